@@ -1,0 +1,56 @@
+"""Write files so that a kill or a full disk never leaves half of one."""
+
+import hashlib
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+
+@contextmanager
+def replacing(target: Path, scratch: Path | None = None) -> Iterator[Path]:
+    """Yield a path to fill, then rename it to `target`: never writes through a hard link."""
+    if scratch:
+        partial = scratch / f"{os.urandom(8).hex()}.partial"
+    else:
+        # A fixed name, so that the next run takes over what a killed one left.
+        partial = target.with_name(f".{target.name}.partial")
+        partial.unlink(missing_ok=True)
+    try:
+        yield partial
+        try:
+            partial.replace(target)
+        except FileNotFoundError:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            partial.replace(target)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write(target: Path, data: bytes, scratch: Path | None = None) -> None:
+    """Give `target` this content, leaving it untouched if it has it already."""
+    if target.is_symlink() or read(target) != data:
+        with replacing(target, scratch) as partial:
+            partial.write_bytes(data)
+
+
+def read(path: Path) -> bytes | None:
+    try:
+        return path.read_bytes()
+    except OSError:
+        return None
+
+
+def sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def is_plain(relative: str) -> bool:
+    """Whether a relative path stays below the folder that it is joined to.
+
+    >>> is_plain("a/b.tif"), is_plain("a/../../b"), is_plain("/etc"), is_plain("C:/x")
+    (True, False, False, False)
+    """
+    parts = relative.replace("\\", "/").split("/")
+    return not {"", ".", ".."} & set(parts) and relative[1:2] != ":" and "\0" not in relative

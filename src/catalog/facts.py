@@ -1,0 +1,139 @@
+"""What the scanner measured. Frozen and serialisable; unknown is `None`."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from catalog.findings import Report
+
+Box = tuple[float, float, float, float]  # west, south, east, north; west > east across 180°
+Transform = tuple[float, float, float, float, float, float]  # in the order of `proj:transform`
+Number = int | float
+Value = int | float | str
+Basis = Literal["map", "ellipsoid"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Crs:
+    code: str | None  # such as "EPSG:3035"; None without a sure match
+    name: str
+    wkt: str
+    unit: str
+    metres: float | None  # per unit; None for angles
+
+
+@dataclass(frozen=True, kw_only=True)
+class Footprint:
+    """An extent in WGS 84, as a box and as GeoJSON."""
+
+    box: Box
+    geometry: dict[str, Any]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Histogram:
+    minimum: float
+    maximum: float
+    counts: tuple[int, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Statistics:
+    """Of the valid, finite, stored values: scale and offset are not applied."""
+
+    minimum: Number
+    maximum: Number
+    mean: float
+    stddev: float  # of the population
+    histogram: Histogram
+
+
+@dataclass(frozen=True, kw_only=True)
+class Band:
+    data_type: str
+    nodata: Number | Literal["nan", "inf", "-inf"] | None
+    scale: float
+    offset: float
+    unit: str | None
+    description: str | None
+    interpretation: str
+    colors: dict[int, str]  # the colour table, as rrggbb
+    valid: int
+    statistics: Statistics | None
+    # Pixels and square metres per value, nodata included. None unless few whole numbers occur.
+    counts: dict[int, int] | None
+    areas: dict[int, float] | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Raster:
+    width: int
+    height: int
+    transform: Transform
+    resolution: tuple[float, float]  # positive, in the unit of the CRS
+    bands: tuple[Band, ...]
+    masked: bool  # by a mask or alpha band
+    compression: str | None
+    block: tuple[int, int]  # width, height
+    overviews: tuple[int, ...]
+    cog_faults: tuple[str, ...]
+    tags: dict[str, str]
+
+    @property
+    def cog(self) -> bool:
+        return not self.cog_faults
+
+    def valid_percent(self, band: Band) -> float:
+        return 100 * band.valid / (self.width * self.height)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Share:
+    """The features that have one value in a field, and their square metres or metres."""
+
+    value: Value
+    count: int
+    measure: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Field:
+    name: str
+    type: str  # integer, real, string, date, ...
+    width: int | None
+    nulls: int
+    minimum: Value | None
+    maximum: Value | None
+    values: tuple[Share, ...] | None  # None where there are too many to list
+
+
+@dataclass(frozen=True, kw_only=True)
+class Vector:
+    geometry_type: str
+    dimension: int | None  # 0 points, 1 lines, 2 polygons: the highest that occurs
+    count: int
+    fields: tuple[Field, ...]
+    area: float | None  # square metres
+    length: float | None  # metres
+    encoding: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Facts:
+    """One dataset: a raster, a shapefile or a layer of a GeoPackage."""
+
+    path: str  # within the delivery
+    layer: str | None = None
+    crs: Crs
+    bounds: Box | None  # in the CRS
+    extent: Footprint | None  # of the grid, or of the features
+    outline: Footprint | None  # of the valid data under `footprint = "data"`; else the extent
+    basis: Basis  # where areas and lengths were measured
+    raster: Raster | None = None
+    vector: Vector | None = None
+    checksums: dict[str, str] = field(default_factory=dict)  # SHA-256 by path
+    sizes: dict[str, int] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class ScanReport(Report):
+    datasets: tuple[Facts, ...]

@@ -1,0 +1,96 @@
+"""What every command returns: findings about files, and the errors that stop a run."""
+
+import re
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, Literal
+
+Severity = Literal["error", "warning", "info"]
+SEVERITIES: tuple[Severity, ...] = ("error", "warning", "info")
+FOLD_ABOVE = 10
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """One problem, with its remedy. `others` holds the same problem in further files."""
+
+    rule: str
+    severity: Severity
+    path: str
+    message: str
+    line: int | None = None
+    others: tuple["Finding", ...] = ()
+
+    def to_dict(self) -> dict[str, Any]:
+        found: dict[str, Any] = {
+            "rule": self.rule,
+            "severity": self.severity,
+            "path": self.path,
+            "line": self.line,
+            "message": self.message,
+        }
+        if self.others:
+            found["others"] = [other.to_dict() for other in self.others]
+        return found
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    """The outcome of a command. `output` is the folder that a build wrote."""
+
+    counts: Mapping[str, int]
+    findings: tuple[Finding, ...]
+    output: Path | None = None
+
+    @property
+    def summary(self) -> dict[str, int]:
+        severities = [finding.severity for finding in self.findings]
+        errors, warnings = severities.count("error"), severities.count("warning")
+        return {**self.counts, "errors": errors, "warnings": warnings}
+
+    @property
+    def ok(self) -> bool:
+        """Whether there is no error. Warnings are allowed."""
+        return not self.summary["errors"]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"summary": self.summary, "findings": [f.to_dict() for f in self.findings]}
+
+
+class CatalogError(Exception):
+    """The run cannot go on. The message names the cause and the remedy."""
+
+
+class UsageError(CatalogError):
+    """An argument or the configuration is wrong."""
+
+
+class DataError(CatalogError):
+    """One file cannot be used. Caught where the file is known, and returned as a finding."""
+
+    def __init__(self, message: str, rule: str = "data.unreadable", line: int | None = None):
+        super().__init__(message)
+        self.rule = rule
+        self.line = line
+
+    def finding(self, path: str, severity: Severity = "error") -> Finding:
+        return Finding(self.rule, severity, path, str(self), self.line)
+
+
+def fold(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+    """Sort findings, and make one of each problem that many files share."""
+    kinds: dict[tuple[int, str, str], list[Finding]] = {}
+    for finding in dict.fromkeys(findings):
+        # Figures and quoted names differ from file to file; the problem is the same.
+        wording = re.sub(r'"[^"]*"|\(.*\)|\S*\d\S*', "", finding.message)
+        kind = (SEVERITIES.index(finding.severity), finding.rule, wording)
+        kinds.setdefault(kind, []).append(finding)
+    folded = []
+    for (_, rule, _), group in sorted(kinds.items()):
+        first, *rest = group = sorted(group, key=lambda f: (f.path, f.line or 0, f.message))
+        if rest and (len(group) > FOLD_ABOVE or rule.startswith("metadata.missing")):
+            message = f"{first.message} (And {len(rest):,} more like it.)"
+            group = [replace(first, message=message, others=tuple(rest))]
+        folded += group
+    return tuple(folded)

@@ -1,0 +1,1 @@
+"""Coordinate systems, footprints and true areas."""

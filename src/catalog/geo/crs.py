@@ -1,0 +1,118 @@
+"""Identify a CRS, and take coordinates between it and WGS 84."""
+
+import math
+import re
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+from pyproj import CRS, Transformer
+from pyproj.exceptions import ProjError
+
+from catalog.facts import Crs
+from catalog.findings import DataError
+
+Floats = NDArray[np.float64]
+REMEDY = 'Give the right one with the `crs` key in catalog.toml, such as crs = "EPSG:25832".'
+
+
+@cache
+def identify(text: str) -> Crs:
+    try:
+        crs = CRS.from_user_input(text)
+        code = _code(crs.source_crs if crs.is_bound and crs.source_crs else crs)
+        crs = CRS.from_user_input(code) if code else crs
+        if not (crs.is_projected or crs.is_geographic):
+            raise DataError(f'Its CRS "{crs.name}" is not tied to the Earth. {REMEDY}', "data.crs")
+        axis = crs.axis_info[0]
+        found = Crs(
+            code=code,
+            name=crs.name,
+            wkt=crs.to_wkt(),
+            unit=axis.unit_name,
+            metres=None if crs.is_geographic else axis.unit_conversion_factor,
+        )
+        _transformer(found.wkt)
+    except ProjError:
+        raise DataError(f"Its CRS cannot be understood. {REMEDY}", "data.crs") from None
+    return found
+
+
+def _code(crs: CRS) -> str | None:
+    """The one code that has this definition, whatever the names and the order of axes."""
+    for authority in ("EPSG", None):
+        matches = crs.list_authority(authority, min_confidence=25)
+        if matches and matches[0].confidence == 100:
+            if matches[0].code == "CRS84":
+                return "EPSG:4326"
+            return f"{matches[0].auth_name}:{matches[0].code}"
+        # PROJ lets an unknown datum equal any datum on the same ellipsoid.
+        if crs.datum and re.search("unknown|not.specified", crs.datum.name, re.I):
+            continue
+        for match in matches[:8]:
+            code = f"{match.auth_name}:{match.code}"
+            if _without_axes(CRS.from_user_input(code)).equals(_without_axes(crs), True):
+                return code
+    return None
+
+
+def _without_axes(crs: CRS) -> CRS:
+    definition = crs.to_json_dict()
+    axes = definition.get("coordinate_system", {}).get("axis", [])
+    if [axis["direction"] for axis in axes] == ["north", "east"]:
+        axes.reverse()
+    return CRS.from_json_dict(definition)
+
+
+def same(one: Crs, other: Crs) -> bool:
+    if one.code and other.code:
+        return one.code == other.code
+    return _without_axes(CRS(one.wkt)).equals(_without_axes(CRS(other.wkt)), True)
+
+
+@cache
+def _transformer(wkt: str) -> Transformer:
+    return Transformer.from_crs(CRS(wkt).to_2d(), "EPSG:4326", always_xy=True)
+
+
+@cache
+def degrees_per_unit(wkt: str) -> float:
+    return round(math.degrees(CRS(wkt).axis_info[0].unit_conversion_factor), 14)
+
+
+def is_cylindrical(crs: Crs) -> bool:
+    """Whether x simply carries on past 180°."""
+    method = r'METHOD\["(Popular Visualisation|Mercator|Equidistant Cyl|Lambert Cyl|Miller)'
+    return crs.metres is None or bool(re.search(method, crs.wkt))
+
+
+def to_lonlat(crs: Crs, x: Floats, y: Floats) -> tuple[Floats, Floats]:
+    """NaN off the Earth. Longitudes that were given past ±180 stay there."""
+    degrees = degrees_per_unit(crs.wkt) if crs.metres is None else None
+    if degrees:
+        y = np.clip(y, -90 / degrees, 90 / degrees)
+    # Lists for one point: pyproj would take a one-element array for a scalar.
+    lon, lat = np.array(_transformer(crs.wkt).transform(*_arguments(x, y)), dtype=float)
+    off = ~(np.isfinite(lon) & (np.abs(lat) <= 90.000001))
+    lon[off] = lat[off] = np.nan
+    if degrees:
+        lon += 360 * np.round((x * degrees - lon) / 360)
+    return lon, np.clip(lat, -90, 90)
+
+
+def from_lonlat(crs: Crs, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
+    x, y = _transformer(crs.wkt).transform(*_arguments(lon, lat), direction="INVERSE")
+    return np.asarray(x, dtype=float), np.asarray(y, dtype=float)
+
+
+def _arguments(x: Floats, y: Floats) -> tuple[object, object]:
+    return (x.tolist(), y.tolist()) if x.size == 1 else (x, y)
+
+
+def wrap(degrees: Floats) -> Floats:
+    """Longitudes, or their differences, brought within ±180."""
+    return degrees - 360 * np.round(degrees / 360)
+
+
+def misfit(crs: Crs) -> DataError:
+    return DataError(f'Its coordinates lie off the Earth in "{crs.name}". {REMEDY}', "data.crs")

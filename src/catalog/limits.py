@@ -1,0 +1,38 @@
+"""Bounds on what a delivery may ask of the machine. Only the caller can raise them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+
+from catalog.findings import DataError, UsageError
+from catalog.text import suggest
+
+
+@dataclass(frozen=True)
+class Limits:
+    zip_gb: float = 200  # unpacked size of a zip, with the zips inside it
+    zip_ratio: float = 500  # unpacked over packed size, once past 100 MB
+    zip_members: float = 200_000
+    zip_depth: float = 3
+    sidecar_mb: float = 32  # XML, TOML, tables, legends and STAC JSON
+    gigapixels: float = 1000  # width × height × bands
+    bands: float = 2000
+    block_mb: float = 1024  # what must be decoded in one piece
+
+    @classmethod
+    def of(cls, given: Mapping[str, float] | None) -> "Limits":
+        names = [field.name for field in fields(cls)]
+        for name, value in (given or {}).items():
+            if name not in names:
+                raise UsageError(f'There is no limit "{name}". {suggest(name, names)}')
+            if not value > 0:
+                raise UsageError(f"The limit {name} must be above 0.")
+        return cls(**(given or {}))
+
+    def enforce(self, name: str, value: float, what: str) -> None:
+        limit = getattr(self, name)
+        if value > limit:
+            raise DataError(
+                f"{what} is past the limit {name} = {limit:,g} (it needs {value:,.6g}). "
+                f"If you trust the file, raise it with --limit {name}=NUMBER.",
+                "data.limit",
+            )

@@ -1,0 +1,157 @@
+"""Open a bucket or folder with obstore, and say in a line what went wrong with it."""
+
+import configparser
+import os
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+from pathlib import Path
+from typing import Any
+from urllib.parse import unquote, urlsplit
+
+from catalog.findings import CatalogError, UsageError
+
+_AMBIENT_AWS = (
+    "AWS_WEB_IDENTITY_TOKEN_FILE",
+    "AWS_CONTAINER_CREDENTIALS_RELATIVE_URI",
+    "AWS_CONTAINER_CREDENTIALS_FULL_URI",
+)
+_CAUSES = (
+    (
+        r"SignatureDoesNotMatch|InvalidAccessKeyId|ExpiredToken|AuthenticationFailed",
+        "the credentials were refused. Check the key and its secret",
+    ),
+    (r"NoSuchBucket|ContainerNotFound", "the bucket does not exist. Create it, or check its name"),
+    (
+        r"AccessDenied|403 Forbidden|401 Unauthorized",
+        "access was denied. Check the credentials and their permissions",
+    ),
+    (r"[Rr]edirect", "the bucket lies in another region. Set AWS_REGION"),
+    (r"404 Not Found|not found", "it was not found. Check the bucket's name and the endpoint"),
+    (
+        r"error sending request|timed out|[Cc]onnect",
+        "the endpoint does not answer. Check its address (AWS_ENDPOINT_URL) and the network",
+    ),
+)
+
+
+def is_url(text: str) -> bool:
+    return bool(re.match(r"[A-Za-z][A-Za-z0-9+]+://", text))
+
+
+def open_store(url: str, profile: str | None = None, *, probe: bool = False) -> Any:
+    """The store at a URL or folder. With `probe` it gives up within seconds."""
+    from obstore.store import AzureStore, GCSStore, LocalStore, S3Store
+
+    if not is_url(url):
+        return LocalStore(url, automatic_cleanup=True)
+    scheme, _, rest = url.partition("://")
+    bucket, _, prefix = rest.partition("/")
+    if scheme not in ("s3", "gs", "az") or not bucket or "@" in bucket:
+        raise UsageError(
+            f"That {scheme}:// address cannot be used. Give s3://BUCKET/PREFIX, gs://…, az://… "
+            "or a folder, and credentials in the environment."
+        )
+    options: dict[str, Any] = {
+        "prefix": prefix.strip("/") or None,
+        "client_options": {
+            "allow_http": True,  # only ever used if the endpoint that was given says http://
+            "connect_timeout": timedelta(seconds=3),
+            "timeout": timedelta(seconds=6 if probe else 300),
+        },
+        "retry_config": {
+            "max_retries": 3 if probe else 8,
+            "retry_timeout": timedelta(seconds=3 if probe else 180),
+        },
+    }
+    with explained(url):
+        if scheme == "s3":
+            return S3Store(bucket, **options, **_aws(profile))
+        return (GCSStore if scheme == "gs" else AzureStore)(bucket, **options)
+
+
+def as_folder(url: str) -> str:
+    """A `file://` address as a path; anything else as it is."""
+    return unquote(urlsplit(url).path) if url.startswith("file://") else url
+
+
+def endpoint(store: Any) -> str:
+    """What tells one server's `s3://bucket` from another's."""
+    config = getattr(store, "config", {})
+    return str(config.get("endpoint") or config.get("account_name") or "")
+
+
+def _aws(profile: str | None) -> dict[str, Any]:
+    environ = os.environ
+    keyed = not profile and bool(environ.get("AWS_ACCESS_KEY_ID"))
+    saved = {} if keyed else _profile(profile or environ.get("AWS_PROFILE"))
+    found: dict[str, Any] = {
+        "endpoint": environ.get("AWS_ENDPOINT_URL_S3")
+        or environ.get("AWS_ENDPOINT_URL")
+        or saved.get("endpoint_url"),
+        "region": environ.get("AWS_REGION")
+        or environ.get("AWS_DEFAULT_REGION")
+        or saved.get("region"),
+    }
+    if environ.get("AWS_NO_SIGN_REQUEST", "").lower() in ("1", "yes", "true"):
+        found["skip_signature"] = True
+    elif "aws_access_key_id" in saved:
+        # A provider, so that a session token in the environment is not mixed with these keys.
+        credentials = {
+            "access_key_id": saved["aws_access_key_id"],
+            "secret_access_key": saved.get("aws_secret_access_key", ""),
+            "token": saved.get("aws_session_token"),
+            "expires_at": None,
+        }
+        found["credential_provider"] = lambda: credentials
+    elif not (keyed or _has_role()):
+        raise UsageError(
+            "No S3 credentials were found. Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, name a "
+            "profile that holds keys, or set AWS_NO_SIGN_REQUEST=yes for a public bucket. "
+            "For an EC2 instance role, set AWS_EC2_METADATA_DISABLED=false."
+        )
+    return {key: value for key, value in found.items() if value}
+
+
+def _has_role() -> bool:
+    instance = os.environ.get("AWS_EC2_METADATA_DISABLED", "").lower() == "false"
+    return instance or any(map(os.environ.get, _AMBIENT_AWS))
+
+
+def _profile(name: str | None) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for variable, file, section in (
+        ("AWS_CONFIG_FILE", "config", f"profile {name}" if name not in (None, "default") else None),
+        ("AWS_SHARED_CREDENTIALS_FILE", "credentials", name),
+    ):
+        path = Path(os.environ.get(variable) or Path.home() / ".aws" / file)
+        parser = configparser.RawConfigParser(strict=False)
+        try:
+            parser.read(path, encoding="utf-8-sig")
+        except (configparser.Error, UnicodeError):
+            # The parser's message would quote the line, and the line may be a secret.
+            raise UsageError(f"{path} cannot be read as an INI file. Repair it.") from None
+        if parser.has_section(section or "default"):
+            found |= parser[section or "default"]
+    if name and "aws_access_key_id" not in found:
+        raise UsageError(
+            f'The AWS profile "{name}" does not exist or holds no keys. For single sign-on or a '
+            "role, set the variables that `aws configure export-credentials --format env` prints."
+        )
+    return found
+
+
+@contextmanager
+def explained(url: str) -> Iterator[None]:
+    """Turn a storage failure into one line, without the server's reply: it can echo the key."""
+    from obstore.exceptions import BaseError
+
+    try:
+        yield
+    except (BaseError, OSError, ValueError) as error:
+        text = str(error)
+        cause = next((cause for pattern, cause in _CAUSES if re.search(pattern, text)), None)
+        if not cause or not is_url(url):
+            cause = text.partition("\n")[0].partition("<")[0].strip(" :.")
+        raise CatalogError(f"{url}: {cause}.") from None

@@ -1,0 +1,97 @@
+"""Text as people save it, and text made safe for names, markup and terminals."""
+
+import codecs
+import difflib
+import hashlib
+import re
+import unicodedata
+from collections.abc import Iterable
+from decimal import Decimal
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_NOT_PRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def decode(data: bytes, declared: str | None = None) -> tuple[str, int | None]:
+    """Decode a text file. Returns the text and, if its code page is a guess, the line at issue.
+
+    >>> decode("é".encode("utf-16")), decode(b"a\\r\\n\\xe9")
+    (('é', None), ('a\\né', 2))
+    """
+    marked = [name for mark, name in _MARKS if data.startswith(mark)][:1]
+    if not marked and b"\0" in data[:2]:
+        marked = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
+    line = 1
+    # Valid UTF-8 is almost never chance, so it outranks a declaration that an editor left behind.
+    for encoding in [*marked, "utf-8", *filter(None, [declared])]:
+        try:
+            return _tidy(data.decode(encoding)), None
+        except UnicodeDecodeError as error:
+            line = data.count(b"\n", 0, error.start) + 1
+        except (LookupError, UnicodeError):
+            continue
+    return _tidy(data.decode("cp1252", "replace")), line
+
+
+def _tidy(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a\0")
+
+
+def markup_safe(text: str) -> str:
+    """Replace the characters that XML cannot hold, even escaped."""
+    return text if text.isprintable() else _NOT_XML.sub("\ufffd", text)
+
+
+def printable(text: str) -> str:
+    """Spell out whatever a terminal would obey."""
+    return _NOT_PRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
+
+
+def slug(text: str) -> str:
+    """A name that is safe in URLs and on every file system.
+
+    >>> slug("Forêt #1 (50%)"), slug("../x")
+    ('Foret-1-50', 'x')
+    """
+    letters = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    safe = re.sub(r"[^A-Za-z0-9_.-]+", "-", letters)[:120].strip("-.")
+    return safe or digest(text)[:10]
+
+
+def digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
+
+
+def suggest(word: str, choices: Iterable[str]) -> str:
+    """A sentence that offers the nearest choice, or else lists them."""
+    known = {choice.casefold(): choice for choice in choices}
+    if near := difflib.get_close_matches(word.casefold(), known, n=1):
+        return f'Did you mean "{known[near[0]]}"?'
+    return f"Choose from: {', '.join(known.values())}."
+
+
+def plain(number: float) -> str:
+    """A number with all its digits and no exponent.
+
+    >>> plain(10.0), plain(1e-7)
+    ('10', '0.0000001')
+    """
+    return format(Decimal(repr(number)), "f").removesuffix(".0")
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def some(examples: Iterable[object], most: int = 5) -> str:
+    """The first few examples, and how many are left out."""
+    listed = [str(example) for example in examples]
+    rest = f" and {len(listed) - most:,} more" if len(listed) > most else ""
+    return ", ".join(listed[:most]) + rest

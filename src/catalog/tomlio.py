@@ -1,0 +1,79 @@
+"""Read a TOML file into a model, with errors that give the line and the likely key."""
+
+import re
+import tomllib
+from collections.abc import Mapping
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+
+from catalog.findings import Finding, UsageError
+from catalog.text import decode, suggest
+
+
+class Model(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        for key in data if isinstance(data, dict) else ():
+            if key not in cls.model_fields:
+                raise ValueError(f'unknown key "{key}". {suggest(key, cls.model_fields)}')
+        return data
+
+
+M = TypeVar("M", bound=Model)
+
+
+class Document:
+    def __init__(self, data: bytes, name: str) -> None:
+        self.name = name
+        self.text, guessed = decode(data)
+        self.findings: list[Finding] = []
+        if guessed:
+            message = "It is not UTF-8, so it was read as Windows-1252. Save it as UTF-8."
+            self.findings.append(Finding("metadata.encoding", "warning", name, message, guessed))
+        try:
+            self.data = tomllib.loads(self.text)
+        except (tomllib.TOMLDecodeError, RecursionError) as error:
+            raise UsageError(
+                f"{name} is not valid TOML: {error}. Put text in straight double quotes, "
+                "and write dates as YYYY-MM-DD."
+            ) from None
+        if self.data.get("format", 1) != 1:
+            raise UsageError(
+                f"{name} has format = {self.data['format']!r}, and this version reads format 1. "
+                "Upgrade catalog."
+            )
+
+    def read(self, model: type[M], data: Mapping[str, Any], within: str = "") -> M:
+        try:
+            return model.model_validate(data)
+        except ValidationError as error:
+            problems = dict.fromkeys(self._explain(each, within) for each in error.errors())
+            raise UsageError("\n".join(problems)) from None
+
+    def _explain(self, error: Mapping[str, Any], within: str) -> str:
+        message = error["msg"].removeprefix("Value error, ")
+        if error["type"] == "missing":
+            message = "this key is required."
+        steps = list(error["loc"])
+        unknown = re.match(r'unknown key "(.*?)"', message)
+        line = self._line([*steps, unknown[1]] if unknown else steps)
+        keys = ".".join(step for step in steps if isinstance(step, str))
+        place = [self.name + (f", line {line}" if line else ""), within, keys]
+        return ": ".join([*filter(None, place), message])
+
+    def _line(self, steps: list[str | int]) -> int | None:
+        """Follow keys and table numbers down the text, as far as they can be found."""
+        position = None
+        for step, following in zip(steps, [*steps[1:], None], strict=False):
+            if isinstance(step, str):
+                key = rf"""(?m)^[^#\n]*?(?<![\w-])["']?{re.escape(step)}["']?[ \t]*[=\].]"""
+                found = list(re.compile(key).finditer(self.text, position or 0))
+                tables = [match for match in found if match[0].lstrip().startswith("[[")]
+                if isinstance(following, int) and following < len(tables):
+                    found = tables[following:]
+                position = found[0].start() if found else position
+        return None if position is None else self.text.count("\n", 0, position) + 1

@@ -1,0 +1,102 @@
+"""The code lists of INSPIRE and ISO 19115 that more than one step needs."""
+
+THEMES = {
+    "ac": "Atmospheric conditions",
+    "ad": "Addresses",
+    "af": "Agricultural and aquaculture facilities",
+    "am": "Area management/restriction/regulation zones and reporting units",
+    "au": "Administrative units",
+    "br": "Bio-geographical regions",
+    "bu": "Buildings",
+    "cp": "Cadastral parcels",
+    "ef": "Environmental monitoring facilities",
+    "el": "Elevation",
+    "er": "Energy resources",
+    "ge": "Geology",
+    "gg": "Geographical grid systems",
+    "gn": "Geographical names",
+    "hb": "Habitats and biotopes",
+    "hh": "Human health and safety",
+    "hy": "Hydrography",
+    "lc": "Land cover",
+    "lu": "Land use",
+    "mf": "Meteorological geographical features",
+    "mr": "Mineral resources",
+    "nz": "Natural risk zones",
+    "of": "Oceanographic geographical features",
+    "oi": "Orthoimagery",
+    "pd": "Population distribution — demography",
+    "pf": "Production and industrial facilities",
+    "ps": "Protected sites",
+    "rs": "Coordinate reference systems",
+    "sd": "Species distribution",
+    "so": "Soil",
+    "sr": "Sea regions",
+    "su": "Statistical units",
+    "tn": "Transport networks",
+    "us": "Utility and governmental services",
+}
+THEMES_TITLE = "GEMET - INSPIRE themes, version 1.0"
+TOPICS = tuple(
+    "biota boundaries climatologyMeteorologyAtmosphere economy elevation environment farming "
+    "geoscientificInformation health imageryBaseMapsEarthCover inlandWaters intelligenceMilitary "
+    "location oceans planningCadastre society structure transportation "
+    "utilitiesCommunication".split()
+)
+ROLES = tuple(
+    "resourceProvider custodian owner user distributor originator pointOfContact "
+    "principalInvestigator processor publisher author".split()
+)
+# The languages that a record may be in, by ISO 639-2/B code, with their two-letter codes.
+LANGUAGES = dict(
+    zip(
+        "bul cze dan dut eng est fin fre ger gle gre hrv hun ice ita lav lit mlt nor pol por rum "
+        "slo slv spa swe".split(),
+        "bg cs da nl en et fi fr de ga el hr hu is it lv lt mt no pl pt ro sk sl es sv".split(),
+        strict=True,
+    )
+)
+_TERMINOLOGY = {
+    "ces": "cze", "deu": "ger", "ell": "gre", "fra": "fre",
+    "isl": "ice", "nld": "dut", "ron": "rum", "slk": "slo",
+}  # fmt: skip
+OPEN_ACCESS = "noLimitations"
+ACCESS = {
+    OPEN_ACCESS: "No limitations to public access",
+    **{
+        f"INSPIRE_Directive_Article13_1{letter}": (
+            f"Public access limited according to Article 13(1)({letter}) of the INSPIRE Directive"
+        )
+        for letter in "abcdefgh"
+    },
+}
+REGULATION = (
+    "COMMISSION REGULATION (EU) No 1089/2010 of 23 November 2010 implementing Directive 2007/2/EC "
+    "of the European Parliament and of the Council as regards interoperability of spatial data "
+    "sets and services"
+)
+
+
+def _fold(text: str) -> str:
+    return "".join(filter(str.isalnum, text.casefold()))
+
+
+def spelled(text: str, choices: "tuple[str, ...] | dict[str, str]") -> str | None:
+    """The official spelling of a code, whatever its case and spacing.
+
+    >>> spelled("Point of contact", ROLES)
+    'pointOfContact'
+    """
+    return next((choice for choice in choices if _fold(choice) == _fold(text)), None)
+
+
+def theme_code(text: str) -> str | None:
+    """The code of a theme given by English name, code or URI."""
+    wanted = _fold(text.rpartition("/theme/")[2])
+    return next((code for code, name in THEMES.items() if wanted in (code, _fold(name))), None)
+
+
+def language_code(text: str) -> str | None:
+    text = text.strip().lower().replace("_", "-").partition("-")[0]
+    text = _TERMINOLOGY.get(text, text)
+    return next((code for code, short in LANGUAGES.items() if text in (code, short)), None)

@@ -1,0 +1,57 @@
+"""The one place where XML is parsed: any encoding, no entities, no DTD, no network."""
+
+import re
+from typing import Any
+
+from lxml import etree
+
+from catalog.findings import DataError
+from catalog.text import decode
+
+Element = Any
+NAMESPACES = {
+    "gmd": "http://www.isotc211.org/2005/gmd",
+    "gco": "http://www.isotc211.org/2005/gco",
+    "gmx": "http://www.isotc211.org/2005/gmx",
+    "xlink": "http://www.w3.org/1999/xlink",
+}
+ISO_ROOT = f"{{{NAMESPACES['gmd']}}}MD_Metadata"
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""", re.I)
+
+
+def parse(data: bytes) -> Element:
+    """Parse strictly, as a harvester would."""
+    parser = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False)
+    try:
+        root = etree.fromstring(data, parser)
+    except etree.XMLSyntaxError as error:
+        message = f"It is not well-formed XML: {error.msg}. Repair it or export it again."
+        raise DataError(message, line=error.lineno) from None
+    dtd = root.getroottree().docinfo.internalDTD
+    if (dtd is not None and dtd.entities()) or next(root.iter(etree.Entity), None) is not None:
+        raise DataError("It uses XML entities, which are never expanded. Write their text out.")
+    return root
+
+
+def parse_leniently(data: bytes) -> tuple[Element, int | None]:
+    """Parse what an editor left. Also returns the line, if any, whose code page is a guess."""
+    declared = _DECLARED.match(data)
+    name = declared[1].decode().lower() if declared else None
+    # Windows programs write their own quotes and dashes under the name of Latin-1.
+    text, guessed = decode(data, "cp1252" if name in ("iso-8859-1", "latin1") else name)
+    text = re.sub(r"^(\s*)<\?xml\s[^>]*\?>", r"\1", text, flags=re.I)
+    return parse(text.encode()), guessed
+
+
+def find(element: Element, path: str) -> list[Any]:
+    return list(element.xpath(path, namespaces=NAMESPACES))
+
+
+def texts(element: Element, path: str) -> list[str]:
+    """The trimmed, non-empty texts of the elements or attributes at `path`."""
+    found = (n if isinstance(n, str) else "".join(n.itertext()) for n in find(element, path))
+    return [str(text).strip() for text in found if text.strip()]
+
+
+def text(element: Element, path: str) -> str | None:
+    return next(iter(texts(element, path)), None)

@@ -20,6 +20,10 @@ class Crs:
     unit: str
     metres: float | None  # per unit; None for angles
 
+    @property
+    def label(self) -> str:
+        return self.code or self.name
+
 
 @dataclass(frozen=True, kw_only=True)
 class Footprint:

@@ -155,3 +155,9 @@ def explained(url: str) -> Iterator[None]:
         if not cause or not is_url(url):
             cause = text.partition("\n")[0].partition("<")[0].strip(" :.")
         raise CatalogError(f"{url}: {cause}.") from None
+
+
+def environment() -> tuple[tuple[str, str], ...]:
+    """The variables that decide which server and credentials a store uses."""
+    prefixes = ("AWS_", "GOOGLE_", "AZURE_")
+    return tuple(sorted(item for item in os.environ.items() if item[0].startswith(prefixes)))

@@ -70,6 +70,10 @@ ACCESS = {
         for letter in "abcdefgh"
     },
 }
+CONDITIONS = {
+    code: f"http://inspire.ec.europa.eu/metadata-codelist/ConditionsApplyingToAccessAndUse/{code}"
+    for code in ("noConditionsApply", "conditionsUnknown")
+}
 REGULATION = (
     "COMMISSION REGULATION (EU) No 1089/2010 of 23 November 2010 implementing Directive 2007/2/EC "
     "of the European Parliament and of the Council as regards interoperability of spatial data "

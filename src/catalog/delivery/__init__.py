@@ -1,0 +1,1 @@
+"""Find the datasets in a folder, zip or bucket, and read what was delivered beside them."""

@@ -1,0 +1,161 @@
+"""Unpack zips within limits, under names of our own, and keep them for the next build."""
+
+import calendar
+import json
+import lzma
+import shutil
+import stat
+import zipfile
+import zlib
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from catalog import disk
+from catalog.delivery.files import File
+from catalog.findings import DataError
+from catalog.limits import Limits
+from catalog.text import digest
+
+_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, ValueError, RuntimeError)
+_INDEX = "index.json"
+
+
+@dataclass
+class _Member:
+    path: str
+    stored: str
+    size: int
+    modified: int
+    crc: int
+    written: int
+
+
+@dataclass
+class Unpacker:
+    folder: Path
+    limits: Limits
+    _used: set[str] = field(default_factory=set)
+
+    def unpack(self, file: File, prefix: str) -> list[File]:
+        target = self.folder / digest(file.path, file.version)
+        self._used.add(target.name)
+        members = _kept(target)
+        if members is None:
+            shutil.rmtree(target, ignore_errors=True)
+            target.mkdir(parents=True)
+            try:
+                members = _Extraction(file, target, self.limits).run()
+            except BaseException:
+                shutil.rmtree(target, ignore_errors=True)
+                raise
+            disk.write(target / _INDEX, json.dumps([vars(each) for each in members]).encode())
+        return [
+            File(
+                path=prefix + each.path,
+                location=str(target / each.stored),
+                size=each.size,
+                modified=each.modified,
+                version=f"{each.size}-{each.crc}-{each.modified}",
+                packed=True,
+            )
+            for each in members
+        ]
+
+    def prune(self) -> None:
+        """Remove what was unpacked from zips that have since changed or gone."""
+        for folder in self.folder.glob("*"):
+            if folder.name not in self._used:
+                shutil.rmtree(folder, ignore_errors=True)
+
+
+def _kept(target: Path) -> list[_Member] | None:
+    try:
+        members = [_Member(**each) for each in json.loads((target / _INDEX).read_bytes())]
+        for each in members:
+            status = (target / each.stored).lstat()
+            safe = disk.is_plain(each.stored) and disk.is_plain(each.path)
+            if not safe or (status.st_size, status.st_mtime_ns) != (each.size, each.written):
+                return None
+    except (OSError, ValueError, TypeError):
+        return None
+    return members
+
+
+@dataclass
+class _Extraction:
+    file: File
+    target: Path
+    limits: Limits
+    size: int = 0
+    count: int = 0
+    stored: int = 0
+
+    def run(self) -> list[_Member]:
+        source = Path(self.file.location)
+        if self.file.remote:
+            source = self.target / "download"
+            self.file.copy_to(source)
+        try:
+            members = self._extract(source, "", 1)
+        except _DAMAGE as error:
+            raise DataError(
+                f"The zip is damaged, encrypted or packed by an unknown method ({error}). "
+                "Fetch it again, or unpack it yourself."
+            ) from None
+        except PermissionError:
+            raise DataError("The zip cannot be read. Check its permissions.") from None
+        (self.target / "download").unlink(missing_ok=True)
+        self.file.confirm_unchanged()
+        return members
+
+    def _extract(self, source: Path, prefix: str, depth: int) -> list[_Member]:
+        self.limits.enforce("zip_depth", depth, "The nesting of zips")
+        members = []
+        with zipfile.ZipFile(source) as archive:
+            for name, info in self._admit(archive).items():
+                # The member's own name never touches the disk, so it cannot lead anywhere.
+                self.stored += 1
+                suffix = Path(name).suffix.lower()
+                stored = self.target / f"{self.stored}{suffix if suffix[1:].isalnum() else ''}"[:30]
+                with archive.open(info) as packed, stored.open("wb") as unpacked:
+                    shutil.copyfileobj(packed, unpacked, 1 << 20)
+                if suffix == ".zip":
+                    members += self._extract(stored, f"{prefix}{name}/", depth + 1)
+                    stored.unlink()
+                    continue
+                year, month, *rest = info.date_time
+                modified = calendar.timegm((year, min(max(month, 1), 12), *rest))
+                status = stored.stat()
+                members.append(
+                    _Member(
+                        prefix + name,
+                        stored.name,
+                        status.st_size,
+                        modified,
+                        info.CRC,
+                        status.st_mtime_ns,
+                    )
+                )
+        return members
+
+    def _admit(self, archive: zipfile.ZipFile) -> dict[str, zipfile.ZipInfo]:
+        """Judge by the declared sizes, which zipfile never lets a member exceed."""
+        admitted = {}
+        for info in archive.infolist():
+            name = info.filename.replace("\\", "/").removeprefix("./")
+            if not name or name.endswith("/") or "__MACOSX" in name.split("/"):
+                continue
+            if not disk.is_plain(name) or stat.S_ISLNK(info.external_attr >> 16):
+                raise DataError(
+                    f'Its member "{name}" is a link or leads out of the zip, so nothing was '
+                    "unpacked. Ask the sender for a plain zip.",
+                    "data.unsafe",
+                )
+            admitted[name] = info
+        self.count += len(admitted)
+        self.size += sum(info.file_size for info in admitted.values())
+        self.limits.enforce("zip_members", self.count, "The number of members")
+        self.limits.enforce("zip_gb", self.size / 1e9, "The unpacked size")
+        if self.size > 100e6:
+            self.limits.enforce("zip_ratio", self.size / self.file.size, "The zip's expansion")
+        return admitted

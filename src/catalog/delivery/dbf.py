@@ -1,0 +1,98 @@
+"""The header of a dBase file, and which encoding its text is really in."""
+
+import codecs
+import re
+import struct
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from catalog.findings import DataError
+
+# Text is read as Latin-1, which keeps every byte, and decoded once all of it has been seen.
+BYTES = "ISO-8859-1"
+_DRIVERS = {
+    0x01: "cp437", 0x02: "cp850", 0x03: "cp1252", 0x13: "cp932", 0x26: "cp866", 0x4D: "gbk",
+    0x4E: "cp949", 0x4F: "cp950", 0x57: "cp1252", 0x58: "cp1252", 0x59: "cp1252", 0x64: "cp852",
+    0x65: "cp866", 0xC8: "cp1250", 0xC9: "cp1251", 0xCA: "cp1254", 0xCB: "cp1253", 0xCC: "cp1257",
+}  # fmt: skip
+
+
+def read_header(path: Path) -> tuple[int, str | None]:
+    """The number of rows and the code page that the header names."""
+    with path.open("rb") as file:
+        header = file.read(32)
+    if len(header) == 32:
+        rows, start, width = struct.unpack("<IHH", header[4:12])
+        if start >= 32 and path.stat().st_size >= start + rows * width:
+            return rows, _DRIVERS.get(header[29])
+    raise DataError("The .dbf is empty, truncated or not a dBase file. Fetch it again.")
+
+
+def named_in_cpg(text: str) -> str | None:
+    """
+    >>> [named_in_cpg(text) for text in ("UTF-8", "1252", "ANSI 1251", "88592", "what")]
+    ['utf-8', 'cp1252', 'cp1251', 'iso8859-2', None]
+    """
+    name = re.sub(r"^(ISO)? ?8859[- ]?", "iso8859-", text.strip().upper())
+    name = re.sub(r"^(ANSI |OEM )?(?=\d+$)", "cp", name)
+    try:
+        b"a".decode(name, "ignore")
+    except (LookupError, ValueError):
+        return None
+    return codecs.lookup(name).name
+
+
+def recode(text: str, encoding: str) -> str:
+    if text.isascii():
+        return text
+    return _decode(text, encoding, "replace")
+
+
+def _decode(text: str, encoding: str, errors: str = "strict") -> str:
+    # Incremental, so that a character cut off by the field's width is dropped, not an error.
+    return codecs.getincrementaldecoder(encoding)(errors).decode(text.encode(BYTES))
+
+
+@dataclass
+class Detector:
+    """Watches the text go by, then names its encoding."""
+
+    given: str | None
+    declared: str | None
+    example: str | None = None
+    multibyte: bool = False
+    failed: set[str] = field(default_factory=set)
+
+    def see(self, texts: Iterable[str]) -> None:
+        for text in texts:
+            if text.isascii():
+                continue
+            self.example = self.example or text
+            for encoding in {"utf-8", self.given or self.declared or "utf-8"} - self.failed:
+                try:
+                    decoded = _decode(text, encoding)
+                    self.multibyte |= encoding == "utf-8" and not decoded.isascii()
+                except UnicodeDecodeError:
+                    self.failed.add(encoding)
+
+    def verdict(self) -> tuple[str, str | None]:
+        """The encoding, and a doubt if there is one."""
+        encoding = self.given or self.declared or "utf-8"
+        if not self.example or (self.given and self.given not in self.failed):
+            return encoding, None
+        if self.given:
+            doubt = f"Its text is not valid {encoding}"
+        elif self.multibyte and "utf-8" not in self.failed:
+            if encoding == "utf-8":
+                return encoding, None
+            encoding, doubt = "utf-8", f"It declares {encoding}, but its text was read as UTF-8"
+        elif encoding != "utf-8" and encoding not in self.failed:
+            return encoding, None
+        else:
+            encoding = "cp1252"
+            doubt = "It declares no encoding that fits, so its text was read as Windows-1252"
+        return encoding, (
+            f'{doubt}, as in "{recode(self.example, encoding)[:60]}". '
+            "Set the `encoding` key in catalog.toml to the right one."
+        )

@@ -1,0 +1,121 @@
+"""A delivered file, and a dataset as a main file with its companions."""
+
+import os
+import shutil
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any, Literal
+
+from catalog import storage
+from catalog.findings import CatalogError, DataError
+from catalog.limits import Limits
+
+Format = Literal["geotiff", "shapefile", "geopackage"]
+CHANGED = "changed while it was being read. Run again once it is complete."
+
+
+@dataclass(frozen=True, slots=True)
+class File:
+    path: str  # within the delivery, through any zips
+    location: str  # a local path or a URL
+    size: int
+    modified: int  # seconds since 1970
+    version: str  # differs when the content may
+    touched: int = 0  # the inode's change time, which no program can set back
+    packed: bool = False
+
+    @classmethod
+    def local(cls, path: str, location: str, stat: os.stat_result) -> "File":
+        version = f"{stat.st_size}-{stat.st_mtime_ns}-{stat.st_ino}"
+        return cls(path, location, stat.st_size, int(stat.st_mtime), version, stat.st_ctime_ns)
+
+    @property
+    def name(self) -> str:
+        return self.path.rpartition("/")[2]
+
+    @property
+    def folder(self) -> str:
+        return self.path.rpartition("/")[0]
+
+    @property
+    def remote(self) -> bool:
+        return storage.is_url(self.location)
+
+    def read(self, limits: Limits) -> bytes:
+        """The whole of a small file."""
+        limits.enforce("sidecar_mb", self.size / 1e6, "Its size")
+        try:
+            if not self.remote:
+                return Path(self.location).read_bytes()
+            with storage.explained(self.location):
+                return bytes(self._get().bytes())
+        except (OSError, CatalogError) as error:
+            raise unreadable(error) from None
+
+    def copy_to(self, target: Path) -> None:
+        if not self.remote:
+            shutil.copyfile(self.location, target)
+            return
+        with target.open("wb") as file:
+            try:
+                with storage.explained(self.location):
+                    found = self._get()
+                    size = found.meta["size"]
+                    file.writelines(found.stream(min_chunk_size=4 << 20))
+            except CatalogError as error:
+                raise unreadable(error) from None
+        if size != self.size:
+            raise DataError(f'"{self.name}" {CHANGED}', "data.changed")
+
+    def confirm_unchanged(self) -> None:
+        if self.remote or self.packed:
+            return
+        try:
+            version = File.local(self.path, self.location, Path(self.location).stat()).version
+        except FileNotFoundError:
+            version = None
+        if version != self.version:
+            raise DataError(f'"{self.name}" {CHANGED}', "data.changed")
+
+    def _get(self) -> Any:
+        scheme, _, bucket, key = self.location.split("/", 3)
+        return _bucket(f"{scheme}//{bucket}", storage.environment()).get(key)
+
+
+@cache
+def _bucket(url: str, _environment: object) -> Any:
+    return storage.open_store(url)
+
+
+def unreadable(error: Exception) -> DataError:
+    if isinstance(error, OSError):
+        return DataError(f"It cannot be read: {error.strerror}. Check its permissions.")
+    return DataError(f"It cannot be read: {error}")
+
+
+@dataclass(frozen=True)
+class Dataset:
+    format: Format
+    files: dict[str, File]  # by role; "data" is the main file
+    shares_stem: bool = False  # with another dataset in its folder
+
+    @property
+    def main(self) -> File:
+        return self.files["data"]
+
+    @property
+    def path(self) -> str:
+        return self.main.path
+
+    @property
+    def stem(self) -> str:
+        return self.main.name.rpartition(".")[0]
+
+    @property
+    def kind(self) -> Literal["raster", "vector"]:
+        return "raster" if self.format == "geotiff" else "vector"
+
+    @property
+    def size(self) -> int:
+        return sum(file.size for file in self.files.values())

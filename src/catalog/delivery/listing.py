@@ -1,0 +1,157 @@
+"""List every file of a delivery: a folder, a zip, one file or a bucket."""
+
+import os
+import stat
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from catalog import storage
+from catalog.delivery.archive import Unpacker
+from catalog.delivery.files import File, unreadable
+from catalog.disk import is_plain
+from catalog.findings import DataError, Finding, UsageError
+from catalog.text import printable, suggest
+
+STATE = ".catalog"
+_LITTER = {"__macosx", "thumbs.db", "desktop.ini", "$recycle.bin", "lost+found"}
+
+
+@dataclass(frozen=True)
+class Source:
+    """What the user pointed at."""
+
+    location: str
+    name: str
+    folder: Path | None  # where its files lie, unless it is remote or a zip
+    only: str | None = None  # the one file that was asked for
+
+    @classmethod
+    def of(cls, given: str | os.PathLike[str]) -> "Source":
+        text = storage.as_folder(os.fspath(given))
+        if storage.is_url(text):
+            name = text.rstrip("/").rpartition("/")[2]
+            return cls(text.rstrip("/"), name.removesuffix(".zip"), None)
+        path = Path(text).expanduser().resolve()
+        if path.is_dir():
+            return cls(str(path), path.name or "delivery", path)
+        if not path.is_file():
+            near = [each.name for each in path.parent.glob("*")][:2000]
+            hint = suggest(path.name, near) if near else ""
+            hint = hint if hint.startswith("Did") else "Give a folder, a zip, a file or s3://…"
+            raise UsageError(f"{text} does not exist. {hint}")
+        if path.suffix.lower() == ".zip":
+            return cls(str(path), path.stem, None)
+        return cls(str(path), path.stem, path.parent, path.name)
+
+    @property
+    def remote(self) -> bool:
+        return storage.is_url(self.location)
+
+
+@dataclass
+class Listing:
+    files: list[File] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
+    closed: list[str] = field(default_factory=list)  # folders and zips that could not be listed
+
+    def refuse(self, path: str, error: DataError) -> None:
+        self.findings.append(error.finding(path))
+        self.closed.append(path)
+
+
+def list_files(source: Source, unpacker: Unpacker) -> Listing:
+    listing = Listing()
+    path = Path(source.location)
+    whole_zip = not source.folder and path.suffix.lower() == ".zip"
+    if source.folder:
+        found = list(_walk(source.folder, source.only, listing))
+    elif source.remote:
+        found = _objects(source.location, whole_zip)
+    else:
+        found = [File.local(path.name, str(path), path.stat())]
+    for file in found:
+        if not file.name.lower().endswith(".zip"):
+            listing.files.append(file)
+        elif not source.only:
+            prefix = "" if whole_zip else f"{file.path}/"
+            try:
+                listing.files += unpacker.unpack(file, prefix)
+            except DataError as error:
+                listing.refuse(file.path, error)
+                listing.closed.append(prefix.rstrip("/"))
+    listing.files = sorted((f for f in listing.files if not _hidden(f.path)), key=lambda f: f.path)
+    return listing
+
+
+def _hidden(path: str) -> bool:
+    return any(part.startswith(".") or part.lower() in _LITTER for part in path.split("/"))
+
+
+def _walk(root: Path, only: str | None, listing: Listing) -> Iterator[File]:
+    pending = [(str(root), "")]
+    while pending:
+        folder, prefix = pending.pop()
+        try:
+            entries = list(os.scandir(folder))
+        except OSError as error:
+            listing.refuse(prefix.rstrip("/") or ".", unreadable(error))
+            continue
+        if prefix and any(entry.name == STATE for entry in entries):
+            continue  # One of our output folders.
+        for entry in entries:
+            path = prefix + entry.name
+            if _hidden(entry.name):
+                continue
+            if entry.is_dir(follow_symlinks=False):
+                if not only or path.lower() == "metadata":
+                    pending.append((entry.path, f"{path}/"))
+            elif file := _file(root, path, entry, listing):
+                yield file
+
+
+def _file(root: Path, path: str, entry: os.DirEntry[str], listing: Listing) -> File | None:
+    try:
+        path.encode()
+        location = os.path.realpath(entry.path) if entry.is_symlink() else entry.path
+        if entry.is_symlink() and not Path(location).is_relative_to(root):
+            message = "It links to a place outside the delivery and was skipped. Copy the data in."
+            listing.findings.append(Finding("data.symlink", "warning", path, message))
+            listing.closed.append(path)
+            return None
+        status = entry.stat()
+    except UnicodeEncodeError:
+        listing.refuse(printable(path), DataError("Its name is not UTF-8. Rename it."))
+    except OSError as error:
+        message = f"It leads nowhere ({error.strerror}) and was skipped. Repair or remove it."
+        listing.findings.append(Finding("data.symlink", "warning", path, message))
+        listing.closed.append(path)
+    else:
+        if stat.S_ISREG(status.st_mode):
+            return File.local(path, location, status)
+    return None
+
+
+def _objects(url: str, single: bool) -> list[File]:
+    folder, _, name = url.rpartition("/") if single else (url, "", "")
+    with storage.explained(url):
+        probe = storage.open_store(folder, probe=True)
+        if single:
+            found = [probe.head(name)]
+        else:
+            next(iter(probe.list(chunk_size=1)), None)
+            found = [meta for page in storage.open_store(folder).list() for meta in page]
+    outputs = tuple(
+        meta["path"].partition(f"/{STATE}/")[0] + "/" for meta in found if f"/{STATE}/" in meta["path"]
+    )
+    return [
+        File(
+            path=meta["path"],
+            location=f"{folder}/{meta['path']}",
+            size=meta["size"],
+            modified=int(meta["last_modified"].timestamp()),
+            version=f"{meta['size']}-{meta['e_tag']}-{meta['last_modified']}",
+        )
+        for meta in found
+        if is_plain(meta["path"]) and not meta["path"].startswith(outputs)
+    ]

@@ -1,0 +1,52 @@
+"""What the files beside a dataset say. Claims are kept only to be compared with the data."""
+
+from dataclasses import dataclass, field
+
+from catalog.about import About, Style
+from catalog.facts import Box
+
+
+@dataclass(frozen=True)
+class Row:
+    """A row of a delivered attribute table."""
+
+    value: int
+    style: Style
+    count: float | None = None
+    area_km2: float | None = None
+    area_perc: float | None = None
+
+
+@dataclass(frozen=True)
+class Table:
+    path: str
+    band: int
+    columns: tuple[str, ...]
+    rows: tuple[Row, ...]
+
+
+@dataclass(frozen=True)
+class StoredStatistics:
+    path: str
+    band: int
+    values: dict[str, float]  # minimum, maximum, mean, stddev, valid_percent
+    approximate: bool = False
+    histogram_total: int | None = None
+
+
+@dataclass(frozen=True)
+class DeliveredRecord:
+    path: str
+    about: About
+    box: Box | None
+    epsg: tuple[int, ...]
+    distances: tuple[tuple[float, str], ...]
+
+
+@dataclass(frozen=True)
+class Sidecars:
+    record: DeliveredRecord | None = None
+    tables: tuple[Table, ...] = ()
+    statistics: tuple[StoredStatistics, ...] = ()
+    styles: dict[int, dict[int, Style]] = field(default_factory=dict)  # by band and value
+    pam: str | None = None  # the delivered PAM file, less what we measure

@@ -1,0 +1,1 @@
+"""Read each pixel or feature once, in bounded memory, into facts."""

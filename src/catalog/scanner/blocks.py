@@ -1,0 +1,152 @@
+"""Read a GeoTIFF in pieces of bounded size."""
+
+import struct
+import threading
+import warnings
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+from xml.sax.saxutils import escape
+
+import numpy as np
+import rasterio
+from rasterio.enums import ColorInterp, MaskFlags
+from rasterio.errors import NotGeoreferencedWarning
+from rasterio.windows import Window
+
+from catalog.findings import DataError
+from catalog.scanner.gdal import gdal, open_tiff
+from catalog.scanner.strips import Strips, can_stream
+from catalog.scanner.tiff import Structure, confirm_tiff
+from catalog.scanner.workspace import Workspace
+
+PIECE_BYTES = 4 << 20
+HUGE_STRIP_BYTES = 48 << 20
+
+
+@dataclass(frozen=True)
+class Piece:
+    rows: range
+    columns: range
+    values: Any  # band, row, column
+    masks: Any  # the same, true where a mask or alpha band lets the pixel count; or None
+
+    def band(self, index: int) -> tuple[Any, Any]:
+        return self.values[index], None if self.masks is None else self.masks[index]
+
+
+class Reader:
+    """Plans the pieces, the same way for any number of threads, and reads them."""
+
+    def __init__(self, space: Workspace, source: Any, structure: Structure) -> None:
+        self.space, self.source, self.structure = space, source, structure
+        self.dtype = np.dtype("complex64" if "complex_" in source.dtypes[0] else source.dtypes[0])
+        self._pixel_bytes = self.dtype.itemsize * source.count
+        interpretations = source.colorinterp
+        self.alpha = next((i for i, c in enumerate(interpretations) if c == ColorInterp.alpha), None)
+        self._inner_mask = source.mask_flag_enums[0] == [MaskFlags.per_dataset]
+        self._outer_mask = self._mask_file()
+        self.masked = self.alpha is not None or self._inner_mask or bool(self._outer_mask)
+        self._local = threading.local()
+        self._local.handles = {space.path("data"): source}
+        width, height = structure.block
+        block_bytes = width * min(height, source.height) * self._pixel_bytes
+        self._strips = None
+        if block_bytes > HUGE_STRIP_BYTES and can_stream(structure, self.dtype):
+            self._strips = Strips(space, structure, source)
+        rows, columns = source.block_shapes[0]
+        if not self._strips:
+            needed = rows * columns * self._pixel_bytes / 1e6
+            space.job.limits.enforce("block_mb", needed, "The size of one block")
+        # Rows of one compressed strip can only be decoded one after another.
+        self.sequential = block_bytes > 4 * PIECE_BYTES and structure.compression > 1
+        self._constants = self._constant_blocks()
+
+    def windows(self) -> Iterator[tuple[range, range, Any]]:
+        """Rows, columns, and the one value that they hold, if that is known."""
+        source = self.source
+        height, width = source.block_shapes[0]
+        pixels = PIECE_BYTES // self._pixel_bytes // (1 if self.dtype.itemsize == 1 else 2)
+        if self._strips or width * height > 16 * pixels:
+            height = 1  # GDAL keeps such a block decoded while we take rows from it.
+        across = max(1, pixels // (width * height))
+        columns = -(-source.width // width)
+        if across >= columns and not self._constants:
+            height *= across // columns
+        for top in range(0, source.height, height):
+            rows = range(top, min(top + height, source.height))
+            first = top // height * columns
+            known = [self._constants.get(first + column) for column in range(columns)]
+            for value, run in groupby(range(columns), known.__getitem__):
+                blocks = list(run)
+                for start in range(blocks[0], blocks[-1] + 1, across):
+                    stop = min(start + across, blocks[-1] + 1)
+                    yield rows, range(start * width, min(stop * width, source.width)), value
+
+    def read(self, rows: range, columns: range, value: Any = None) -> Piece:
+        if value is not None:
+            return Piece(rows, columns, np.broadcast_to(value, (1, len(rows), len(columns))), None)
+        window = Window(columns.start, rows.start, len(columns), len(rows))
+        source = self._handle(self.space.path("data"))
+        values = self._strips.read(rows) if self._strips else source.read(window=window)
+        masks = None
+        if self._outer_mask:
+            masks = self._handle(self._outer_mask).read(window=window) > 0
+        elif self._inner_mask:
+            masks = source.read_masks([1], window=window) > 0
+        if self.alpha is not None:
+            opaque = np.repeat(values[self.alpha : self.alpha + 1] > 0, len(values), axis=0)
+            opaque[self.alpha] = True
+            masks = opaque if masks is None else opaque & masks
+        masks = None if masks is None else np.broadcast_to(masks, values.shape)
+        return Piece(rows, columns, values.real, masks)
+
+    def _handle(self, path: Path) -> Any:
+        """GDAL handles cannot be shared, so each thread has its own."""
+        handles = vars(self._local).setdefault("handles", {})
+        if path not in handles:
+            with gdal():
+                handles[path] = open_tiff(path)
+            self.space.callback(handles[path].close)
+        return handles[path]
+
+    def _mask_file(self) -> Path | None:
+        def check(_: str) -> Path:
+            confirm_tiff(path := self.space.path("msk"))
+            with open_tiff(path) as mask:
+                if mask.shape != self.source.shape or mask.count not in (1, self.source.count):
+                    raise DataError("It is the mask of another grid. Remove it.")
+            return path
+
+        return None if self._inner_mask else self.space.sidecar("msk", check)
+
+    def _constant_blocks(self) -> dict[int, Any]:
+        """Blocks of one value (sea, outside area): the same bytes are decoded only once."""
+        structure, source = self.structure, self.source
+        width, height = structure.block
+        small = np.flatnonzero(structure.sizes < width * height * self._pixel_bytes // 40)
+        plain = source.count == 1 and not self.masked and self.dtype.kind != "c"
+        if not (structure.tiled and plain and small.size > 3) or width * height > PIECE_BYTES:
+            return {}
+        columns = -(-source.width // width)
+        repeated = Counter(structure.sizes[small].tolist())
+        verdicts: dict[tuple[bytes, int, int], Any] = {}
+        constants = {}
+        with self.space.path("data").open("rb", buffering=0) as file:
+            for block in small.tolist():
+                if repeated[size := int(structure.sizes[block])] < 3:
+                    continue
+                file.seek(structure.offsets[block])
+                left, top = block % columns * width, block // columns * height
+                shape = min(width, source.width - left), min(height, source.height - top)
+                key = (file.read(size), *shape)
+                if key not in verdicts and len(verdicts) < 64:
+                    values = source.read(1, window=Window(left, top, *shape))
+                    verdicts[key] = values[0, 0] if (values == values[0, 0]).all() else None
+                if verdicts.get(key) is not None:
+                    constants[block] = verdicts[key]
+        return constants

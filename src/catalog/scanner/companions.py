@@ -1,0 +1,57 @@
+"""Read a dataset's descriptive sidecars. None of them can cost the dataset."""
+
+from catalog.about import Style
+from catalog.delivery import dbf, tables
+from catalog.delivery.iso_record import read_record
+from catalog.delivery.pam_file import Pam, read_pam
+from catalog.delivery.sidecars import DeliveredRecord, Sidecars, StoredStatistics, Table
+from catalog.scanner.workspace import Workspace
+
+
+def delivered_pam(space: Workspace) -> Pam:
+    return space.sidecar("pam", lambda path: read_pam(space.xml("pam"), path)) or Pam()
+
+
+def delivered_record(space: Workspace) -> DeliveredRecord | None:
+    def read(path: str) -> DeliveredRecord:
+        record, findings = read_record(space.xml("record"), path)
+        space.findings += findings
+        return record
+
+    return space.sidecar("record", read)
+
+
+def read_sidecars(space: Workspace, pam: Pam, in_tiff: list[StoredStatistics]) -> Sidecars:
+    vat = space.sidecar("vat", lambda path: _vat(space, path))
+    found = [*pam.tables, *filter(None, [vat])]
+    clr = space.sidecar("clr", lambda _: tables.read_clr(space.small("clr").read_bytes()))
+    sources = [(table.band, {row.value: row.style for row in table.rows}) for table in found]
+    styles: dict[int, dict[int, Style]] = {}
+    for band, source in [*sources, *pam.categories.items(), (1, clr or {})]:
+        for value, style in source.items():
+            first = styles.setdefault(band, {}).get(value, style)
+            styles[band][value] = Style(first.name or style.name, first.color or style.color)
+    return Sidecars(
+        record=delivered_record(space),
+        tables=tuple(found),
+        statistics=(*pam.statistics, *in_tiff),
+        styles=styles,
+        pam=pam.rest,
+    )
+
+
+def _vat(space: Workspace, path: str) -> Table:
+    import fiona
+
+    _, declared = dbf.read_header(space.small("vat"))
+    alias = space.alias("vat", "table.dbf")
+    with fiona.open(alias, enabled_drivers=["ESRI Shapefile"], encoding=dbf.BYTES) as layer:
+        columns = [(n, "0", kind.startswith("str")) for n, kind in layer.schema["properties"].items()]
+        rows = [list(row.properties.values()) for row in layer]
+    text = dbf.Detector(space.job.options.encoding, space.code_page("vat_cpg") or declared)
+    text.see(cell for row in rows for cell in row if isinstance(cell, str))
+    encoding, doubt = text.verdict()
+    if doubt:
+        space.report("data.encoding", f"In its .vat.dbf: {doubt}")
+    cells = [[dbf.recode(c, encoding) if isinstance(c, str) else c for c in row] for row in rows]
+    return tables.interpret(path, 1, columns, cells)

@@ -1,0 +1,82 @@
+"""Scan one dataset. This is the unit of caching and of parallel work."""
+
+from dataclasses import replace
+
+from catalog import disk
+from catalog.delivery.pam_file import Pam
+from catalog.delivery.sidecars import StoredStatistics
+from catalog.findings import DataError
+from catalog.scanner import preview
+from catalog.scanner.companions import delivered_pam, read_sidecars
+from catalog.scanner.job import Job, Layer, Scan
+from catalog.scanner.workspace import Workspace
+
+# The dataset is not what it claims to be without these; other companions may fail alone.
+_ESSENTIAL = ("data", "shx", "dbf")
+
+
+def scan(job: Job) -> tuple[Scan, list[bytes]]:
+    """The facts, and each layer's packed preview."""
+    with Workspace(job) as space:
+        return scan_in(space)
+
+
+def scan_in(space: Workspace) -> tuple[Scan, list[bytes]]:
+    dataset = space.dataset
+    try:
+        try:
+            with space.explained():
+                pam = delivered_pam(space)
+                found, stored = _measure(space, pam)
+                sidecars = read_sidecars(space, pam, stored)
+                checksums = _checksums(space)
+        finally:
+            # Half a file also looks damaged, and this is the better explanation.
+            for file in dataset.files.values():
+                file.confirm_unchanged()
+    except DataError as error:
+        return Scan(findings=(error.finding(dataset.path),)), []
+    sizes = {file.path: file.size for file in dataset.files.values() if file.path in checksums}
+    layers = tuple(
+        replace(layer, facts=replace(layer.facts, checksums=checksums, sizes=sizes))
+        for layer, _ in found
+    )
+    previews = [preview.pack(samples) for _, samples in found]
+    return Scan(layers, sidecars, tuple(dict.fromkeys(space.findings))), previews
+
+
+def _measure(
+    space: Workspace, pam: Pam
+) -> tuple[list[tuple[Layer, preview.Preview]], list[StoredStatistics]]:
+    # Each kind's libraries take a while to load, and most deliveries need only one.
+    if space.dataset.kind == "raster":
+        from catalog.scanner.raster import scan_raster
+
+        scanned = scan_raster(space, pam)
+        return [(scanned.layer, scanned.preview)], scanned.stored
+    from catalog.scanner.features import open_layers
+    from catalog.scanner.vector import scan_vector
+
+    layers = []
+    for source in open_layers(space):
+        try:
+            with space.explained():
+                layers.append(scan_vector(space, source))
+        except DataError as error:
+            if source.is_shapefile:
+                raise
+            space.report(error.rule, f'Layer "{source.layer}": {error}', "error")
+    return layers, []
+
+
+def _checksums(space: Workspace) -> dict[str, str]:
+    roles = {file.path: role for role, file in space.dataset.files.items()}
+
+    def checksum(path: str) -> str:
+        return disk.sha256(space.path(roles[path]))
+
+    found = {
+        path: checksum(path) if role in _ESSENTIAL else space.sidecar(role, checksum)
+        for path, role in roles.items()
+    }
+    return {path: value for path, value in found.items() if value}

@@ -1,0 +1,175 @@
+"""Open a shapefile or GeoPackage, and nothing else, and read a layer in batches."""
+
+import sqlite3
+import struct
+import warnings
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import fiona
+import numpy as np
+import pyarrow as pa
+import pyogrio.raw
+import shapely
+
+from catalog.delivery import dbf
+from catalog.facts import Box
+from catalog.findings import DataError
+from catalog.scanner.workspace import Workspace
+from catalog.text import decode
+
+BATCH_BYTES, BATCH_FEATURES = 8 << 20, 20_000
+_TYPES = {"str": "string", "int": "integer", "float": "real", "bool": "boolean", "bytes": "binary"}
+
+
+@dataclass(frozen=True)
+class Batch:
+    ids: Any
+    columns: list[Any]  # Arrow arrays, in the order of the fields
+    wkb: Any
+
+
+@dataclass(frozen=True)
+class Source:
+    """A layer as its header describes it. Nothing here is taken for a measurement."""
+
+    path: Path
+    layer: str | None
+    crs: str | None
+    fields: list[tuple[str, str, int | None]]  # name, type, width
+    geometry_type: str
+    bounds: Box | None
+    batch_size: int
+    declared_encoding: str | None = None
+
+    @property
+    def is_shapefile(self) -> bool:
+        return self.layer is None
+
+    def batches(self) -> Iterator[Batch]:
+        options = {"ENCODING": dbf.BYTES} if self.is_shapefile else {"IMMUTABLE": "YES"}
+        with pyogrio.raw.open_arrow(
+            self.path,
+            layer=self.layer,
+            batch_size=self.batch_size,
+            return_fids=True,
+            use_pyarrow=True,
+            **options,
+        ) as (_, reader):
+            for batch in reader:
+                ids, *columns, wkb = batch.columns
+                yield Batch(np.from_dlpack(ids), columns, wkb)
+
+    def shapes(self, batch: Batch) -> Any:
+        """Two-dimensional geometries; None for one that is missing or beyond repair."""
+        wkb = batch.wkb.storage if isinstance(batch.wkb, pa.ExtensionArray) else batch.wkb
+        try:
+            return shapely.from_wkb(wkb.to_numpy(zero_copy_only=False), on_invalid="fix")
+        except NotImplementedError:  # Curves, which GDAL turns into lines on this path only.
+            return self.by_id(batch.ids)
+
+    def by_id(self, ids: Any) -> Any:
+        options = {} if self.is_shapefile else {"IMMUTABLE": "YES"}
+        read = pyogrio.raw.read(self.path, layer=self.layer, columns=[], fids=ids, **options)
+        return shapely.from_wkb(read[2], on_invalid="fix")
+
+
+def open_layers(space: Workspace) -> list[Source]:
+    # GDAL's remarks on winding order and the like would reach the terminal as Python warnings.
+    space.enter_context(warnings.catch_warnings(action="ignore"))
+    if space.dataset.format == "shapefile":
+        return [_shapefile(space)]
+    return _geopackage(space)
+
+
+def _shapefile(space: Workspace) -> Source:
+    for role in ("shx", "dbf"):
+        if role not in space:
+            message = f"Its .{role} file is missing. Put it beside the .shp."
+            raise DataError(message, "data.incomplete")
+    _confirm_whole(space.path("data"), "shp")
+    _confirm_whole(space.path("shx"), "shx")
+    rows, encoding = dbf.read_header(space.path("dbf"))
+    shapes = (space.path("shx").stat().st_size - 100) // 8
+    if rows != shapes:
+        raise DataError(
+            f"It has {shapes:,} shapes but {rows:,} rows in its .dbf. Export it again.",
+            "data.incomplete",
+        )
+    for role in ("shx", "dbf"):
+        space.alias(role, f"layer.{role}")
+    path = space.alias("data", "layer.shp")
+    crs = space.sidecar("prj", lambda _: space.text("prj"))
+    encoding = space.code_page("cpg") or encoding
+    with fiona.open(path, enabled_drivers=["ESRI Shapefile"], encoding=dbf.BYTES) as layer:
+        return _source(space, path, None, layer, crs, encoding)
+
+
+def _confirm_whole(path: Path, suffix: str) -> None:
+    with path.open("rb") as file:
+        header = file.read(100)
+    if len(header) < 100:
+        raise DataError(f"Its .{suffix} file is empty or truncated. Fetch it again.")
+    code, words = struct.unpack(">i20xI", header[:28])
+    if code != 9994:
+        raise DataError(f"Its .{suffix} file is not part of a shapefile, whatever its name.")
+    if path.stat().st_size < 2 * words:
+        raise DataError(f"Its .{suffix} file is truncated. Fetch it again.")
+
+
+def _geopackage(space: Workspace) -> list[Source]:
+    with space.path("data").open("rb") as file:
+        if file.read(16) != b"SQLite format 3\0":
+            raise DataError("It is empty or not a GeoPackage, whatever its name. Replace it.")
+    if "wal" in space and space.dataset.files["wal"].size:
+        raise DataError("It has unsaved changes in a -wal file. Close the program that has it open.")
+    path = space.alias("data", "layers.gpkg")
+    with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as database:
+        # A view or virtual table runs the sender's SQL, which could open other files or never end.
+        contents = database.execute(
+            "SELECT table_name, data_type = 'features' AND EXISTS (SELECT 1 FROM sqlite_master "
+            "WHERE name = table_name COLLATE NOCASE AND type = 'table' AND rootpage > 0) "
+            "FROM gpkg_contents ORDER BY table_name LIMIT 10000"
+        ).fetchall()
+    sources = []
+    for name, usable in contents:
+        if not usable:
+            message = f'Its part "{name}" was skipped: only tables of features are read.'
+            space.report("data.skipped", message, "info" if name == "layer_styles" else "warning")
+            continue
+        with fiona.open(path, layer=name, enabled_drivers=["GPKG"], IMMUTABLE="YES") as layer:
+            sources.append(_source(space, path, name, layer, layer.crs_wkt or None))
+    return sources
+
+
+def _source(
+    space: Workspace,
+    path: Path,
+    name: str | None,
+    layer: Any,
+    crs: str | None,
+    encoding: str | None = None,
+) -> Source:
+    fields = []
+    for field, definition in layer.schema["properties"].items():
+        kind, _, width = definition.partition(":")
+        kind = kind.rstrip("0123456789")
+        fields.append((field, _TYPES.get(kind, kind), int(float(width)) if width else None))
+    try:
+        bounds = layer.bounds
+    except fiona.errors.DriverError:
+        bounds = None
+    per_feature = space.dataset.size / max(1, len(layer))
+    return Source(
+        path=path,
+        layer=name,
+        crs=None if crs and "Undefined" in crs[:40] else crs,
+        fields=fields,
+        geometry_type=layer.schema["geometry"],
+        bounds=bounds if bounds and np.isfinite(bounds).all() else None,
+        batch_size=int(np.clip(BATCH_BYTES / per_feature, 16, BATCH_FEATURES)),
+        declared_encoding=encoding,
+    )

@@ -1,0 +1,55 @@
+"""What a scan is asked to do, and what it hands back."""
+
+from dataclasses import dataclass, field
+
+from catalog.delivery.files import Dataset
+from catalog.delivery.sidecars import Sidecars
+from catalog.facts import Facts, Transform
+from catalog.findings import Finding
+from catalog.limits import Limits
+
+VERSION = 1  # Raise it whenever a scan of the same files would give other facts.
+
+
+@dataclass(frozen=True)
+class Options:
+    """The keys of `catalog.toml` that change what is measured."""
+
+    crs: str | None = None
+    encoding: str | None = None
+    footprint: str = "extent"
+
+
+@dataclass(frozen=True)
+class Job:
+    dataset: Dataset
+    options: Options = field(default_factory=Options)
+    layer_options: dict[str, Options] = field(default_factory=dict)
+    limits: Limits = field(default_factory=Limits)
+    threads: int = 1
+
+
+@dataclass(frozen=True)
+class Picture:
+    """Where a layer's preview lies in its CRS."""
+
+    width: int
+    height: int
+    transform: Transform
+
+
+@dataclass(frozen=True)
+class Layer:
+    facts: Facts
+    picture: Picture | None
+
+
+@dataclass(frozen=True)
+class Scan:
+    layers: tuple[Layer, ...] = ()
+    sidecars: Sidecars = field(default_factory=Sidecars)
+    findings: tuple[Finding, ...] = ()
+
+    @property
+    def failed(self) -> bool:
+        return any(finding.severity == "error" for finding in self.findings)

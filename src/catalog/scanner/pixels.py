@@ -1,0 +1,97 @@
+"""The pass over a raster's pixels that yields its statistics, preview and outline at once."""
+
+from typing import Any
+
+import numpy as np
+
+from catalog.facts import Crs, Transform
+from catalog.geo.measure import cell_areas
+from catalog.scanner import preview
+from catalog.scanner.blocks import Piece, Reader
+from catalog.scanner.tally import Narrow, Result, Wide, is_valid
+from catalog.scanner.threads import in_order
+
+MOST_VALUES, MOST_VALUES_PER_BAND = 4096, 256
+
+
+class Pass:
+    def __init__(
+        self,
+        reader: Reader,
+        nodata: list[Any],
+        *,
+        shown: list[int],
+        size: tuple[int, int],
+        uneven: tuple[Crs, Transform] | None,
+        outline: bool,
+    ) -> None:
+        """`shown` are the preview's bands; `uneven` is given if cells differ in true area."""
+        self.reader, self.nodata, self.shown, self.uneven = reader, nodata, shown, uneven
+        dtype = np.zeros(0, reader.dtype).real.dtype
+        kind = Narrow if dtype.kind in "iu" and dtype.itemsize <= 2 else Wide
+        most = MOST_VALUES if len(nodata) == 1 else MOST_VALUES_PER_BAND
+        self.tallies: list[Any] = [kind(dtype, value, most) for value in nodata]
+        shape = reader.source.shape
+        self._picks = [
+            ((np.arange(n) + 0.5) * full / n).astype(int)
+            for n, full in zip(size[::-1], shape, strict=True)
+        ]
+        self.samples = np.zeros((len(shown), size[1], size[0]), dtype)
+        self.visible = np.zeros((size[1], size[0]), bool)
+        self.edges = [
+            np.linspace(0, full, min(full, preview.OUTLINE_CELLS) + 1).astype(int) for full in shape
+        ]
+        self.occupied = np.zeros([len(e) - 1 for e in self.edges], bool) if outline else None
+
+    def run(self, threads: int) -> list[Result]:
+        threads = 1 if self.reader.sequential else threads
+        for measured in in_order(self._first, self.reader.windows(), threads):
+            for tally, part in zip(self.tallies, measured, strict=True):
+                tally.add(part)
+        if any(tally.needs_second_pass for tally in self.tallies):
+            for again in in_order(self._second, self.reader.windows(), threads):
+                for band, part in again.items():
+                    self.tallies[band].add_again(part)
+        return [tally.result() for tally in self.tallies]
+
+    def _first(self, window: tuple[range, range, Any]) -> list[Any]:
+        piece = self.reader.read(*window)
+        weights = cell_areas(*self.uneven, piece.rows, piece.columns) if self.uneven else None
+        self._sample(piece)
+        if self.occupied is not None:
+            self._occupy(piece, self.occupied)
+        return [tally.measure(*piece.band(i), weights) for i, tally in enumerate(self.tallies)]
+
+    def _second(self, window: tuple[range, range, Any]) -> dict[int, Any]:
+        piece = self.reader.read(*window)
+        return {
+            band: tally.measure_again(*piece.band(band))
+            for band, tally in enumerate(self.tallies)
+            if tally.needs_second_pass
+        }
+
+    def _sample(self, piece: Piece) -> None:
+        spans = [
+            slice(*np.searchsorted(picks, (part.start, part.stop)))
+            for picks, part in zip(self._picks, (piece.rows, piece.columns), strict=True)
+        ]
+        rows = self._picks[0][spans[0], None] - piece.rows.start
+        columns = self._picks[1][spans[1]] - piece.columns.start
+        for position, band in enumerate(self.shown):
+            values, mask = piece.band(band)
+            self.samples[position, *spans] = picked = values[rows, columns]
+            picked_mask = None if mask is None else mask[rows, columns]
+            self.visible[*spans] |= is_valid(picked, picked_mask, self.nodata[band])
+
+    def _occupy(self, piece: Piece, occupied: Any) -> None:
+        valid = np.zeros(piece.values.shape[1:], bool)
+        for band, nodata in enumerate(self.nodata):
+            if band != self.reader.alpha:
+                valid |= is_valid(*piece.band(band), nodata)
+        cells = []
+        for axis, (edges, part) in enumerate(zip(self.edges, (piece.rows, piece.columns), strict=True)):
+            first = np.searchsorted(edges, part.start, "right") - 1
+            starts = np.maximum(edges[first : np.searchsorted(edges, part.stop)] - part.start, 0)
+            valid = np.logical_or.reduceat(valid, starts, axis=axis)
+            cells.append(slice(first, first + len(starts)))
+        occupied[*cells][valid] = True  # Only ever sets, so threads cannot undo each other.

@@ -1,0 +1,206 @@
+"""Measure a GeoTIFF."""
+
+import math
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import shapely
+from rasterio.enums import ColorInterp
+
+from catalog.delivery.pam_file import Pam, stored_statistics
+from catalog.delivery.sidecars import StoredStatistics
+from catalog.facts import Band, Crs, Facts, Footprint, Number, Raster, Transform
+from catalog.geo import footprint, measure
+from catalog.scanner import georeference, preview
+from catalog.scanner.blocks import Reader
+from catalog.scanner.gdal import gdal, open_tiff
+from catalog.scanner.job import Layer, Picture
+from catalog.scanner.pixels import Pass
+from catalog.scanner.tally import Result, matchable
+from catalog.scanner.tiff import Structure, read_structure
+from catalog.scanner.workspace import Workspace
+
+_TAGS = (
+    "AREA_OR_POINT", "TITLE", "TIFFTAG_DOCUMENTNAME", "TIFFTAG_IMAGEDESCRIPTION",
+    "TIFFTAG_COPYRIGHT", "TIFFTAG_DATETIME",
+)  # fmt: skip
+_TYPES = {"complex_int16": "cint16", "complex64": "cfloat32", "complex128": "cfloat64"}
+
+
+@dataclass(frozen=True)
+class Scanned:
+    layer: Layer
+    preview: preview.Preview
+    stored: list[StoredStatistics]
+
+
+def open_raster(space: Workspace) -> Reader:
+    structure = read_structure(space.path("data"))
+    space.enter_context(gdal())
+    source = open_tiff(space.path("data"))
+    space.callback(source.close)
+    limits = space.job.limits
+    limits.enforce("bands", source.count, "The number of bands")
+    limits.enforce("gigapixels", source.width * source.height * source.count / 1e9, "Its size")
+    return Reader(space, source, structure)
+
+
+def scan_raster(space: Workspace, pam: Pam) -> Scanned:
+    reader = open_raster(space)
+    source, structure = reader.source, reader.structure
+    crs = georeference.raster_crs(space, source, pam)
+    transform = a, b, _, d, e, _ = georeference.raster_transform(space, source, pam)
+    grid = shapely.polygons(georeference.corners(transform, *source.shape))
+    extent = footprint.of_shape(grid, crs)
+    basis = measure.basis(crs, grid.bounds)
+    resolution = math.hypot(a, d), math.hypot(b, e)
+    size = preview.fit(
+        source.width * resolution[0],
+        source.height * resolution[1],
+        min(preview.SIZE, max(source.shape)),
+    )
+    nodata = [_nodata(source, structure, pam, band) for band in source.indexes]
+    dtype = np.zeros(0, reader.dtype).real.dtype
+    pixels = Pass(
+        reader,
+        [matchable(value, dtype) for value in nodata],
+        shown=_shown_bands(source),
+        size=size,
+        uneven=(crs, transform) if basis == "ellipsoid" else None,
+        outline=space.job.options.footprint == "data",
+    )
+    results = pixels.run(space.job.threads)
+    cell_area = abs(a * e - b * d) * (crs.metres or 0) ** 2
+    tags = _tags(source, 0)
+    raster = Raster(
+        width=source.width,
+        height=source.height,
+        transform=transform,
+        resolution=resolution,
+        bands=tuple(
+            _band(source, pam, index, value, result, cell_area)
+            for index, value, result in zip(source.indexes, nodata, results, strict=True)
+        ),
+        masked=reader.masked,
+        compression=source.tags(ns="IMAGE_STRUCTURE").get("COMPRESSION"),
+        block=structure.block,
+        overviews=tuple(round(source.width / w) for w in _overview_widths(space, structure)),
+        cog_faults=structure.cog_faults,
+        tags={key: tags[key] for key in _TAGS if key in tags},
+    )
+    _remark(space, reader, raster)
+    facts = Facts(
+        path=space.dataset.path,
+        crs=crs,
+        bounds=grid.bounds,
+        extent=extent,
+        outline=extent if pixels.occupied is None else _outline(pixels, transform, crs),
+        basis=basis,
+        raster=raster,
+    )
+    stored = [
+        found
+        for band in source.indexes
+        for found in stored_statistics(_tags(source, band), space.dataset.path, band)
+    ]
+    picture, samples = _upright(pixels, raster)
+    return Scanned(Layer(facts, picture), samples, stored)
+
+
+def _tags(source: Any, band: int) -> dict[str, str]:
+    with suppress(UnicodeDecodeError):
+        return dict(source.tags(band))
+    return {}
+
+
+def _nodata(source: Any, structure: Structure, pam: Pam, band: int) -> Number | None:
+    text = pam.bands.get(band, {}).get("NoDataValue") or structure.nodata or ""
+    if re.fullmatch(r"-?\d{1,20}", text):
+        return int(text)
+    try:
+        value = float(text)
+    except ValueError:
+        return source.nodatavals[band - 1]  # type: ignore[no-any-return]
+    return int(value) if value.is_integer() and abs(value) < 2**53 else value
+
+
+def _shown_bands(source: Any) -> list[int]:
+    colors = [ColorInterp.red, ColorInterp.green, ColorInterp.blue]
+    found = source.colorinterp
+    if all(color in found for color in colors):
+        return [found.index(color) for color in colors]
+    return [0, 1, 2] if source.count >= 3 and ColorInterp.palette not in found else [0]
+
+
+def _band(
+    source: Any, pam: Pam, index: int, nodata: Number | None, result: Result, cell_area: float
+) -> Band:
+    stated, at = pam.bands.get(index, {}), index - 1
+    colors = pam.colors.get(index) or {}
+    if not colors and source.colorinterp[at] == ColorInterp.palette:
+        colors = {value: bytes(rgba[:3]).hex() for value, rgba in source.colormap(index).items()}
+    counts = result.counts or {}
+    areas = result.areas
+    if areas is None and result.counts is not None:
+        areas = {value: count * cell_area for value, count in counts.items()}
+    scale = float(stated.get("Scale", source.scales[at]))
+    offset = float(stated.get("Offset", source.offsets[at]))
+    spelled: Any = nodata if nodata is None or math.isfinite(nodata) else str(nodata)
+    description = unit = None
+    with suppress(UnicodeDecodeError):
+        description, unit = source.descriptions[at], source.units[at]
+    return Band(
+        data_type=_TYPES.get(source.dtypes[at], source.dtypes[at]),
+        nodata=spelled,
+        scale=scale if math.isfinite(scale) else 1.0,
+        offset=offset if math.isfinite(offset) else 0.0,
+        unit=stated.get("UnitType") or unit or None,
+        description=stated.get("Description") or description or None,
+        interpretation=source.colorinterp[at].name,
+        colors={value: color for value, color in colors.items() if value < 256 or value in counts},
+        valid=result.valid,
+        statistics=result.statistics,
+        counts=result.counts,
+        areas=areas,
+    )
+
+
+def _overview_widths(space: Workspace, structure: Structure) -> tuple[int, ...]:
+    outer = space.sidecar("ovr", lambda _: read_structure(space.path("ovr")).overview_widths)
+    return structure.overview_widths or outer or ()
+
+
+def _remark(space: Workspace, reader: Reader, raster: Raster) -> None:
+    if not any(band.valid for band in raster.bands):
+        space.report("data.empty", "Every pixel is nodata, so it has no statistics.", "info")
+    if reader.structure.further_images:
+        space.report(
+            "data.skipped",
+            "It holds several images, and only the first is described. Save each as its own file.",
+        )
+    if reader.dtype.kind == "c":
+        space.report("data.complex", "As in GDAL, statistics are of the real part.", "info")
+
+
+def _outline(pixels: Pass, transform: Transform, crs: Crs) -> Footprint | None:
+    if pixels.occupied is None or not pixels.occupied.any():
+        return None
+    a, b, c, d, e, f = transform
+    cells = footprint.of_cells(pixels.occupied, pixels.edges[1], pixels.edges[0])
+    placed = shapely.transform(cells, lambda xy: xy @ np.array([[a, d], [b, e]]) + (c, f))
+    return footprint.of_shape(placed, crs)
+
+
+def _upright(pixels: Pass, raster: Raster) -> tuple[Picture, preview.Preview]:
+    """The samples with north at the top, where the grid allows it."""
+    a, b, c, d, e, f = raster.transform
+    samples = {"values": pixels.samples, "visible": pixels.visible}
+    if e > 0:
+        samples = {name: array[..., ::-1, :] for name, array in samples.items()}
+        b, c, e, f = -b, c + b * raster.height, -e, f + e * raster.height
+    height, width = pixels.visible.shape
+    across, down = raster.width / width, raster.height / height
+    return Picture(width, height, (a * across, b * down, c, d * across, e * down, f)), samples

@@ -1,0 +1,232 @@
+"""Exact statistics of a band from its pieces.
+
+8- and 16-bit bands are counted value by value in one pass. Wider ones take a second pass, since
+the histogram's buckets depend on the range.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from PIL import Image
+
+from catalog.facts import Histogram, Number, Statistics
+
+BUCKETS = 256
+
+
+def matchable(nodata: Number | None, dtype: Any) -> Any:
+    """The nodata value in the band's type, or None if no pixel can equal it."""
+    if nodata is None or not math.isfinite(nodata):
+        return None
+    if dtype.kind == "f":
+        limit = float(np.finfo(dtype).max)
+        # Like GDAL, forgive a float32 limit that was written with too few digits.
+        if math.isclose(abs(nodata), limit, rel_tol=1e-6):
+            return dtype.type(math.copysign(limit, nodata))
+        return dtype.type(nodata) if abs(nodata) < limit else None
+    info = np.iinfo(dtype)
+    return dtype.type(nodata) if nodata == int(nodata) and info.min <= nodata <= info.max else None
+
+
+def is_valid(values: Any, mask: Any, nodata: Any) -> Any:
+    valid = np.isfinite(values) if values.dtype.kind == "f" else np.ones(values.shape, bool)
+    if nodata is not None:
+        valid &= values != nodata
+    return valid if mask is None else valid & mask
+
+
+def _count_bytes(flat: Any) -> Any:
+    # Pillow's four separate tables take a quarter of the time of np.bincount.
+    whole = flat.size // 4 * 4
+    counts = np.bincount(flat[whole:], minlength=256)
+    if whole:
+        image = Image.frombuffer("RGBA", (whole // 4, 1), flat[:whole], "raw", "RGBA", 0, 1)
+        counts += np.array(image.histogram()).reshape(4, 256).sum(axis=0)
+    return counts
+
+
+def _range(minimum: Number, maximum: Number, dtype: Any) -> tuple[float, float]:
+    """GDAL's default: a bucket per byte value, else the extremes at the outer buckets' centres."""
+    if dtype == np.uint8:
+        return -0.5, 255.5
+    half = (maximum / 2 - minimum / 2) / (BUCKETS - 1) or max(0.5, math.ulp(maximum))
+    limit = float(np.finfo(float).max)
+    return max(minimum - half, -limit), min(maximum + half, limit)
+
+
+def _buckets(shares: Any) -> Any:
+    return np.clip((shares * BUCKETS).astype(np.intp), 0, BUCKETS - 1)
+
+
+@dataclass(frozen=True)
+class Result:
+    valid: int
+    statistics: Statistics | None
+    counts: dict[int, int] | None
+    areas: dict[int, float] | None  # None where every cell has the same area
+
+
+class Narrow:
+    """A count for every value that the type can hold."""
+
+    needs_second_pass = False
+
+    def __init__(self, dtype: Any, nodata: Any, most: int) -> None:
+        self.dtype, self.nodata, self.most = dtype, nodata, most
+        self.counts = np.zeros(256**dtype.itemsize, np.int64)
+        self.areas: Any = None
+
+    def measure(self, values: Any, mask: Any, weights: Any) -> tuple[Any, Any]:
+        codes, size = values.view(f"u{self.dtype.itemsize}"), len(self.counts)
+        if codes.strides[-1] == 0 and mask is None:  # One value, broadcast.
+            counts = np.zeros(size, np.int64)
+            counts[codes[0, 0]] = codes.size
+            return counts, None if weights is None else (counts > 0) * weights.sum()
+        flat = codes.ravel() if mask is None else codes[mask]
+        counts = _count_bytes(flat) if size == 256 else np.bincount(flat, minlength=size)
+        if weights is None:
+            return counts, None
+        return counts, np.bincount(flat, weights.ravel() if mask is None else weights[mask], size)
+
+    def add(self, measured: tuple[Any, Any]) -> None:
+        counts, areas = measured
+        self.counts += counts
+        if areas is not None:
+            self.areas = areas if self.areas is None else self.areas + areas
+
+    def result(self) -> Result:
+        codes = np.flatnonzero(self.counts)
+        values = codes.astype(f"u{self.dtype.itemsize}").view(self.dtype)
+        codes, values = codes[np.argsort(values)], np.sort(values).tolist()
+        counts = dict(zip(values, self.counts[codes].tolist(), strict=True))
+        areas = None
+        if self.areas is not None:
+            areas = dict(zip(values, self.areas[codes].tolist(), strict=True))
+        nodata = None if self.nodata is None else int(self.nodata)
+        valid = {value: count for value, count in counts.items() if value != nodata}
+        few = len(counts) <= self.most
+        return Result(
+            sum(valid.values()),
+            self._statistics(valid) if valid else None,
+            counts if few else None,
+            areas if few else None,
+        )
+
+    def _statistics(self, counts: dict[int, int]) -> Statistics:
+        # Python's integers keep the sums exact at any size.
+        n = sum(counts.values())
+        total = sum(value * count for value, count in counts.items())
+        squares = sum(value * value * count for value, count in counts.items())
+        low, high = _range(min(counts), max(counts), self.dtype)
+        buckets = np.zeros(BUCKETS, np.int64)
+        shares = (np.array(list(counts)) - low) / (high - low)
+        np.add.at(buckets, _buckets(shares), list(counts.values()))
+        return Statistics(
+            minimum=min(counts),
+            maximum=max(counts),
+            mean=total / n,
+            stddev=math.sqrt((n * squares - total * total) / (n * n)),
+            histogram=Histogram(minimum=low, maximum=high, counts=tuple(buckets.tolist())),
+        )
+
+
+class Wide:
+    """The range and any few whole values first; then moments and buckets."""
+
+    def __init__(self, dtype: Any, nodata: Any, most: int) -> None:
+        self.dtype, self.nodata, self.most = dtype, nodata, most
+        self.valid = 0
+        self.extremes: list[Number] = []
+        self.classes: dict[int, tuple[int, float]] | None = {}
+        self.weighted = False
+        self.buckets = np.zeros(BUCKETS, np.int64)
+        self.seen, self.mean, self.squares = 0, 0.0, 0.0
+
+    @property
+    def needs_second_pass(self) -> bool:
+        return self.valid > 0
+
+    def measure(self, values: Any, mask: Any, weights: Any) -> tuple[Any, ...]:
+        valid = is_valid(values, mask, self.nodata)
+        kept = values[valid]
+        extremes = [kept.min().item(), kept.max().item()] if kept.size else []
+        classes = None
+        if self.classes is not None and self._are_few(np.unique(kept[:: kept.size // 8192 + 1])):
+            if self.nodata is not None and abs(float(self.nodata)) < 2**53 and self.nodata % 1 == 0:
+                valid = is_valid(values, mask, None)
+            found, counts = np.unique(counted := values[valid], return_counts=True)
+            if self._are_few(found):
+                areas = np.zeros(len(found))
+                if weights is not None:
+                    areas = np.bincount(np.searchsorted(found, counted), weights[valid], len(found))
+                classes = list(zip(found.tolist(), counts.tolist(), areas.tolist(), strict=True))
+        return kept.size, extremes, classes, weights is not None
+
+    def _are_few(self, found: Any) -> bool:
+        if len(found) > self.most:
+            return False
+        return self.dtype.kind != "f" or bool(((found % 1 == 0) & (np.abs(found) < 2**53)).all())
+
+    def add(self, measured: tuple[Any, ...]) -> None:
+        valid, extremes, classes, self.weighted = measured
+        self.valid += valid
+        both = self.extremes + extremes
+        self.extremes = [min(both), max(both)] if both else []
+        if classes is None or self.classes is None:
+            self.classes = None
+            return
+        for value, count, area in classes:
+            before = self.classes.get(int(value), (0, 0.0))
+            self.classes[int(value)] = (before[0] + count, before[1] + area)
+        if len(self.classes) > self.most:
+            self.classes = None
+
+    def _frame(self) -> tuple[Number, float]:
+        """An origin and a power of two that keep every digit and cannot overflow."""
+        minimum, maximum = self.extremes
+        origin = minimum if minimum > 0 else maximum if maximum < 0 else 0
+        reach = max(maximum - origin, origin - minimum)
+        return origin, math.ldexp(1, math.frexp(reach)[1] - 1)
+
+    def measure_again(self, values: Any, mask: Any) -> tuple[int, float, float, Any]:
+        origin, unit = self._frame()
+        kept = values[is_valid(values, mask, self.nodata)]
+        if not kept.size:
+            return 0, 0.0, 0.0, 0
+        kept = kept.astype(float) if self.dtype.kind == "f" else kept
+        scaled = (kept - origin) / unit
+        least, most = ((edge - origin) / unit for edge in self.extremes)
+        half = (most - least) / 2 / (BUCKETS - 1) or 0.5
+        shares = (scaled - (least - half)) / (most - least + 2 * half)
+        mean = float(scaled.mean())
+        scaled -= mean
+        squares = float(np.square(scaled, out=scaled).sum())
+        return kept.size, mean, squares, np.bincount(_buckets(shares), minlength=BUCKETS)
+
+    def add_again(self, measured: tuple[int, float, float, Any]) -> None:
+        count, mean, squares, buckets = measured
+        if count:  # Chan's rule for joining two sets of moments.
+            total, gap = self.seen + count, mean - self.mean
+            self.squares += squares + gap * gap * self.seen * count / total
+            self.seen, self.mean = total, self.mean + gap * count / total
+            self.buckets += buckets
+
+    def result(self) -> Result:
+        statistics = None
+        if self.valid:
+            (minimum, maximum), (origin, unit) = self.extremes, self._frame()
+            low, high = _range(minimum, maximum, self.dtype)
+            statistics = Statistics(
+                minimum=minimum,
+                maximum=maximum,
+                mean=origin + self.mean * unit,
+                stddev=math.sqrt(self.squares / self.seen) * unit,
+                histogram=Histogram(minimum=low, maximum=high, counts=tuple(self.buckets.tolist())),
+            )
+        if self.classes is None:
+            return Result(self.valid, statistics, None, None)
+        ordered = sorted(self.classes.items())
+        areas = {value: area for value, (_, area) in ordered} if self.weighted else None
+        return Result(self.valid, statistics, {v: count for v, (count, _) in ordered}, areas)

@@ -1,0 +1,201 @@
+"""Measure a vector layer."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import shapely
+
+from catalog.delivery import dbf
+from catalog.facts import Box, Crs, Facts, Vector
+from catalog.geo import boxes, footprint, measure
+from catalog.geo.feature_extent import lonlat_boxes
+from catalog.scanner import georeference, preview, sketch
+from catalog.scanner.attributes import FieldTally, Part
+from catalog.scanner.features import Batch, Source
+from catalog.scanner.job import Layer, Options
+from catalog.scanner.threads import in_order
+from catalog.scanner.workspace import Workspace
+from catalog.text import counted
+
+_TYPE_NAMES = (
+    "Point LineString LinearRing Polygon MultiPoint MultiLineString MultiPolygon GeometryCollection"
+).split()
+
+
+def layer_crs(space: Workspace, source: Source) -> tuple[Crs, Options]:
+    options = space.job.layer_options.get(source.layer or "", space.job.options)
+    return georeference.choose_crs(space, options.crs, {"the file": source.crs}), options
+
+
+def scan_vector(space: Workspace, source: Source) -> tuple[Layer, preview.Preview]:
+    crs, options = layer_crs(space, source)
+    totals = _Totals(source, crs, options)
+    totals.run(space.job.threads)
+    if totals.bounds and not _agree(totals.bounds, source.bounds):
+        # The picture and the choice of where to measure went by the header, so start again.
+        space.report(
+            "data.stale-header",
+            "The extent in its header is not that of its features, which was used. "
+            "Recompute or export it.",
+            "info",
+        )
+        totals = _Totals(replace(source, bounds=totals.bounds), crs, options)
+        totals.run(space.job.threads)
+    if not totals.count:
+        space.report("data.empty", "It has no features, so it has no extent.")
+    elif totals.shapeless:
+        missing = counted(totals.shapeless, "feature")
+        space.report("data.no-geometry", f"No geometry can be read for {missing}. Repair the layer.")
+    encoding, doubt = totals.text.verdict()
+    if doubt:
+        space.report("data.encoding", doubt)
+    return totals.result(space.dataset.path, encoding)
+
+
+def _agree(measured: Box, stated: Box | None) -> bool:
+    slack = 1e-3 * max(measured[2] - measured[0], measured[3] - measured[1], 1e-6)
+    return stated is not None and bool(np.allclose(measured, stated, rtol=0, atol=slack))
+
+
+@dataclass(frozen=True)
+class _Measured:
+    parts: list[Part]
+    bounds: Any  # of the features that have a geometry
+    boxes: list[Box]
+    types: set[int]
+    dimension: int
+    measures: Any  # each feature's length and area
+    drawn: Any
+    edges: Any
+
+
+class _Totals:
+    def __init__(self, source: Source, crs: Crs, options: Options) -> None:
+        self.source, self.crs = source, crs
+        self.stated = source.bounds or (0, 0, 1, 1)
+        self.bases = [measure.basis(crs, self.stated, lengths=each) for each in (True, False)]
+        self.picture = sketch.frame(self.stated)
+        self.tallies = [FieldTally(*field, source.is_shapefile) for field in source.fields]
+        self.text = dbf.Detector(None, None)
+        if source.is_shapefile:
+            self.text = dbf.Detector(options.encoding, source.declared_encoding)
+            self.text.see(tally.name for tally in self.tallies)
+        self.count = self.shapeless = 0
+        self.dimension = -1
+        self.types: set[int] = set()
+        self.bounds: Box | None = None
+        self.boxes: list[Box] = []
+        self.sums: list[Any] = []
+        shape = self.picture.height, self.picture.width
+        self.visible, self.edges = np.zeros(shape, bool), np.zeros(shape, bool)
+        self.codes = {index: np.zeros(shape, np.uint16) for index in range(len(self.tallies))}
+        cells = preview.OUTLINE_CELLS
+        self.occupied = np.zeros((cells, cells), bool) if options.footprint == "data" else None
+
+    def run(self, threads: int) -> None:
+        for measured in in_order(self._measure, self.source.batches(), threads):
+            self._add(measured)
+
+    def _measure(self, batch: Batch) -> _Measured:
+        shapes = self.source.shapes(batch)
+        bounds = shapely.bounds(shapes)
+        placed = np.isfinite(bounds).all(axis=1)
+        shapes[~placed], bounds[~placed] = None, np.nan
+        dimensions = shapely.get_dimensions(shapes)
+        types = shapely.get_type_id(shapes)
+        measures = np.zeros((2, len(shapes)))
+        if ((dimensions == 1) | (types == 7)).any():
+            measures[0] = measure.lengths(shapes, self.crs, self.bases[0])
+        found = lonlat_boxes(shapes[placed], bounds[placed], self.crs) if placed.any() else []
+        if (dimensions == 2).any():
+            measures[1] = measure.areas(shapes, self.crs, self.bases[1])
+        pairs = zip(self.tallies, batch.columns, strict=True)
+        return _Measured(
+            [tally.measure(column) for tally, column in pairs],
+            bounds[placed],
+            found,
+            set(np.unique(types[placed]).tolist()),
+            int(dimensions.max(initial=-1)),
+            measures,
+            *sketch.draw(self.picture, shapes, bounds),
+        )
+
+    def _add(self, batch: _Measured) -> None:
+        count = batch.measures.shape[1]
+        self.count += count
+        self.shapeless += count - len(batch.bounds)
+        self.types |= batch.types
+        self.dimension = max(self.dimension, batch.dimension)
+        self.boxes += batch.boxes
+        self.sums.append(batch.measures.sum(axis=1))
+        if len(batch.bounds):
+            both = np.vstack([batch.bounds, *filter(None, [self.bounds])])
+            (left, bottom), (right, top) = both[:, :2].min(0).tolist(), both[:, 2:].max(0).tolist()
+            self.bounds = left, bottom, right, top
+        if self.occupied is not None:
+            self._occupy(batch.bounds, self.occupied)
+        painted = batch.drawn > 0
+        features = batch.drawn[painted] - 1
+        self.visible |= painted
+        self.edges |= batch.edges
+        for index, (tally, part) in enumerate(zip(self.tallies, batch.parts, strict=True)):
+            self.text.see(part.foreign)
+            codes = tally.add(part, batch.measures)
+            if codes is None:
+                self.codes.pop(index, None)
+            else:
+                self.codes[index][painted] = codes[features]
+
+    def _cell_edges(self) -> list[Any]:
+        cells = preview.OUTLINE_CELLS
+        return [np.linspace(self.stated[i], self.stated[i + 2], cells + 1) for i in (0, 1)]
+
+    def _occupy(self, bounds: Any, occupied: Any) -> None:
+        edges = self._cell_edges()
+        cells = [np.searchsorted(edges[i % 2][1:-1], bounds[:, i]) for i in range(4)]
+        for left, bottom, right, top in np.unique(np.column_stack(cells), axis=0):
+            occupied[bottom : top + 1, left : right + 1] = True
+
+    def result(self, path: str, encoding: str) -> tuple[Layer, preview.Preview]:
+        dimension = self.dimension if self.dimension >= 0 else None
+        recode = partial(dbf.recode, encoding=encoding) if self.source.is_shapefile else str
+        results = [tally.result(recode, dimension) for tally in self.tallies]
+        length, area = (math.fsum(each[i] for each in self.sums) for i in (0, 1))
+        extent = outline = footprint.of_box(boxes.enclose(self.boxes)) if self.boxes else None
+        if self.occupied is not None and self.bounds:
+            x, y = self._cell_edges()
+            x[[0, -1]], y[[0, -1]] = self.bounds[0::2], self.bounds[1::2]
+            if (np.diff(x) > 0).all() and (np.diff(y) > 0).all():
+                outline = footprint.of_shape(footprint.of_cells(self.occupied, x, y), self.crs)
+        facts = Facts(
+            path=path,
+            layer=self.source.layer,
+            crs=self.crs,
+            bounds=self.bounds,
+            extent=extent,
+            outline=outline,
+            basis=self.bases[dimension != 1],
+            vector=Vector(
+                geometry_type=self._geometry_type(),
+                dimension=dimension,
+                count=self.count,
+                fields=tuple(field for field, _ in results),
+                area=area if dimension == 2 else None,
+                length=length if dimension == 1 or length else None,
+                encoding=encoding,
+            ),
+        )
+        samples = {"visible": self.visible, "edges": self.edges}
+        for index, codes in self.codes.items():
+            field, places = results[index]
+            samples[f"field {field.name}"] = places[codes]
+        return Layer(facts, self.picture if self.bounds else None), samples
+
+    def _geometry_type(self) -> str:
+        names = {_TYPE_NAMES[each] for each in self.types}
+        if len({name.removeprefix("Multi") for name in names}) == 1:
+            return max(names, key=len)
+        return "Geometry" if names else self.source.geometry_type

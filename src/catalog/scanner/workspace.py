@@ -1,0 +1,114 @@
+"""A dataset made ready to open: its files on the local disk, and a place for findings."""
+
+import errno
+import os
+import re
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import TypeVar
+
+from catalog import xmlio
+from catalog.delivery.dbf import named_in_cpg
+from catalog.findings import DataError, Finding, Severity
+from catalog.scanner.job import Job
+from catalog.text import decode
+
+T = TypeVar("T")
+
+
+class Workspace(ExitStack):
+    def __init__(self, job: Job) -> None:
+        super().__init__()
+        self.job = job
+        self.dataset = job.dataset
+        self.findings: list[Finding] = []
+        self._scratch: Path | None = None
+
+    def __contains__(self, role: str) -> bool:
+        return role in self.dataset.files
+
+    @property
+    def scratch(self) -> Path:
+        if not self._scratch:
+            self._scratch = Path(self.enter_context(tempfile.TemporaryDirectory(prefix="catalog-")))
+        return self._scratch
+
+    def path(self, role: str) -> Path:
+        """The file on the local disk. An object is fetched once, whole."""
+        file = self.dataset.files[role]
+        if not file.remote:
+            return Path(file.location)
+        if not (target := self.scratch / f"fetched-{role}").exists():
+            file.copy_to(target)
+        return target
+
+    def alias(self, role: str, name: str) -> Path:
+        """The file under a plain name, where GDAL finds only the companions that we put beside it."""
+        target = self.scratch / name
+        if not target.exists():
+            try:
+                target.symlink_to(self.path(role))
+            except OSError:
+                shutil.copyfile(self.path(role), target)
+        return target
+
+    def small(self, role: str) -> Path:
+        self.job.limits.enforce("sidecar_mb", self.dataset.files[role].size / 1e6, "Its size")
+        return self.path(role)
+
+    def xml(self, role: str) -> xmlio.Element:
+        root, guessed = xmlio.parse_leniently(self.small(role).read_bytes())
+        if guessed:
+            message = "Its encoding is not the declared one; it was read as Windows-1252. Use UTF-8."
+            path = self.dataset.files[role].path
+            self.findings.append(Finding("metadata.encoding", "warning", path, message, guessed))
+        return root
+
+    def text(self, role: str) -> str:
+        return decode(self.small(role).read_bytes())[0].strip()
+
+    def code_page(self, role: str) -> str | None:
+        return self.sidecar(role, lambda _: named_in_cpg(self.text(role)))
+
+    def report(self, rule: str, message: str, severity: Severity = "warning") -> None:
+        self.findings.append(Finding(rule, severity, self.dataset.path, message))
+
+    def sidecar(self, role: str, read: Callable[[str], T]) -> T | None:
+        """Read a companion, given its path, if there is one. A bad one only costs a warning."""
+        if role not in self:
+            return None
+        path = self.dataset.files[role].path
+        try:
+            with self.explained():
+                return read(path)
+        except DataError as error:
+            message = f"This sidecar was not used. {error}"
+            self.findings.append(Finding("data.sidecar-unreadable", "warning", path, message, error.line))
+            return None
+
+    @contextmanager
+    def explained(self) -> Iterator[None]:
+        """Whatever a library raises on a bad file becomes an error that names no local path."""
+        try:
+            yield
+        except DataError:
+            raise
+        except MemoryError:
+            raise DataError("Reading it ran out of memory. Free some, or use --jobs 1.") from None
+        except Exception as error:
+            if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT):
+                raise
+            cause: BaseException = error
+            while cause.__cause__:
+                cause = cause.__cause__
+            text = getattr(cause, "strerror", None) or str(cause) or type(cause).__name__
+            for file in self.dataset.files.values():
+                text = text.replace(file.location, file.name)
+            if self._scratch:
+                text = text.replace(f"{self._scratch}{os.sep}", "")
+            remedy = "Check its permissions" if isinstance(cause, PermissionError) else "Replace it"
+            text = " ".join(text.split())[:300].rstrip(".")
+            raise DataError(f"It cannot be read ({text}). {remedy}.") from None

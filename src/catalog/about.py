@@ -48,6 +48,10 @@ class Restriction:
     code: str
     notes: tuple[str, ...] = ()
 
+    @property
+    def text(self) -> str:
+        return " ".join(self.notes) or f"{self.kind.capitalize()}: {self.code}"
+
 
 @dataclass(frozen=True)
 class Identifier:

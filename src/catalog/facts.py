@@ -137,6 +137,13 @@ class Facts:
     checksums: dict[str, str] = field(default_factory=dict)  # SHA-256 by path
     sizes: dict[str, int] = field(default_factory=dict)
 
+    @property
+    def gsd(self) -> float | None:
+        """A cell's mean side in metres, where the map's metres are those on the ground."""
+        if not (self.raster and self.crs.metres and self.basis == "map"):
+            return None
+        return float(f"{sum(self.raster.resolution) / 2 * self.crs.metres:.12g}")
+
 
 @dataclass(frozen=True, kw_only=True)
 class ScanReport(Report):

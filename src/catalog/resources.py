@@ -2,8 +2,16 @@
 
 from pathlib import Path
 
+from catalog.text import digest
+
 PACKAGE = Path(__file__).parent
 _ROOT = PACKAGE if (PACKAGE / "templates").is_dir() else PACKAGE.parents[1]
 TEMPLATES = _ROOT / "templates"
 SCHEMAS = _ROOT / "schemas"
 ISO_SCHEMAS = PACKAGE / "ogc/plugins/profiles/apiso/schemas/ogc/iso/19139"
+
+
+def fingerprint() -> str:
+    """Changes when the program does, so that an upgrade rewrites its outputs."""
+    files = {*PACKAGE.rglob("*.py"), *TEMPLATES.rglob("*.*"), *SCHEMAS.rglob("*.*")}
+    return digest([(file.name, file.stat().st_mtime_ns) for file in sorted(files)])

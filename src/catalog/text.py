@@ -7,6 +7,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
+from urllib.parse import quote
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -46,7 +47,7 @@ def _tidy(text: str) -> str:
 
 def markup_safe(text: str) -> str:
     """Replace the characters that XML cannot hold, even escaped."""
-    return text if text.isprintable() else _NOT_XML.sub("\ufffd", text)
+    return _NOT_XML.sub("\ufffd", text)
 
 
 def printable(text: str) -> str:
@@ -63,6 +64,16 @@ def slug(text: str) -> str:
     letters = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     safe = re.sub(r"[^A-Za-z0-9_.-]+", "-", letters)[:120].strip("-.")
     return safe or digest(text)[:10]
+
+
+def uri(address: str) -> str:
+    """An address as people type it, with whatever a URI cannot hold percent-encoded.
+
+    >>> uri("https://example.org/a b?x=1&y=50%#c#d")
+    'https://example.org/a%20b?x=1&y=50%25#c%23d'
+    """
+    parts = re.sub("%(?![0-9A-Fa-f]{2})", "%25", address).split("#", 1)
+    return "#".join(quote(part, safe="%/:?@!$&'()*+,;=") for part in parts)
 
 
 def digest(*parts: object) -> str:
@@ -95,3 +106,26 @@ def some(examples: Iterable[object], most: int = 5) -> str:
     listed = [str(example) for example in examples]
     rest = f" and {len(listed) - most:,} more" if len(listed) > most else ""
     return ", ".join(listed[:most]) + rest
+
+
+def figure(number: float) -> str:
+    """A number for people to read.
+
+    >>> figure(1234567), figure(1234.5678), figure(0.00012345678)
+    ('1,234,567', '1,234.57', '0.000123457')
+    """
+    if isinstance(number, int) or 1e5 <= abs(number) < 1e15:
+        return f"{round(number):,}"
+    return f"{number:,.6g}"
+
+
+def byte_size(size: float) -> str:
+    """
+    >>> byte_size(999), byte_size(52_400_000)
+    ('999 B', '52.4 MB')
+    """
+    for unit in ("B", "kB", "MB", "GB"):
+        if size < 999.5:
+            return f"{size:.3g} {unit}"
+        size /= 1000
+    return f"{size:,.1f} TB"

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from pathlib import Path
 
 from catalog.delivery.files import Dataset, File, Format
-from catalog.findings import Finding
+from catalog.findings import Finding, Severity
 from catalog.text import counted, some
 
 FORMATS: dict[str, Format] = {
@@ -36,7 +36,7 @@ _GEODATA = set(
     "7z adf asc bil dem dxf e00 ecw fgb gdbtable geojson gml grb grib grib2 gz h5 hdf img jp2 kml "
     "kmz las laz mbtiles mif nc parquet rar sid sqlite tab tar tgz vrt xyz".split()
 )
-_IGNORED = re.compile(r"(?i)(\.toml|\.bak\d*|-shm)$")
+_IGNORED = re.compile(r"(?i)(\.toml|\.bak\d*|\.clr\.txt|-shm)$")
 
 
 def group(files: list[File]) -> tuple[list[Dataset], list[Finding]]:
@@ -139,10 +139,8 @@ def _account_for(left: list[File]) -> list[Finding]:
         elif not _IGNORED.search(file.name):
             skipped[_suffix(file)].append(file)
     for suffix, files in sorted(skipped.items()):
-        first, *rest = (
-            Finding("data.skipped", "warning" if suffix in _GEODATA else "info", f.path, "Skipped.")
-            for f in files
-        )
+        severity: Severity = "warning" if suffix in _GEODATA else "info"
+        first, *rest = (Finding("data.skipped", severity, f.path, "Skipped.") for f in files)
         message = f"Skipped {counted(len(files), 'file')} that no dataset needs"
         if suffix in _GEODATA:
             message = (

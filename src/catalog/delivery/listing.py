@@ -11,9 +11,9 @@ from catalog.delivery.archive import Unpacker
 from catalog.delivery.files import File, unreadable
 from catalog.disk import is_plain
 from catalog.findings import DataError, Finding, UsageError
-from catalog.text import printable, suggest
+from catalog.layout import STATE
+from catalog.text import markup_safe, printable, suggest
 
-STATE = ".catalog"
 _LITTER = {"__macosx", "thumbs.db", "desktop.ini", "$recycle.bin", "lost+found"}
 
 
@@ -34,7 +34,7 @@ class Source:
             return cls(text.rstrip("/"), name.removesuffix(".zip"), None)
         path = Path(text).expanduser().resolve()
         if path.is_dir():
-            return cls(str(path), path.name or "delivery", path)
+            return cls(str(path), markup_safe(path.name) or "delivery", path)
         if not path.is_file():
             near = [each.name for each in path.parent.glob("*")][:2000]
             hint = suggest(path.name, near) if near else ""

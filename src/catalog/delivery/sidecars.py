@@ -15,6 +15,7 @@ class Row:
     count: float | None = None
     area_km2: float | None = None
     area_perc: float | None = None
+    texts: dict[str, str] = field(default_factory=dict)  # its other text columns
 
 
 @dataclass(frozen=True)

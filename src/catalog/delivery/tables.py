@@ -59,7 +59,13 @@ def interpret(
         if value is not None and value == int(value):
             style = Style(str(row.get("name") or "").strip() or None, _hex(color, scale))
             claims = (number(row.get(key)) for key in ("count", "area_km2", "area_perc"))
-            rows.append(Row(int(value), style, *claims))
+            count, area, percent = claims
+            others = {
+                name: str(cell).strip()
+                for i, ((name, _, is_text), cell) in enumerate(zip(columns, cells[position], strict=False))
+                if is_text and cell and i != at.get("name")
+            }
+            rows.append(Row(int(value), style, count, area, percent, others))
     return Table(path, band, tuple(name for name, _, _ in columns), tuple(rows))
 
 

@@ -148,6 +148,8 @@ def _band(
         areas = {value: count * cell_area for value, count in counts.items()}
     scale = float(stated.get("Scale", source.scales[at]))
     offset = float(stated.get("Offset", source.offsets[at]))
+    if source.dtypes[at] == "float32" and (held := matchable(nodata, np.dtype("f4"))) is not None:
+        nodata = nodata if float(held) == nodata else float(held)  # What the pixels hold.
     spelled: Any = nodata if nodata is None or math.isfinite(nodata) else str(nodata)
     description = unit = None
     with suppress(UnicodeDecodeError):

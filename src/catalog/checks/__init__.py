@@ -1,0 +1,1 @@
+"""Does the data meet its product specification, and do its sidecars tell the truth?"""

@@ -1,0 +1,48 @@
+"""Are the sidecars that a delivery should have there, and valid?"""
+
+from collections.abc import Iterator
+
+from catalog.checks.problems import Problem, examples
+from catalog.delivery.sidecars import Sidecars
+from catalog.facts import Facts
+from catalog.findings import Finding
+from catalog.products.match import Match
+from catalog.scanner.workspace import Workspace
+from catalog.validators.files import validate_xml
+
+_COLUMNS = ("value", "count", "area_km2", "area_perc", "class_name")
+_REMEDY = "Write it with `catalog build --sidecars`."
+
+
+def problems(facts: Facts, sidecars: Sidecars, match: Match | None) -> Iterator[Problem]:
+    required = match.layer.sidecars if match else ()
+    if not sidecars.record:
+        severity = "error" if "record" in required else "warning"
+        yield Problem("data.missing-record", f"It has no readable ISO record. {_REMEDY}", severity)  # type: ignore[arg-type]
+    if match and facts.raster and "table" in required:
+        yield from _table(sidecars, match)
+    if facts.raster and not any(s.values for s in sidecars.statistics):
+        yield Problem("data.missing-statistics", f"It has no stored statistics. {_REMEDY}", "warning")
+
+
+def _table(sidecars: Sidecars, match: Match) -> Iterator[Problem]:
+    layer = match.layer
+    if not sidecars.tables:
+        yield Problem("data.missing-table", f"It has no readable attribute table. {_REMEDY}")
+        return
+    table = sidecars.tables[0]  # As in GDAL, an .aux.xml comes before a .vat.dbf.
+    has = {name.casefold() for name in table.columns}
+    wanted = [column.name for column in layer.table] or _COLUMNS
+    if missing := [name for name in wanted if name.casefold() not in has]:
+        message = f"The attribute table lacks columns ({examples(missing)}). {_REMEDY}"
+        yield Problem("spec.table", message, path=table.path)
+    legal = {value for rule in layer.classes if not rule.tolerated for value in rule.values}
+    if layer.table_rows == "legal" and (absent := legal - {row.value for row in table.rows}):
+        message = f"The attribute table has no row for some classes ({examples(sorted(absent))}). {_REMEDY}"
+        yield Problem("spec.table", message, "warning", table.path)
+
+
+def invalid(space: Workspace) -> Iterator[Finding]:
+    for role in ("record", "pam"):
+        if data := space.sidecar(role, lambda _: space.small(role).read_bytes()):  # noqa: B023
+            yield from validate_xml(data, space.dataset.files[role].path).findings

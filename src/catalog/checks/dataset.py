@@ -1,0 +1,64 @@
+"""Check one dataset: from its facts alone, or by reading it again."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from catalog.checks import specification, truth
+from catalog.checks.problems import Problem
+from catalog.delivery.sidecars import Sidecars
+from catalog.facts import Facts
+from catalog.findings import DataError, Finding
+from catalog.products.match import Match
+from catalog.scanner.dataset import scan_in
+from catalog.scanner.job import Job
+from catalog.scanner.workspace import Workspace
+
+
+def cheap(facts: Facts, sidecars: Sidecars, match: Match | None) -> list[Finding]:
+    """What a build can tell without reading more, as warnings."""
+    found = [*_from_facts(facts, sidecars, match)]
+    if match and facts.vector:
+        found += specification.codes(facts.vector, match)
+    return [replace(each, severity="warning").finding(facts.path) for each in found]
+
+
+def thorough(job: Job, match: Match | None) -> tuple[int, list[Finding]]:
+    """The number of layers, and all that is wrong with them."""
+    from catalog.checks import completeness
+
+    with Workspace(job) as space:
+        scan, _ = scan_in(space)
+        found = list(scan.findings)
+        for facts in (layer.facts for layer in scan.layers):
+            problems = [
+                *_from_facts(facts, scan.sidecars, match),
+                *completeness.problems(facts, scan.sidecars, match),
+            ]
+            try:
+                with space.explained():
+                    problems += _from_data(space, facts, match) if match else ()
+            except DataError as error:
+                found.append(error.finding(facts.path))
+            found += [each.finding(facts.path) for each in problems]
+        if scan.layers:
+            found += completeness.invalid(space)
+    return len(scan.layers), found
+
+
+def _from_facts(facts: Facts, sidecars: Sidecars, match: Match | None) -> Iterator[Problem]:
+    if match:
+        yield from specification.problems(facts, match)
+    yield from truth.problems(facts, sidecars, match)
+
+
+def _from_data(space: Workspace, facts: Facts, match: Match) -> Iterator[Problem]:
+    if facts.raster and match.layer.patches:
+        from catalog.checks import patches
+
+        yield from patches.problems(space, facts.raster, match.layer)
+    if facts.vector:
+        from catalog.checks import features
+        from catalog.scanner.features import open_layers
+
+        source = next(each for each in open_layers(space) if each.layer == facts.layer)
+        yield from features.problems(source, facts, match)

@@ -1,0 +1,73 @@
+"""Compare polygons with their neighbours, holding only one district in memory at a time."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import shapely
+
+from catalog.scanner.features import Source
+
+SLIVER = 0.01  # square metres of overlap that rounding of coordinates can explain
+
+
+@dataclass
+class Survey:
+    overlaps: list[tuple[int, int]] = field(default_factory=list)
+    enclosed: set[int] = field(default_factory=set)  # of the small: those with no free edge
+
+
+def survey(source: Source, ids: Any, bounds: Any, small: set[int], sliver: float) -> Survey:
+    placed = np.isfinite(bounds[:, 0])
+    ids, bounds = ids[placed], bounds[placed]
+    size = max(16, source.batch_size // 2)
+    found = Survey()
+    for district in _districts(bounds, size):
+        own, shapes = ids[district], source.by_id(ids[district])
+        tree = shapely.STRtree(shapes)
+        low, high = bounds[district, :2].min(axis=0), bounds[district, 2:].max(axis=0)
+        near = (bounds[:, :2] <= high).all(axis=1) & (bounds[:, 2:] >= low).all(axis=1)
+        near[district] = False
+        around = ids[near]
+        is_small = np.isin(own, list(small))
+        shared: dict[int, float] = defaultdict(float)
+        for chunk in (own, *(around[at : at + size] for at in range(0, len(around), size))):
+            others = shapes if chunk is own else source.by_id(chunk)
+            theirs, ours = tree.query(others)
+            once = own[ours] < chunk[theirs]
+            hit = _overlapping(shapes[ours[once]], others[theirs[once]], sliver)
+            pairs = own[ours[once]][hit].tolist(), chunk[theirs[once]][hit].tolist()
+            found.overlaps += zip(*pairs, strict=True)
+            beside = is_small[ours] & (own[ours] != chunk[theirs])
+            lengths = _shared_edges(shapes[ours[beside]], others[theirs[beside]], sliver)
+            for at, length in zip(ours[beside].tolist(), lengths.tolist(), strict=True):
+                shared[at] += length
+        found.enclosed |= {int(own[at]) for at in shared if shared[at] >= 0.999 * shapes[at].length}
+    found.overlaps.sort()
+    return found
+
+
+def _districts(bounds: Any, size: int) -> Iterator[Any]:
+    """Positions of features that lie together: strips from west to east, cut south to north."""
+    if not len(bounds):
+        return
+    strips = math.ceil(math.sqrt(len(bounds) / size))
+    for strip in np.array_split(np.argsort(bounds[:, 0], kind="stable"), strips):
+        ordered = strip[np.argsort(bounds[strip, 1], kind="stable")]
+        yield from map(np.sort, np.array_split(ordered, math.ceil(len(strip) / size)))
+
+
+def _overlapping(these: Any, those: Any, sliver: float) -> Any:
+    hit = shapely.relate_pattern(these, those, "T********")
+    hit[hit] = shapely.area(shapely.intersection(these[hit], those[hit])) > sliver
+    return hit
+
+
+def _shared_edges(these: Any, those: Any, sliver: float) -> Any:
+    """How much of each outline runs along the other polygon, give or take rounding."""
+    margin = math.sqrt(sliver) / 100
+    near = shapely.intersection(those, shapely.buffer(shapely.envelope(these), 100 * margin))
+    return shapely.length(shapely.intersection(shapely.boundary(these), shapely.buffer(near, margin)))

@@ -1,0 +1,25 @@
+"""What a check yields, and how it words its examples."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from catalog.findings import Finding, Severity
+
+
+@dataclass(frozen=True)
+class Problem:
+    rule: str
+    message: str
+    severity: Severity = "error"
+    path: str | None = None  # if it is not the dataset's main file
+
+    def finding(self, path: str) -> Finding:
+        return Finding(self.rule, self.severity, self.path or path, self.message)
+
+
+def examples(found: Sequence[object], total: int | None = None) -> str:
+    """
+    >>> examples(range(7))
+    '0, 1, 2, 3, 4, …'
+    """
+    return ", ".join(map(str, found[:5])) + (", …" if (total or len(found)) > 5 else "")

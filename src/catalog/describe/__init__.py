@@ -1,0 +1,1 @@
+"""Join measured facts with what people know, into records and series."""

@@ -1,0 +1,160 @@
+"""Decide whether a band or layer is classified, and give its classes names and colours."""
+
+import colorsys
+import re
+import zlib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from catalog.about import Style
+from catalog.config import Settings
+from catalog.delivery.sidecars import Sidecars
+from catalog.facts import Band, Field, Raster, Value, Vector
+from catalog.findings import DataError
+from catalog.products.model import ClassRule, Layer
+from catalog.record import Class, Classification, Legend
+from catalog.text import suggest
+
+FEW = 32
+_CLASS_FIELD = re.compile(
+    r"(?i)(.*_)?(class|classe|klasse|category|type|code|cover|land_?cover|land_?use|lulc|lc)"
+    r"(_?(\d+|id|code|name))?"
+)
+_NO_STYLE = Style()
+
+
+@dataclass(frozen=True)
+class _Styles:
+    given: Mapping[Any, Style]
+    delivered: Mapping[Any, Style]
+    rules: Mapping[Any, ClassRule]
+    embedded: Mapping[Any, str]
+
+    def classify(self, value: Value, is_nodata: bool = False) -> Class:
+        given, delivered = (s.get(value, _NO_STYLE) for s in (self.given, self.delivered))
+        rule = self.rules.get(value)
+        outside = is_nodata or bool(rule and rule.outside)
+        name = given.name or delivered.name or (rule and rule.name.replace("$value", str(value)))
+        color = (
+            given.color
+            or delivered.color
+            or (rule and (rule.stops.get(value) or rule.color))  # type: ignore[arg-type]
+            or self.embedded.get(value)
+            or (rule and _between(rule, value))
+            or ("000000" if outside else _distinct(value))
+        )
+        name = name or ("no data" if outside else None)
+        return Class(value, name, color, bool(rule and rule.background), outside)
+
+    def listed(self) -> set[Any]:
+        """The classes that get a row even when they are empty."""
+        if self.rules:
+            return {value for value, rule in self.rules.items() if not rule.tolerated}
+        return {*self.given, *(value for value, style in self.delivered.items() if style.name)}
+
+
+def _rules(layer: Layer | None) -> dict[Any, ClassRule]:
+    return {value: rule for rule in (layer.classes if layer else ()) for value in rule.values}
+
+
+def _given(settings: Settings, kind: type) -> dict[Any, Style]:
+    """The `classes` key. TOML cannot say whether the key 1 is a number or text; the data can."""
+    styles: dict[Any, Style] = {}
+    for each in settings.classes:
+        if kind is str or re.fullmatch(r"-?\d+", str(each.value)):
+            styles[kind(each.value)] = Style(each.name, each.color)
+    return styles
+
+
+def _between(rule: ClassRule, value: Any) -> str | None:
+    known = rule.guides | rule.stops
+    if not known:
+        return None
+    low = max((v for v in known if v <= value), default=min(known))
+    high = min((v for v in known if v >= value), default=max(known))
+    share = (value - low) / (high - low) if high > low else 0
+    pairs = zip(bytes.fromhex(known[low]), bytes.fromhex(known[high]), strict=True)
+    return bytes(round(a + (b - a) * share) for a, b in pairs).hex()
+
+
+def _distinct(value: Value) -> str:
+    """A colour that depends on the value alone, so that tiles agree."""
+    n = value if isinstance(value, int) else zlib.crc32(str(value).encode())
+    rgb = colorsys.hls_to_rgb((0.55 + n % 9973 * 0.381966) % 1, (0.62, 0.42, 0.52)[n % 3], 0.55)
+    return bytes(round(255 * channel) for channel in rgb).hex()
+
+
+def of_raster(
+    raster: Raster, settings: Settings, sidecars: Sidecars, layer: Layer | None
+) -> Iterable[Classification]:
+    for index, band in enumerate(raster.bands, 1):
+        styles = _Styles(
+            _given(settings, int) if index == 1 else {},
+            sidecars.styles.get(index, {}),
+            _rules(layer) if index == 1 else {},
+            band.colors,
+        )
+        demanded = bool(styles.given) or (index == 1 and settings.classified is True)
+        if band.counts is None or band.areas is None:
+            if demanded:
+                raise DataError(
+                    "It has fractions or too many values to be classified. "
+                    "Remove `classes` and `classified` for it in catalog.toml."
+                )
+        elif demanded or styles.rules or _looks_classified(band, styles, len(raster.bands)):
+            values = sorted({*band.counts, *(v for v in styles.listed() if isinstance(v, int))})
+            classes = tuple(styles.classify(value, value == band.nodata) for value in values)
+            yield Classification(
+                Legend(classes=classes, band=index),
+                tuple(band.counts.get(value, 0) for value in values),
+                tuple(band.areas.get(value, 0.0) for value in values),
+            )
+
+
+def _looks_classified(band: Band, styles: _Styles, bands: int) -> bool:
+    present = set(band.counts or ()) - {band.nodata}
+    named = any(styles.delivered.get(value, _NO_STYLE).name for value in present)
+    if band.colors or named or (present and present <= styles.delivered.keys()):
+        return True
+    quantity = "int" not in band.data_type or band.unit or (band.scale, band.offset) != (1, 0)
+    return bands == 1 and not quantity and 0 < len(present) <= FEW
+
+
+def of_vector(vector: Vector, settings: Settings, layer: Layer | None) -> Iterable[Classification]:
+    field = _class_field(vector, settings, layer)
+    if not field or not field.values:
+        return
+    own = layer and (layer.class_field or "").casefold() == field.name.casefold()
+    kind = str if isinstance(field.values[0].value, str) else int
+    rules = {v: rule for v, rule in _rules(layer if own else None).items() if isinstance(v, kind)}
+    styles = _Styles(_given(settings, kind), {}, rules, {})
+    shares = {share.value: share for share in field.values}
+    values = sorted({*shares, *styles.listed()})
+    classes = tuple(map(styles.classify, values))
+    yield Classification(
+        Legend(classes=classes, field=field.name, dimension=vector.dimension),
+        tuple(shares[value].count if value in shares else 0 for value in values),
+        tuple(shares[value].measure if value in shares else 0.0 for value in values),
+    )
+
+
+def _class_field(vector: Vector, settings: Settings, layer: Layer | None) -> Field | None:
+    by_name = {field.name.casefold(): field for field in vector.fields}
+    if wanted := settings.class_field:
+        if not (field := by_name.get(wanted.casefold())):
+            hint = suggest(wanted, (field.name for field in vector.fields))
+            raise DataError(f'It has no field "{wanted}" for `class_field`. {hint}')
+        if field.values is None:
+            raise DataError(f'"{wanted}" has too many values for `class_field`. Choose another.')
+        return field
+    if layer and layer.class_field:
+        return by_name.get(layer.class_field.casefold())
+    given = {str(each.value) for each in settings.classes}
+
+    def fitness(field: Field) -> tuple[int, bool]:
+        values = {str(share.value) for share in field.values or ()}
+        return len(values & given), 0 < len(values) <= 64 and bool(_CLASS_FIELD.fullmatch(field.name))
+
+    best = max(vector.fields, key=lambda f: (all(fitness(f)), fitness(f)), default=None)
+    return best if best and any(fitness(best)) else None

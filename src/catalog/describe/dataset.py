@@ -1,0 +1,145 @@
+"""Describe one dataset."""
+
+from dataclasses import dataclass, replace
+
+from catalog import dates
+from catalog.about import About, Identifier, Term
+from catalog.config import Settings
+from catalog.delivery.files import Dataset
+from catalog.delivery.sidecars import Sidecars
+from catalog.describe import classes, precedence
+from catalog.describe.gaps import gaps
+from catalog.facts import Facts
+from catalog.findings import DataError, Finding
+from catalog.products.match import Match
+from catalog.record import Classification, Column, Identity, Place, Record
+from catalog.vocabulary import CONDITIONS
+
+COLUMNS = (
+    *(Column(name, name) for name in ("value", "count", "area_km2", "area_perc")),
+    Column("class_name", "name"),
+    *(Column(name, name) for name in ("red", "green", "blue")),
+)
+_FORMATS = {"geotiff": "GeoTIFF", "shapefile": "ESRI Shapefile", "geopackage": "GeoPackage"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Subject:
+    """A scanned layer, with all that is said of it."""
+
+    dataset: Dataset
+    facts: Facts
+    sidecars: Sidecars
+    settings: Settings
+    match: Match | None
+    shared: frozenset[str] = frozenset()  # delivered titles and codes that others have too
+
+    def about(self) -> About:
+        record, match = self.sidecars.record, self.match
+        delivered = record.about if record else About()
+        name = " ".join(filter(None, [self.dataset.stem, self.facts.layer]))
+        if title := delivered.title:
+            place = match and match.place_code
+            if title in self.shared or (place and place.casefold() not in title.casefold()):
+                resolution = match and match.layer.resolution
+                parts = [resolution and f"{resolution:g} m", match and match.qualifier]
+                title = f"{title}, {', '.join(filter(None, parts)) or name}"  # type: ignore[arg-type]
+        own = tuple(each for each in delivered.identifiers if each.code not in self.shared)
+        about = precedence.merge(
+            self.settings.about(),
+            replace(delivered, title=title, identifiers=own),
+            precedence.from_product(match) if match else About(),
+            precedence.from_tags(self.facts),
+            About(title=name),
+        )
+        if record and not about.conditions:
+            unknown = Term("Conditions unknown", CONDITIONS["conditionsUnknown"])
+            about = replace(about, conditions=(unknown,))
+        if match and not about.dates:
+            about = replace(about, dates={"revision": self.modified[:10]})
+        # The name is this file's own, while a delivered record is often the whole product's.
+        return replace(about, edition=match.version) if match and match.version else about
+
+    @property
+    def modified(self) -> str:
+        seconds, epoch = self.dataset.main.modified, dates.source_epoch()
+        return dates.stamp(seconds if epoch is None else min(seconds, epoch))
+
+
+def describe(
+    subject: Subject, identity: Identity, *, base_url: str | None, collection_title: str
+) -> tuple[Record, list[Finding]]:
+    about, match, facts = subject.about(), subject.match, subject.facts
+    findings = [gap.finding(facts.path) for gap in gaps(about)]
+    if not about.identifiers:
+        about = replace(about, identifiers=(Identifier(f"urn:uuid:{identity.uuid}"),))
+    stated = (about.start, about.end, *map(about.dates.get, ("creation", "publication", "revision")))
+    date = next(filter(None, stated), None)
+    if not date:
+        message = (
+            "Nothing gives its period, so STAC has the file's modification time. "
+            "Set `start` and `end` in catalog.toml."
+        )
+        findings.append(Finding("metadata.missing", "warning", facts.path, message))
+    try:
+        classifications = _classifications(subject)
+    except DataError as error:
+        classifications = ()
+        findings.append(Finding("metadata.classes", "warning", facts.path, str(error)))
+    cog = facts.raster and facts.raster.cog
+    record = Record(
+        identity=identity,
+        about=about,
+        facts=facts,
+        format="Cloud Optimized GeoTIFF" if cog else _FORMATS[subject.dataset.format],
+        moment=dates.first_moment(date) if date else subject.modified,
+        dated=bool(date),
+        place=_place(match),
+        classifications=classifications,
+        columns=_columns(subject),
+        all_rows=not match or match.layer.table_rows == "legal",
+        delivered_pam=subject.sidecars.pam,
+        placed_outside=bool(subject.settings.crs or {"prj", "world"} & {*subject.dataset.files}),
+        base_url=base_url,
+        collection_title=collection_title,
+    )
+    return record, findings
+
+
+def _classifications(subject: Subject) -> tuple[Classification, ...]:
+    facts, settings = subject.facts, subject.settings
+    layer = subject.match.layer if subject.match else None
+    if settings.classified is False:
+        return ()
+    if facts.raster:
+        return tuple(classes.of_raster(facts.raster, settings, subject.sidecars, layer))
+    return tuple(classes.of_vector(facts.vector, settings, layer)) if facts.vector else ()
+
+
+def _columns(subject: Subject) -> tuple[Column, ...]:
+    if (match := subject.match) and match.layer.table:
+        return tuple(
+            Column(each.name, each.holds, match.fill(text) if isinstance(text, str) else text)
+            for each in match.layer.table
+            for text in [each.constant]
+        )
+    texts: dict[str, dict[tuple[int, int], str]] = {}
+    for table in subject.sidecars.tables:
+        for row in table.rows:
+            for name, text in row.texts.items():
+                texts.setdefault(name, {})[table.band, row.value] = text
+    ours = {column.name for column in COLUMNS}
+    further = (Column(n, "text", texts=cells) for n, cells in texts.items() if n.lower() not in ours)
+    return *COLUMNS, *further
+
+
+def _place(match: Match | None) -> Place:
+    if not match:
+        return Place()
+    return Place(
+        grid_code=match.grid_code,
+        code=match.place,
+        part=match.part,
+        label=match.place_code or match.parts.get("region"),
+        rank=match.rank,
+    )

@@ -1,0 +1,163 @@
+"""Describe a collection from its members, claiming only what holds for them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, TypeVar
+
+from catalog import dates
+from catalog.about import About, Identifier, Term
+from catalog.describe.precedence import join_keywords
+from catalog.describe.totals import totals
+from catalog.facts import Transform
+from catalog.geo.boxes import enclose
+from catalog.record import Class, Legend, Member, Record, Series, Traits
+from catalog.text import counted, digest, some
+
+T = TypeVar("T")
+
+
+def summarise(record: Record, picture: Transform | None) -> tuple[Member, Traits]:
+    about, facts = record.about, record.facts
+    traits = Traits(
+        about=replace(
+            about,
+            title=None,
+            start=None,
+            end=None,
+            dates={},
+            edition=None,
+            quality=(),
+            file_identifier=None,
+            identifiers=(),
+        ),
+        crs=facts.crs,
+        kind="grid" if facts.raster else "vector",
+        format=record.format,
+        resolution=facts.raster.resolution if facts.raster else (),
+        gsd=facts.gsd,
+        legend=record.legend,
+        assets=tuple(replace(each, href="", size=None, sha256=None) for each in record.assets),
+    )
+    member = Member(
+        id=record.identity.id,
+        title=record.title,
+        traits=digest(traits),
+        box=facts.extent.box if facts.extent else None,
+        bounds=facts.bounds,
+        picture=picture,
+        start=about.start,
+        end=about.end,
+        moment=record.moment,
+        dates=about.dates,
+        version=about.edition,
+        place=record.place,
+        size=sum(each.size or 0 for each in record.assets if "data" in each.roles),
+        measures=record.classifications[0].measures if record.classifications else (),
+    )
+    return member, traits
+
+
+def describe_series(
+    name: str,
+    identifier: str,
+    given: About,
+    members: Sequence[Member],
+    traits: dict[str, Traits],
+    *,
+    deliberate: bool,
+    base_url: str | None,
+) -> Series:
+    """`deliberate` says that somebody put these members together, so their classes compare."""
+    boxes = [member.box for member in members if member.box]
+    ends = [dates.last_moment(m.end) if m.end else m.moment for m in members]
+    legend = _common_legend([each.legend for each in traits.values()], deliberate)
+    return Series(
+        id=name,
+        identifier=identifier,
+        about=_about(given, identifier, members, [each.about for each in traits.values()]),
+        members=tuple(members),
+        traits=traits,
+        box=enclose(boxes) if boxes else None,
+        interval=(min(member.moment for member in members), max(ends)),
+        legend=legend,
+        totals=totals(members, traits) if legend and legend.dimension in (None, 2) else (),
+        base_url=base_url,
+    )
+
+
+def _union(groups: Iterable[Iterable[T]]) -> tuple[T, ...]:
+    return tuple(dict.fromkeys(each for group in groups for each in group))
+
+
+def _about(given: About, identifier: str, members: Sequence[Member], abouts: list[About]) -> About:
+    def common(key: str) -> Any:
+        values = {getattr(about, key) for about in abouts}
+        return values.pop() if len(values) == 1 else None
+
+    def joined(key: str) -> tuple[Any, ...]:
+        return _union(getattr(about, key) for about in abouts)
+
+    def everywhere(key: str) -> bool:
+        return all(getattr(about, key) for about in abouts)
+
+    abstract, lineage = given.abstract or common("abstract"), given.lineage or common("lineage")
+    if not abstract and any(about.abstract for about in abouts):
+        titles = some(member.title for member in members)
+        abstract = f"A series of {counted(len(members), 'dataset')}: {titles}."
+    if not lineage and any(about.lineage for about in abouts):
+        lineage = "The datasets of this series differ in lineage. See the record of each."
+    conditions = common("conditions")
+    if conditions is None:
+        conditions = (Term("The terms differ between the datasets. See the record of each."),)
+    closed = [about.access for about in abouts if about.restricted]
+    accesses = closed or [about.access for about in abouts]
+    starts, ends = (list(filter(None, (getattr(m, k) for m in members))) for k in ("start", "end"))
+    return About(
+        title=given.title,
+        abstract=abstract,
+        lineage=lineage,
+        sources=common("sources") or (),
+        language=common("language"),
+        themes=joined("themes"),
+        topics=joined("topics"),
+        keywords=join_keywords(group for about in abouts for group in about.keywords),
+        start=min(starts, key=dates.first_moment, default=None),
+        end=max(ends, key=dates.last_moment, default=None),
+        dates=_dates([member.dates for member in members]),
+        parties=joined("parties"),
+        metadata_parties=joined("metadata_parties") if everywhere("metadata_parties") else (),
+        license=common("license") or ("other" if conditions else None),
+        conditions=conditions,
+        access=min(filter(None, accesses), default=None),
+        restrictions=joined("restrictions"),
+        conformity=common("conformity"),
+        scale=common("scale"),
+        citation="; ".join(sorted({a.citation for a in abouts if a.citation})[:12]) or None,
+        notes=common("notes") or (),
+        links=common("links") or (),
+        identifiers=(Identifier(f"urn:uuid:{identifier}"),),
+    )
+
+
+def _dates(given: list[Mapping[str, str]]) -> dict[str, str]:
+    found = {}
+    for kind, choose in (("creation", min), ("publication", min), ("revision", max)):
+        if stated := [each[kind] for each in given if kind in each]:
+            found[kind] = choose(stated)
+    return found
+
+
+def _common_legend(found: list[Legend | None], deliberate: bool) -> Legend | None:
+    """The union of the members' classes, if every value means the same in all of them."""
+    legends = [legend for legend in found if legend]
+    kinds = {(e.band, e.field, e.dimension, isinstance(e.classes[0].value, str)) for e in legends if e.classes}
+    if len(legends) < len(found) or len(kinds) != 1:
+        return None
+    classes: dict[object, Class] = {}
+    for each in (each for legend in legends for each in legend.classes):
+        first = classes.setdefault(each.value, each)
+        if (first.name or "").casefold() != (each.name or "").casefold() and not deliberate:
+            return None
+    if not deliberate and len(legends) > 1 and not all(each.name for each in classes.values()):
+        return None
+    return replace(legends[0], classes=tuple(sorted(classes.values(), key=lambda c: c.value)))

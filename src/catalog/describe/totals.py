@@ -1,0 +1,70 @@
+"""Area per class and period over a collection, never counting a place twice."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from catalog.facts import Value
+from catalog.geo.boxes import split
+from catalog.record import Member, Totals, Traits
+
+
+def period(start: str | None, end: str | None) -> str:
+    """
+    >>> period("2018-01-01", "2021"), period("2018-01-01", "2018-12-31"), period(None, None)
+    ('2018–2021', '2018', 'undated')
+    """
+    return "–".join(dict.fromkeys(date[:4] for date in (start, end) if date)) or "undated"
+
+
+def totals(members: Sequence[Member], traits: Mapping[str, Traits]) -> tuple[Totals, ...]:
+    periods = defaultdict(list)
+    for member in members:
+        if member.box:
+            periods[period(member.start, member.end)].append(member)
+    found = []
+    for name, group in sorted(periods.items()):
+        measures: dict[Value, float] = defaultdict(float)
+        kept = list(_disjoint(group, traits))
+        for member in kept:
+            legend = traits[member.traits].legend
+            for each, measure in zip(legend.classes if legend else (), member.measures, strict=True):
+                measures[each.value] += measure
+        found.append(Totals(name, dict(measures), len(kept), len(group) - len(kept)))
+    return tuple(found)
+
+
+def _disjoint(members: list[Member], traits: Mapping[str, Traits]) -> Iterator[Member]:
+    """Whole before partial, new before old and large before small, skipping what may overlap."""
+    members = sorted(
+        members, key=lambda m: (not m.place.part, m.place.rank, sum(m.measures)), reverse=True
+    )
+    systems = np.array([hash(traits[member.traits].crs.wkt) for member in members])
+    bounds = np.array([member.bounds for member in members]).T
+    # A box across 180° is taken for a belt round the Earth, which errs towards leaving out.
+    belts = [split(member.box) for member in members if member.box]
+    boxes = np.array([b[0] if len(b) == 1 else (-180, b[0][1], 180, b[0][3]) for b in belts]).T
+    unplaced = np.array([not member.place.code for member in members])
+    kept = np.zeros(len(members), bool)
+    parts: dict[str | None, set[str | None]] = defaultdict(set)
+    for at, member in enumerate(members):
+        code, part = member.place.code, member.place.part
+        if code and parts[code] & {None, part}:
+            continue
+        # Named places are disjoint by definition, even where their boxes are not.
+        rivals = kept & unplaced if code else kept
+        if rivals.any():
+            meets = np.where(systems == systems[at], _meets(bounds, at), _meets(boxes, at))
+            if (meets & rivals).any():
+                continue
+        kept[at] = True
+        parts[code].add(part)
+        yield member
+
+
+def _meets(boxes: np.ndarray, at: int) -> np.ndarray:
+    left, bottom, right, top = boxes[:, at]
+    slack = 1e-9 * max(right - left, top - bottom)
+    across = (boxes[0] < right - slack) & (boxes[2] > left + slack)
+    return np.asarray(across & (boxes[1] < top - slack) & (boxes[3] > bottom + slack))

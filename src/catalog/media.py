@@ -1,0 +1,34 @@
+"""Media types, for STAC assets, uploads and the preview server alike."""
+
+COG = "image/tiff; application=geotiff; profile=cloud-optimized"
+_TYPES = {
+    "tif": "image/tiff; application=geotiff",
+    "tiff": "image/tiff; application=geotiff",
+    "ovr": "image/tiff",
+    "msk": "image/tiff",
+    "gpkg": "application/geopackage+sqlite3",
+    "shp": "application/vnd.shp",
+    "shx": "application/vnd.shx",
+    "dbf": "application/vnd.dbf",
+    "parquet": "application/vnd.apache.parquet",
+    "json": "application/json",
+    "xml": "application/xml",
+    "qml": "application/xml",
+    "sld": "application/vnd.ogc.sld+xml",
+    "png": "image/png",
+    "html": "text/html",
+    "css": "text/css",
+    "js": "text/javascript",
+} | dict.fromkeys(["prj", "qpj", "cpg", "clr", "tfw"], "text/plain")
+
+
+def media_type(name: str) -> str:
+    return _TYPES.get(name.rpartition(".")[2].lower(), "application/octet-stream")
+
+
+def content_type(path: str) -> str:
+    """The HTTP header for a file of an output folder."""
+    found = media_type(path)
+    if found == "application/json" and path.count("/") == 2:
+        return "application/geo+json"
+    return f"{found}; charset=utf-8" if path.endswith((".html", ".css", ".js", ".clr")) else found

@@ -1,0 +1,1 @@
+"""Product specifications as data, and the recognition of a dataset by its name."""

@@ -1,0 +1,135 @@
+"""Recognise a dataset by its name, and say what the name's parts mean."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from difflib import SequenceMatcher
+from functools import lru_cache
+from string import Template
+
+from catalog.facts import Box
+from catalog.products.loading import Product
+from catalog.products.model import Area, Layer
+
+
+@dataclass(frozen=True)
+class Match:
+    product: Product
+    parts: dict[str, str]  # the named groups that matched, in upper case but for the version
+    form: int  # which of the layer's names it was
+
+    @property
+    def layer(self) -> Layer:
+        return self.product.layer
+
+    def fill(self, text: str) -> str:
+        last = self.parts.get("until") or self.parts.get("year", "")
+        return Template(text).safe_substitute(self.parts, last_year=last)
+
+    @property
+    def area(self) -> Area | None:
+        return self.product.family.areas.get(self.parts.get("area", ""))
+
+    @property
+    def place(self) -> str | None:
+        """The tile or area, which no other place of this layer overlaps."""
+        return self.parts.get("tile") or self.parts.get("area")
+
+    @property
+    def part(self) -> str | None:
+        """Which piece of its place it is; None for the whole."""
+        part = self.parts.get("part")
+        return None if part == self.product.family.whole_part else part
+
+    @property
+    def place_code(self) -> str | None:
+        return self.place and self.place + self.parts.get("part", "")
+
+    @property
+    def grid_code(self) -> str | None:
+        family = self.product.family
+        prefix = family.tile_prefix if "tile" in self.parts else family.area_prefix
+        return self.place_code and prefix + re.sub(r"[^-.\w]", "_", self.place_code, flags=re.A)
+
+    @property
+    def period(self) -> str | None:
+        return "–".join(self.parts[key] for key in ("year", "until") if key in self.parts) or None
+
+    @property
+    def version(self) -> str | None:
+        return self.parts.get("version")
+
+    @property
+    def rank(self) -> tuple[int, ...]:
+        """Greater for the one to prefer: the first name form, then the newest version."""
+        return -self.form, *map(int, re.findall(r"\d+", self.version or ""))
+
+    @property
+    def epsg(self) -> int | None:
+        return (self.area and self.area.epsg) or self.layer.epsg
+
+    @property
+    def tile_box(self) -> Box | None:
+        size = self.product.family.tile_size
+        if not (size and self.parts.keys() >= {"east", "north"}):
+            return None
+        x, y = int(self.parts["east"]) * size, int(self.parts["north"]) * size
+        return x, y, x + size, y + size
+
+    @property
+    def qualifier(self) -> str:
+        """What tells it from the other datasets of its layer."""
+        where = self.place_code or self.parts.get("region")
+        if "tile" in self.parts:
+            where = f"tile {where}"
+        elif self.area:
+            names = self.area.name or "; ".join(self.area.places)
+            where = f"{where} ({names})" if names else where
+        partial = "partial delivery" if self.part else None
+        return ", ".join(filter(None, [self.period, where, partial, self.version]))
+
+
+def recognise(products: Sequence[Product], stem: str, kind: str) -> Match | None:
+    for product in products:
+        for form, name in enumerate(product.layer.names if product.layer.kind == kind else ()):
+            if found := re.fullmatch(name, stem, re.I):
+                given = found.groupdict().items()
+                parts = {key: v if key == "version" else v.upper() for key, v in given if v}
+                if _possible(match := Match(product, parts, form)):
+                    return match
+    return None
+
+
+def _possible(match: Match) -> bool:
+    parts = match.parts
+    if not all(parts.get(key, "0").isdecimal() for key in ("east", "north", "epsg")):
+        return False
+    years = [parts[key] for key in ("year", "until") if key in parts]
+    if not all(re.fullmatch(r"[1-9][0-9]{3}", year) for year in years):
+        return False
+    too_early = bool(years) and int(years[0]) < (match.layer.first_year or 0)
+    unknown_area = "area" in parts and match.product.family.areas and not match.area
+    return not (too_early or unknown_area or years != sorted(set(years)))
+
+
+def nearest(products: Sequence[Product], stem: str, kind: str) -> Product | None:
+    """The product that an unrecognised name was probably meant for."""
+    likeness = {
+        product.id: _likeness(_shape(stem), _shape(product.layer.example), claimed)
+        for product in products
+        if product.layer.kind == kind
+        for claimed in [bool(re.fullmatch(product.family.resembles or "", stem, re.I))]
+    }
+    best = max(products, key=lambda product: likeness.get(product.id, 0))
+    return best if likeness.get(best.id, 0) >= 0.95 else None
+
+
+def _shape(name: str) -> str:
+    return re.sub(r"\d", "0", name.lower())
+
+
+@lru_cache(1024)
+def _likeness(name: str, example: str, claimed: bool) -> float:
+    if abs(len(name) - len(example)) > 2 and not claimed:
+        return 0
+    return claimed + SequenceMatcher(None, name, example).ratio()

@@ -1,0 +1,193 @@
+"""Everything that the writers know: a record per dataset, and a series per collection."""
+
+from dataclasses import dataclass
+
+from catalog.about import About
+from catalog.facts import Box, Crs, Facts, Transform, Value
+
+
+@dataclass(frozen=True, slots=True)
+class Class:
+    value: Value
+    name: str | None
+    color: str  # rrggbb
+    background: bool = False  # drawn see-through where the format is meant for overlays
+    outside: bool = False  # nodata: no part of any percentage
+
+    @property
+    def label(self) -> str:
+        return self.name or str(self.value)
+
+    @property
+    def caption(self) -> str:
+        return f"{self.value}: {self.name}" if self.name else str(self.value)
+
+    @property
+    def rgb(self) -> tuple[int, ...]:
+        return tuple(bytes.fromhex(self.color))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Legend:
+    """The one class list behind the table, the legend files, the STAC classes and the pictures."""
+
+    classes: tuple[Class, ...]
+    band: int = 1
+    field: str | None = None  # for a vector layer, with the dimension of its features
+    dimension: int | None = None
+
+
+@dataclass(frozen=True)
+class Classification:
+    legend: Legend
+    counts: tuple[int, ...]  # pixels or features, class by class
+    measures: tuple[float, ...]  # square metres; metres for lines
+
+    @property
+    def percents(self) -> list[float]:
+        weights = self.measures if any(self.measures) else self.counts
+        inside = [0 if c.outside else w for c, w in zip(self.legend.classes, weights, strict=True)]
+        total = sum(inside)
+        return [100 * weight / total if total else 0.0 for weight in inside]
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    holds: str
+    constant: int | str = ""
+    texts: dict[tuple[int, int], str] | None = None  # a delivered column, by band and value
+
+
+@dataclass(frozen=True, kw_only=True)
+class Asset:
+    key: str
+    href: str  # percent-encoded; relative to the item's folder unless it lies elsewhere
+    title: str
+    media_type: str
+    roles: tuple[str, ...]
+    size: int | None = None
+    sha256: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Identity:
+    id: str
+    collection: str
+    identifier: str  # the ISO fileIdentifier
+    uuid: str  # our own, which stays when a delivered identifier comes or goes
+    parent: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Place:
+    """Where a dataset stands among the others of its product."""
+
+    grid_code: str | None = None
+    code: str | None = None  # places with different codes do not overlap
+    part: str | None = None
+    label: str | None = None
+    rank: tuple[int, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    identity: Identity
+    about: About
+    facts: Facts
+    format: str
+    moment: str  # the date-time that STAC demands
+    dated: bool  # false if that is only the file's modification time
+    place: Place
+    classifications: tuple[Classification, ...]
+    columns: tuple[Column, ...]
+    all_rows: bool  # whether the attribute table lists empty classes too
+    delivered_pam: str | None
+    placed_outside: bool  # whether the CRS or grid may come from outside the data file
+    base_url: str | None
+    collection_title: str
+    assets: tuple[Asset, ...] = ()
+
+    @property
+    def title(self) -> str:
+        return self.about.title or self.identity.id
+
+    @property
+    def legend(self) -> Legend | None:
+        return self.classifications[0].legend if self.classifications else None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Traits:
+    """What many members of a collection have in common, kept once."""
+
+    about: About
+    crs: Crs
+    kind: str
+    format: str
+    resolution: tuple[float, ...]
+    gsd: float | None
+    legend: Legend | None
+    assets: tuple[Asset, ...]
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Member:
+    """The little that a collection needs to know of each of its datasets."""
+
+    id: str
+    title: str
+    traits: str  # a key to the `Traits`
+    box: Box | None
+    bounds: Box | None
+    picture: Transform | None
+    start: str | None
+    end: str | None
+    moment: str
+    dates: dict[str, str]
+    version: str | None
+    place: Place
+    size: int
+    measures: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Totals:
+    """Square metres per class in one period, over members that do not overlap."""
+
+    period: str
+    measures: dict[Value, float]
+    counted: int
+    left_out: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Series:
+    id: str
+    identifier: str
+    about: About
+    members: tuple[Member, ...]
+    traits: dict[str, Traits]
+    box: Box | None
+    interval: tuple[str, str]
+    legend: Legend | None
+    totals: tuple[Totals, ...]
+    base_url: str | None
+    assets: tuple[Asset, ...] = ()
+
+    @property
+    def title(self) -> str:
+        return self.about.title or self.id
+
+
+@dataclass(frozen=True, kw_only=True)
+class Card:
+    """A collection as the home page and the root catalogue show it."""
+
+    id: str
+    title: str
+    abstract: str | None
+    count: int
+    size: int
+    period: str
+    picture: str | None

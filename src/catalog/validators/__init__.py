@@ -1,0 +1,1 @@
+"""Validate ISO, PAM and STAC files offline, ours or anybody's."""

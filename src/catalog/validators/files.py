@@ -1,0 +1,55 @@
+"""Tell what kind of metadata a file holds, and validate it as that."""
+
+import hashlib
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NoReturn
+
+from catalog import xmlio
+from catalog.findings import DataError, Finding
+from catalog.validators import inspire, pam, stac
+
+
+@dataclass
+class Verdict:
+    known: bool = True  # whether it is ISO, PAM or STAC at all
+    findings: list[Finding] = field(default_factory=list)
+    codes: list[inspire.Code] = field(default_factory=list)
+
+
+def validate(data: bytes, path: str, folder: Path, later: tuple[str, ...] = ()) -> Verdict:
+    """`folder` is where the file's relative links start."""
+    if path.lower().endswith("json") or data.lstrip().startswith(b"{"):
+        return _json(data, path, folder, later)
+    return validate_xml(data, path)
+
+
+def validate_xml(data: bytes, path: str) -> Verdict:
+    try:
+        root = xmlio.parse(data)
+    except DataError as error:
+        rule = "pam.schema" if path.lower().endswith(".aux.xml") else "inspire.C.1"
+        return Verdict(findings=[Finding(rule, "error", path, str(error), error.line)])
+    if root.tag == xmlio.ISO_ROOT:
+        codes = inspire.codes(root, path, hashlib.sha256(data).hexdigest())
+        return Verdict(findings=inspire.validate(root, path), codes=codes)
+    if root.tag == "PAMDataset" or path.lower().endswith(".aux.xml"):
+        return Verdict(findings=pam.validate(root, path))
+    return Verdict(known=False)
+
+
+def _refuse(constant: str) -> NoReturn:
+    raise ValueError(f"{constant} is not a JSON number")
+
+
+def _json(data: bytes, path: str, folder: Path, later: tuple[str, ...]) -> Verdict:
+    try:
+        document = json.loads(data, parse_constant=_refuse)
+        if not stac.is_stac(document):
+            return Verdict(known=False)
+        found = [*stac.validate(document, path), *stac.targets(document, folder, path, later)]
+    except (ValueError, RecursionError) as error:
+        message = f"It is not valid JSON: {error}. Repair it or write it again."
+        found = [Finding("stac.json", "error", path, message, getattr(error, "lineno", None))]
+    return Verdict(findings=list(dict.fromkeys(found)))

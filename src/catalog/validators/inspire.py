@@ -1,0 +1,111 @@
+"""An ISO 19139 record against the XSDs and INSPIRE. Most requirements are in inspire.sch."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cache
+
+from catalog import vocabulary
+from catalog.findings import Finding
+from catalog.resources import ISO_SCHEMAS, SCHEMAS
+from catalog.text import suggest
+from catalog.validators import xsd
+from catalog.validators.schematron import Schematron
+from catalog.xmlio import Element, find, text
+
+_ID = "gmd:identificationInfo/gmd:MD_DataIdentification"
+_OLD_GML = "boolean(//*[namespace-uri() = 'http://www.opengis.net/gml'])"
+
+
+@dataclass(frozen=True)
+class Code:
+    """A plain-text resource identifier, which no other record may have."""
+
+    text: str
+    path: str
+    line: int
+    record: str  # a digest: copies of one record are not rivals
+
+
+@cache
+def _rules() -> Schematron:
+    return Schematron(SCHEMAS / "inspire.sch")
+
+
+def validate(root: Element, path: str) -> list[Finding]:
+    return [
+        *_schema(root, path),
+        *_rules().failures(root, path),
+        *_theme(root, path),
+        *_regulation(root, path),
+    ]
+
+
+def _schema(root: Element, path: str) -> list[Finding]:
+    new, old = (ISO_SCHEMAS / date / "gmx/gmx.xsd" for date in ("20070417", "20060504"))
+    if not (in_new := xsd.failures(root, new, "inspire.C.1", path)):
+        return []
+    in_old = xsd.failures(root, old, "inspire.C.1", path)
+    return in_old if not in_old or root.xpath(_OLD_GML) else in_new
+
+
+def _theme(root: Element, path: str) -> Iterator[Finding]:
+    title = f"normalize-space(gmd:thesaurusName/*/gmd:title/*[1]) = '{vocabulary.THEMES_TITLE}'"
+    nodes = find(root, f"{_ID}/gmd:descriptiveKeywords/*[{title}]/gmd:keyword/*[1][normalize-space()]")
+    words = [text(node, ".") or "" for node in nodes]
+    if not words or {*vocabulary.THEMES, *vocabulary.THEMES.values()} & set(words):
+        return
+    language = text(root, "gmd:language/*/@codeListValue")
+    if language in (None, "eng") or all(map(vocabulary.theme_code, words)):
+        hint = suggest(words[0], vocabulary.THEMES.values())
+        message = f'"{words[0]}" is not an INSPIRE theme, where letter case counts. {hint}'
+        yield Finding("inspire.1.4", "error", path, message, nodes[0].sourceline)
+    else:
+        message = (
+            f'Requirement 1.4 was not checked for "{words[0]}": only the English theme names are '
+            "at hand. Compare it with the INSPIRE theme register."
+        )
+        yield Finding("metadata.not-checked", "warning", path, message, nodes[0].sourceline)
+
+
+def _comparable(title: str) -> str:
+    # Copies of the translations differ in their spaces and apostrophes, so those are ignored.
+    return "".join(title.lower().replace("’", "'").split())
+
+
+@cache
+def _translations() -> set[str]:
+    titles = (SCHEMAS / "regulation-1089-2010.txt").read_text("utf-8").splitlines()
+    return set(map(_comparable, titles))
+
+
+def _regulation(root: Element, path: str) -> Iterator[Finding]:
+    cited = "gmd:dataQualityInfo/*/gmd:report/gmd:DQ_DomainConsistency//gmd:specification/*"
+    nodes = find(root, f"{cited}/gmd:title/*[1][contains(., '1089/2010')]")
+    titles = [" ".join((text(node, ".") or "").lower().split()) for node in nodes]
+    if not titles or vocabulary.REGULATION.lower() in titles:
+        return
+    if _translations() & set(map(_comparable, titles)):
+        return
+    if any(title.startswith("rialachán") for title in titles):
+        message = "Requirement 1.10 was not checked: the regulation's Irish title is not at hand."
+        yield Finding("metadata.not-checked", "warning", path, message, nodes[0].sourceline)
+    else:
+        message = f'The regulation\'s title is not exactly the official one: "{vocabulary.REGULATION}"'
+        yield Finding("inspire.1.10", "error", path, message, nodes[0].sourceline)
+
+
+def codes(root: Element, path: str, record: str) -> list[Code]:
+    nodes = find(root, f"{_ID}/gmd:citation/*/gmd:identifier/*/gmd:code/gco:CharacterString")
+    return [Code(code, path, node.sourceline, record) for node in nodes if (code := text(node, "."))]
+
+
+def repeated(found: Iterable[Code]) -> Iterator[Finding]:
+    holders: dict[str, dict[tuple[str, int], Code]] = defaultdict(dict)
+    for code in found:
+        holders[code.text].setdefault((code.record, code.line), code)
+    for first, *rest in (list(each.values()) for each in holders.values()):
+        for code in [first, *rest] if rest else ():
+            other = rest[0] if code is first else first
+            message = f'The identifier "{code.text}" is also in "{other.path}". Give each its own.'
+            yield Finding("inspire.1.3", "error", code.path, message, code.line)

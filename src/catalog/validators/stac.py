@@ -1,0 +1,121 @@
+"""STAC against the official JSON Schemas that pystac carries, and its links against the disk."""
+
+import json
+import re
+from collections.abc import Iterator
+from functools import cache
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+from urllib.parse import unquote, urlsplit
+
+import jsonschema_rs
+
+from catalog.findings import Finding
+
+_KINDS = {"Feature": "item", "Collection": "collection", "Catalog": "catalog"}
+_FILES = {
+    r"https://schemas\.stacspec\.org/(v[\d.]+)/[\w/-]+/([\w-]+\.json)": (
+        r"validation/jsonschemas/stac-spec/\1/\2"
+    ),
+    r"https://geojson\.org/schema/(\w+\.json)": r"validation/jsonschemas/geojson/\1",
+    r"https://stac-extensions\.github\.io/([\w-]+)/(v[\d.]+)/schema\.json": (
+        r"extensions/json-schema/\1/\2.json"
+    ),
+}
+
+
+def is_stac(document: Any) -> bool:
+    return isinstance(document, dict) and (
+        "stac_version" in document or document.get("type") in ("Catalog", "Collection")
+    )
+
+
+def _load(uri: str) -> Any:
+    if "projjson.schema.json" in uri:
+        return {}  # Where it is used, it is reported as not checked.
+    spec = find_spec("pystac")
+    for pattern, name in _FILES.items():
+        if found := re.fullmatch(pattern, uri.rstrip("#")):
+            for folder in (spec and spec.submodule_search_locations) or ():
+                if (file := Path(folder, found.expand(name))).is_file():
+                    return json.loads(file.read_bytes())
+    raise ValueError(f"{uri} is not at hand")
+
+
+@cache
+def _validator(uri: str) -> Any:
+    try:
+        return jsonschema_rs.Draft7Validator({"$ref": uri}, retriever=_load)
+    except (ValueError, jsonschema_rs.ReferencingError):
+        return None
+
+
+def validate(document: dict[str, Any], path: str) -> Iterator[Finding]:
+    if not (kind := _KINDS.get(str(document.get("type")))):
+        message = "Its type is not Feature, Collection or Catalog. Set one of them."
+        yield Finding("stac.schema", "error", path, message)
+        return
+    version, extensions = document.get("stac_version"), document.get("stac_extensions")
+    version = version if isinstance(version, str) else "1.1.0"
+    core = f"https://schemas.stacspec.org/v{version}/{kind}-spec/json-schema/{kind}.json"
+    for uri in [core, *map(str, extensions if isinstance(extensions, list) else ())]:
+        if not (validator := _validator(uri)):
+            yield _not_checked(path, uri)
+        elif not validator.is_valid(document):
+            error = _deepest(list(validator.iter_errors(document)))
+            where = "/".join(map(str, error.instance_path)) or "the top level"
+            reason = error.message if len(error.message) < 200 else f"…{error.message[-200:]}"
+            message = f"{uri} rejects {where}: {reason}. Correct that field."
+            yield Finding("stac.schema", "error", path, message)
+    if any("proj:projjson" in each for each in _objects(document, "properties", "assets")):
+        yield _not_checked(path, "PROJJSON")
+
+
+def _not_checked(path: str, what: str) -> Finding:
+    message = f"It was not checked against {what}, whose schema is not at hand offline."
+    return Finding("stac.not-checked", "warning", path, message)
+
+
+def _deepest(errors: list[Any]) -> Any:
+    """Of the alternatives in a oneOf, the one meant for this kind of object explains it best."""
+    leaves = []
+    for error in errors:
+        branches = getattr(error.kind, "context", None) or []
+        meant = [b for b in branches if b and all(each.instance_path != ["type"] for each in b)]
+        leaves += [_deepest(branch) for branch in meant] or [error]
+    return max(leaves, key=lambda each: len(each.instance_path))
+
+
+def _objects(document: dict[str, Any], *keys: str) -> Iterator[dict[str, Any]]:
+    for key in keys:
+        found = document.get(key)
+        if isinstance(found, dict):
+            found = list(found.values()) if key == "assets" else [found]
+        if isinstance(found, list):
+            yield from (each for each in found if isinstance(each, dict))
+
+
+def targets(
+    document: dict[str, Any], folder: Path, path: str, later: tuple[str, ...] = ()
+) -> Iterator[Finding]:
+    """Links and assets that lead nowhere. Links whose relation is in `later` are left out."""
+    for key, rule in (("links", "stac.link"), ("assets", "stac.asset")):
+        for each in _objects(document, key):
+            href = each.get("href")
+            if not isinstance(href, str) or each.get("rel") in later:
+                continue
+            if re.match(r"[A-Za-z][\w+.-]+:|//", href):
+                if key == "assets" or each.get("rel") in ("child", "item"):
+                    message = "What it links to by URL was not fetched, so it may not exist."
+                    yield Finding("stac.not-checked", "info", path, message)
+                continue
+            try:
+                size = (folder / unquote(urlsplit(href).path)).stat().st_size
+            except (OSError, ValueError):
+                message = f'"{href}" does not exist. Restore the file, or correct the href.'
+                yield Finding(rule, "error", path, message)
+                continue
+            if each.get("file:size", size) != size:
+                message = f'"{href}" has {size:,} bytes, not the stated file:size. Build again.'
+                yield Finding(rule, "error", path, message)

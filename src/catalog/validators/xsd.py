@@ -1,0 +1,30 @@
+"""Validate against an XML Schema, and word its failures."""
+
+import re
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from lxml import etree
+
+from catalog.findings import Finding
+from catalog.xmlio import Element
+
+MOST = 10
+
+
+@cache
+def _schema(path: Path) -> Any:
+    return etree.XMLSchema(etree.parse(str(path), etree.XMLParser(no_network=True)))
+
+
+def failures(root: Element, schema: Path, rule: str, path: str) -> list[Finding]:
+    compiled = _schema(schema)
+    if compiled.validate(root):
+        return []
+    findings = []
+    for error in list(compiled.error_log)[:MOST]:
+        reason = re.sub(r"\{http[^}]*\}", "", error.message)[:400].rstrip(".")
+        message = f"The schema rejects {error.path}: {reason}. Correct that element."
+        findings.append(Finding(rule, "error", path, message, error.line))
+    return findings

@@ -1,0 +1,1 @@
+"""Pure functions from a record or series to the bytes of a file."""

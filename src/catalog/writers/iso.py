@@ -1,0 +1,177 @@
+"""ISO 19139 records for datasets and series."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Any
+from urllib.parse import urljoin
+
+from catalog import dates, layout, vocabulary, xmlio
+from catalog.about import About, Keywords, Party, Term, Thesaurus
+from catalog.facts import Box, Crs
+from catalog.geo.boxes import outward
+from catalog.record import Record, Series
+from catalog.text import figure
+from catalog.writers.templates import indented, render
+
+_STAMP = re.compile(rb"(?<=<gco:DateTime>)[^<]*")  # The dateStamp is the first.
+_UNITS = {"metre": "m", "degree": "deg", "foot": "ft", "US survey foot": "ftUS"}
+_THEMES = Thesaurus(vocabulary.THEMES_TITLE, "2008-06-01", url="http://inspire.ec.europa.eu/theme")
+
+
+@dataclass(frozen=True)
+class Locator:
+    url: str
+    name: str
+    function: str = "information"
+
+
+def of_record(record: Record) -> bytes:
+    identity, facts = record.identity, record.facts
+    folder = f"{record.base_url or ''}{layout.item_folder(identity.collection, identity.id)}/"
+    files = [each for each in record.assets if "data" in each.roles]
+    locators = [
+        *(Locator(urljoin(folder, each.href), each.title, "download") for each in files),
+        Locator(folder + layout.PAGE, "Web page"),
+        Locator(f"{folder}{identity.id}.json", "STAC item"),
+    ]
+    pictured = any("thumbnail" in each.roles for each in record.assets)
+    return _render(
+        "inspire/dataset.xml",
+        record.about,
+        record=record,
+        identifier=identity.identifier,
+        parent=identity.parent,
+        box=facts.extent.box if facts.extent else None,
+        systems=[facts.crs],
+        kinds=["grid" if facts.raster else "vector"],
+        distances=_distances([(facts.crs, facts.raster.resolution if facts.raster else ())]),
+        formats=[record.format],
+        size=sum(each.size or 0 for each in files),
+        locators=locators if record.base_url else [],
+        graphic=folder + layout.THUMBNAIL if pictured else None,
+        notes=[*record.about.notes, *_vector_notes(record)],
+    )
+
+
+def of_series(series: Series) -> bytes:
+    folder = f"{series.base_url or ''}{series.id}/"
+    traits = series.traits.values()
+    pages = [Locator(folder + layout.PAGE, "Web page"), Locator(folder + layout.COLLECTION, "STAC")]
+    maps = (urljoin(folder, each.href) for each in series.assets if "thumbnail" in each.roles)
+    return _render(
+        "inspire/record.xml",
+        series.about,
+        identifier=series.identifier,
+        parent=None,
+        box=series.box,
+        systems=dict.fromkeys(each.crs for each in traits),
+        kinds=dict.fromkeys(each.kind for each in traits),
+        distances=_distances((each.crs, each.resolution) for each in traits),
+        formats=dict.fromkeys(each.format for each in traits),
+        size=sum(member.size for member in series.members),
+        locators=pages if series.base_url else [],
+        graphic=next(maps, None),
+        notes=series.about.notes,
+    )
+
+
+def stamped(record: bytes, earlier: bytes | None) -> bytes:
+    """Give a record its dateStamp, which advances exactly when the rest has changed."""
+    stamp = dates.now()
+    if earlier and (found := _STAMP.search(earlier)):
+        try:
+            then = datetime.fromisoformat(found[0].decode())
+        except ValueError:
+            return stamped(record, None)
+        if _STAMP.sub(found[0], record, 1) == earlier:
+            return earlier
+        if dates.source_epoch() is None:
+            stamp = max(stamp, dates.stamp(then.timestamp() + 1))
+    return _STAMP.sub(stamp.encode(), record, 1)
+
+
+def _render(
+    template: str,
+    about: About,
+    *,
+    box: Box | None,
+    systems: Iterable[Crs],
+    locators: list[Locator],
+    **values: Any,
+) -> bytes:
+    reachable = [party for party in about.parties if party.email]
+    own = [each for each in locators if each.url.startswith("http")]
+    further = [
+        Locator(url, link.text)
+        for link in about.links
+        if vocabulary.LOCATOR.match(url := re.sub(r"^.*?//[^/]*", lambda m: m[0].lower(), link.url or ""))
+    ]
+    text = render(
+        template,
+        about=about,
+        vocabulary=vocabulary,
+        contacts=_contacts(about, reachable),
+        parties=reachable,
+        cited=[party for party in about.parties if not party.email],
+        keywords=_keywords(about),
+        box=box and outward(box, 6),
+        systems=[_system(crs) for crs in systems],
+        locators={each.url: each for each in (*further, *own)}.values(),
+        **values,
+    )
+    return b'<?xml version="1.0" encoding="UTF-8"?>\n' + indented(xmlio.parse(text))
+
+
+def _contacts(about: About, reachable: list[Party]) -> list[Party]:
+    """Those who answer for the record. INSPIRE wants them in the role of point of contact."""
+    found = [party for party in about.metadata_parties if party.email] or reachable
+    contacts = [party for party in found if party.role == "pointOfContact"]
+    return contacts or [replace(party, role="pointOfContact") for party in found[:1]]
+
+
+def _keywords(about: About) -> list[Keywords]:
+    themes = tuple(
+        Term(vocabulary.THEMES[code], f"{_THEMES.url}/{code}") if code in vocabulary.THEMES else Term(code)
+        for code in about.themes
+    )
+    # pycsw does not index anchors as subjects, so the themes are repeated as plain words.
+    plain = {word.text for group in about.keywords for word in group.words if not word.url}
+    repeated = tuple(Term(theme.text) for theme in themes if theme.text not in plain)
+    groups = (Keywords(themes, "theme", _THEMES), *about.keywords, Keywords(repeated, "theme"))
+    return [group for group in groups if group.words]
+
+
+def _system(crs: Crs) -> Term:
+    authority, _, number = (crs.code or "").partition(":")
+    url = f"http://www.opengis.net/def/crs/EPSG/0/{number}" if authority == "EPSG" else None
+    if url and vocabulary.DEFAULT_CRS.fullmatch(number):
+        return Term(crs.label, url)
+    # The validator mistakes EPSG:23035 for EPSG:3035, so such a system goes by its name.
+    texts = (crs.label, crs.name, "Reference system as stated in the STAC item")
+    return Term(next(text for text in texts if not vocabulary.DEFAULT_CRS.search(text)), url)
+
+
+def _distances(grids: Iterable[tuple[Crs, tuple[float, ...]]]) -> list[tuple[float, str]]:
+    found = (
+        (float(f"{step:.12g}"), _UNITS.get(crs.unit) or re.sub(r"\W+", "_", crs.unit))
+        for crs, steps in grids
+        for step in steps
+    )
+    return list(dict.fromkeys(found))[:20]
+
+
+def _vector_notes(record: Record) -> Iterable[str]:
+    """ISO 19139 has no element for a layer's fields and classes."""
+    if not (vector := record.facts.vector):
+        return
+    if vector.fields:
+        yield f"Fields: {', '.join(f'{each.name} ({each.type})' for each in vector.fields)}."
+    if vector.area is not None:
+        yield f"Area of the features: {figure(vector.area / 1e6)} km²."
+    if vector.length is not None:
+        yield f"Length of the features: {figure(vector.length / 1e3)} km."
+    if legend := record.legend:
+        names = (f"{c.value} = {c.name}" if c.name else c.label for c in legend.classes)
+        yield f"Classes in {legend.field}: {'; '.join(names)}."

@@ -1,0 +1,19 @@
+"""Legend files for QGIS, for SLD servers and for ArcGIS."""
+
+from catalog.record import Legend
+from catalog.writers.templates import render
+
+TITLES = {"qml": "QGIS legend", "sld": "SLD legend", "clr": "Colour map", "lyr": "ArcGIS layer file"}
+
+
+def of_legend(legend: Legend, name: str) -> dict[str, bytes]:
+    """The files, by suffix."""
+    kind = "vector" if legend.field else "raster"
+    files = {
+        suffix: render(f"legends/{kind}.{suffix}", legend=legend, name=name)
+        for suffix in ("qml", "sld")
+    }
+    if not legend.field:
+        lines = ("{} {} {} {}\n".format(c.value, *c.rgb) for c in legend.classes)
+        files["clr"] = "".join(lines).encode()
+    return files

@@ -1,0 +1,112 @@
+"""A collection's maps: thumbnails put in place, footprints and a graticule, for each CRS."""
+
+import io
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from PIL import Image
+
+from catalog.facts import Box, Crs, Transform
+from catalog.geo.boxes import enclose
+from catalog.geo.crs import from_lonlat
+from catalog.record import Member, Series
+from catalog.writers.thumbnail import png
+
+WIDTH, MARGIN, MOST = 960, 28, 12
+
+
+@dataclass(frozen=True)
+class Line:
+    points: str
+    label: str
+    x: float
+    y: float
+
+
+@dataclass(frozen=True)
+class Map:
+    name: str
+    crs: Crs
+    width: int
+    height: int
+    picture: bytes
+    footprints: list[tuple[Member, Box]]  # x, y, width and height in the picture
+    graticule: list[Line]
+
+
+def of_series(series: Series, thumbnail: Callable[[Member], bytes | None]) -> list[Map]:
+    groups = defaultdict(list)
+    for member in series.members:
+        if member.bounds:
+            groups[series.traits[member.traits].crs].append(member)
+    largest = sorted(groups.items(), key=lambda group: -len(group[1]))[:MOST]
+    return [_map(f"map-{n}.png", *group, thumbnail) for n, group in enumerate(largest, 1)]
+
+
+def _map(
+    name: str, crs: Crs, members: list[Member], thumbnail: Callable[[Member], bytes | None]
+) -> Map:
+    bounds = np.array([member.bounds for member in members])
+    (left, bottom), (right, top) = bounds[:, :2].min(0), bounds[:, 2:].max(0)
+    height = WIDTH * 5 // 8
+    cell = max((right - left) / (WIDTH - 2 * MARGIN), (top - bottom) / (height - 2 * MARGIN)) or 1e-6
+    x, y = (left + right - WIDTH * cell) / 2, (bottom + top + height * cell) / 2
+    to_map = np.array([[1 / cell, 0, -x / cell], [0, -1 / cell, y / cell], [0, 0, 1]])
+    canvas = Image.new("RGBA", (WIDTH, height))
+    boxes = np.column_stack([bounds[:, 0] - x, y - bounds[:, 3], bounds[:, 2:] - bounds[:, :2]]) / cell
+    # Large below small, and old below new.
+    order = sorted(
+        zip(members, map(tuple, boxes.round(1).tolist()), strict=True),
+        key=lambda pair: (-round(pair[1][2] * pair[1][3]), pair[0].moment, pair[0].place.rank),
+    )
+    for member, _ in order:
+        if member.picture and (data := thumbnail(member)):
+            _paste(canvas, data, to_map, member.picture)
+    box = enclose(member.box for member in members if member.box)
+    lines = list(_graticule(crs, box, to_map, height))
+    return Map(name, crs, WIDTH, height, png(canvas), order, lines)
+
+
+def _paste(canvas: Image.Image, data: bytes, to_map: np.ndarray, transform: Transform) -> None:
+    image = Image.open(io.BytesIO(data))
+    placed = to_map @ np.reshape([*transform, 0, 0, 1], (3, 3))
+    corners = placed[:2] @ [[0, image.width] * 2, [0, 0, image.height, image.height], [1] * 4]
+    start = np.floor(corners.min(1)).clip(0).astype(int)
+    size = (np.ceil(corners.max(1)) - start).clip(1, WIDTH).astype(int)
+    placed[:2, 2] -= start
+    inverse = np.linalg.inv(placed)[:2].ravel().tolist()
+    piece = image.convert("RGBA").transform(tuple(size), Image.Transform.AFFINE, inverse)
+    canvas.alpha_composite(piece, tuple(start))
+
+
+def _graticule(crs: Crs, box: Box, to_map: np.ndarray, height: int) -> Iterator[Line]:
+    west, south, east, north = box
+    east += 360 if west > east else 0
+    reach = max(east - west, north - south, 1e-3)
+    lons = (west - reach, east + reach) if reach < 120 else (-180, 180)
+    lats = max(south - reach, -89), min(north + reach, 89)
+    for (low, high), across, letters, span in (
+        (lons, lats, "EW", east - west),
+        (lats, lons, "NS", north - south),
+    ):
+        step = _round_step(max(span, reach / 3) / 3)
+        along = np.linspace(*across, 97)
+        for value in step * np.arange(math.ceil(low / step), math.floor(high / step) + 1):
+            fixed = np.full(len(along), value)
+            xy = from_lonlat(crs, *((fixed, along) if letters == "EW" else (along, fixed)))
+            x, y = to_map[:2] @ np.nan_to_num([*xy, np.ones(len(along))], nan=1e30, posinf=1e30)
+            near = (abs(x - WIDTH / 2) < WIDTH) & (abs(y - height / 2) < height)
+            labelled = np.flatnonzero((x > 2) & (x < WIDTH - 60) & (y > 14) & (y < height - 2))
+            if labelled.size and np.hypot(np.diff(x[near]), np.diff(y[near])).max(initial=0) < 300:
+                points = " ".join(f"{a:.0f},{b:.0f}" for a, b in zip(x[near], y[near], strict=True))
+                degrees = round((value + 180) % 360 - 180, 6)
+                label = f"{abs(degrees):g}°{letters[int(degrees < 0)]}"
+                yield Line(points, label, round(x[labelled[0]]), round(y[labelled[0]]))
+
+
+def _round_step(least: float) -> float:
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)

@@ -1,0 +1,204 @@
+"""STAC 1.1 items, collections and the root catalogue."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from typing import Any
+
+import pystac
+from pydantic_core import to_json
+
+from catalog import dates, layout
+from catalog.about import About
+from catalog.record import Asset, Card, Record, Series
+from catalog.text import uri
+from catalog.vocabulary import ACCESS, CONDITIONS, THEMES
+from catalog.writers import stac_fields
+
+_EXTENSIONS = {
+    "proj": "projection/v2.0.0",
+    "raster": "raster/v1.1.0",
+    "classification": "classification/v2.0.0",
+    "file": "file/v2.1.0",
+    "table": "table/v1.2.0",
+    "grid": "grid/v1.1.0",
+    "version": "version/v1.2.0",
+    "sci": "scientific/v1.0.0",
+}
+_ROLES = {
+    "owner": "licensor",
+    "originator": "producer",
+    "author": "producer",
+    "principalInvestigator": "producer",
+    "resourceProvider": "producer",
+    "processor": "processor",
+    "distributor": "host",
+}
+_JSON = "application/json"
+GENERATOR = "delivery-catalog"
+
+
+def of_record(record: Record) -> bytes:
+    about, identity, facts = record.about, record.identity, record.facts
+    properties = {
+        "title": record.title,
+        "description": about.abstract,
+        "keywords": _keywords(about),
+        "license": about.license,
+        "version": about.edition,
+        "sci:citation": about.citation,
+        "grid:code": record.place.grid_code,
+        **stac_fields.of_item(record),
+        "catalog:restrictions": _restrictions(about),
+        "catalog:source": facts.path,
+        "catalog:layer": facts.layer,
+        "catalog:identifier": identity.identifier,
+        "catalog:uuid": identity.uuid,
+    }
+    if about.start and about.end:
+        properties["start_datetime"] = dates.first_moment(about.start)
+        properties["end_datetime"] = dates.last_moment(about.end)
+    item = pystac.Item(
+        id=identity.id,
+        geometry=facts.outline and facts.outline.geometry,
+        bbox=facts.outline and list(facts.outline.box),
+        datetime=datetime.fromisoformat(record.moment),
+        properties=_known(properties),
+        collection=identity.collection,
+    )
+    for each in record.assets:
+        fields = stac_fields.of_data(record) if each.key == "data" else {}
+        item.add_asset(each.key, _asset(each, fields))
+    item.stac_extensions = _extensions(
+        [*item.properties, "file", *(["raster"] if facts.raster else [])]
+        + (["classification"] if facts.raster and record.classifications else [])
+    )
+    parent = f"../{layout.COLLECTION}"
+    item.links = [
+        pystac.Link("root", f"../../{layout.ROOT}", _JSON),
+        pystac.Link("parent", parent, _JSON, record.collection_title),
+        pystac.Link("collection", parent, _JSON, record.collection_title),
+        *_links(about),
+    ]
+    return _encode(item)
+
+
+def of_series(series: Series) -> bytes:
+    about, traits = series.about, series.traits.values()
+    fields = {"sci:citation": about.citation, "catalog:restrictions": _restrictions(about)}
+    summaries = {
+        "proj:code": sorted({each.crs.code for each in traits if each.crs.code}),
+        "gsd": sorted({each.gsd for each in traits if each.gsd})[:25],
+        "version": sorted({member.version for member in series.members if member.version}),
+        "classification:classes": series.legend and stac_fields.classes(series.legend),
+    }
+    fields, summaries = _known(fields), _known(summaries)
+    fields["catalog:identifier"] = series.identifier
+    collection: pystac.Catalog
+    if series.box:
+        interval: Any = [datetime.fromisoformat(moment) for moment in series.interval]
+        collection = pystac.Collection(
+            id=series.id,
+            title=series.title,
+            description=about.abstract or series.title,
+            extent=pystac.Extent(
+                pystac.SpatialExtent([list(series.box)]), pystac.TemporalExtent([interval])
+            ),
+            license=about.license or "other",
+            keywords=_keywords(about) or None,
+            providers=_providers(about) or None,
+            summaries=pystac.Summaries(summaries, maxcount=10_000),
+            assets={each.key: _asset(each, {}) for each in series.assets},
+            stac_extensions=_extensions([*fields, *summaries, "file"]),
+            extra_fields=fields | {"item_assets": _item_assets(series)},
+        )
+    else:  # A collection must have an extent, and none is invented.
+        collection = pystac.Catalog(series.id, series.title, series.title, extra_fields=fields)
+    root = f"../{layout.ROOT}"
+    collection.links = [
+        pystac.Link("root", root, _JSON),
+        pystac.Link("parent", root, _JSON),
+        *_links(about),
+        *(
+            pystac.Link("item", f"./{each.id}/{each.id}.json", "application/geo+json", each.title)
+            for each in series.members
+        ),
+    ]
+    return _encode(collection)
+
+
+def of_root(name: str, title: str, abstract: str | None, cards: Iterable[Card], parquet: bool) -> bytes:
+    fields = {"catalog:generator": GENERATOR}
+    catalog = pystac.Catalog(name, abstract or title, title, extra_fields=fields)
+    catalog.links = [
+        pystac.Link("root", f"./{layout.ROOT}", _JSON),
+        *_links(About()),
+        *(pystac.Link("child", f"./{c.id}/{layout.COLLECTION}", _JSON, c.title) for c in cards),
+    ]
+    if parquet:
+        kind = "application/vnd.apache.parquet"
+        catalog.links.append(pystac.Link("alternate", f"./{layout.PARQUET}", kind, "All items"))
+    return _encode(catalog)
+
+
+def _encode(thing: pystac.STACObject) -> bytes:
+    return to_json(thing.to_dict(include_self_link=False, transform_hrefs=False), indent=2) + b"\n"
+
+
+def _known(fields: dict[str, Any]) -> dict[str, Any]:
+    # A null proj:code is how STAC says that the CRS has none.
+    return {k: v for k, v in fields.items() if v not in (None, []) or (k, v) == ("proj:code", None)}
+
+
+def _extensions(keys: Iterable[str]) -> list[str]:
+    used = {key.partition(":")[0] for key in keys}
+    return [
+        f"https://stac-extensions.github.io/{path}/schema.json"
+        for prefix, path in _EXTENSIONS.items()
+        if prefix in used
+    ]
+
+
+def _asset(asset: Asset, fields: dict[str, Any]) -> pystac.Asset:
+    checksum = asset.sha256 and f"1220{asset.sha256}"  # as a multihash
+    fields = _known({"file:size": asset.size, "file:checksum": checksum}) | fields
+    return pystac.Asset(asset.href, asset.title, None, asset.media_type, list(asset.roles), fields)
+
+
+def _item_assets(series: Series) -> dict[str, Any]:
+    """Each asset that any item has, with what is the same in all that have it."""
+    found: dict[str, dict[str, Any]] = {}
+    for asset in (asset for traits in series.traits.values() for asset in traits.assets):
+        fields = {"title": asset.title, "type": asset.media_type, "roles": list(asset.roles)}
+        first = found.setdefault(asset.key, fields)
+        if first.get("type") != asset.media_type:
+            first.pop("type", None)
+        if first["title"] != asset.title:
+            first["title"] = asset.key.capitalize()
+    return found
+
+
+def _links(about: About) -> list[pystac.Link]:
+    terms = (each for each in about.conditions if each.url and each.url not in CONDITIONS.values())
+    return [
+        pystac.Link("alternate", f"./{layout.PAGE}", "text/html", "Web page"),
+        *(pystac.Link("license", uri(each.url or ""), title=each.text) for each in terms),
+    ]
+
+
+def _keywords(about: About) -> list[str]:
+    return list(dict.fromkeys([*(THEMES.get(code, code) for code in about.themes), *about.words]))
+
+
+def _restrictions(about: About) -> list[str]:
+    article = [ACCESS[about.access]] if about.access and about.restricted else []
+    return article + [each.text for each in about.restrictions]
+
+
+def _providers(about: About) -> list[pystac.Provider]:
+    found: dict[str, pystac.Provider] = {}
+    for party in about.parties:
+        provider = found.setdefault(party.organisation, pystac.Provider(party.organisation))
+        provider.url = provider.url or (party.url and uri(party.url))
+        if role := _ROLES.get(party.role):
+            provider.roles = sorted({*(provider.roles or ()), pystac.ProviderRole(role)})
+    return list(found.values())

@@ -1,0 +1,145 @@
+{# A macro for each ISO 19115 concept. #}
+{% from "inspire/values.xml" import code, date, number, term, text %}
+
+{% macro party(tag, who) %}
+<gmd:{{ tag }}><gmd:CI_ResponsibleParty>
+  {{ text("individualName", who.name) }}
+  {{ text("organisationName", who.organisation) }}
+  <gmd:contactInfo><gmd:CI_Contact>
+    {% if who.phone %}<gmd:phone><gmd:CI_Telephone>{{ text("voice", who.phone) }}</gmd:CI_Telephone></gmd:phone>{% endif %}
+    <gmd:address><gmd:CI_Address>
+      {% for name, value in [("deliveryPoint", who.address), ("city", who.city), ("postalCode", who.postcode), ("country", who.country), ("electronicMailAddress", who.email)] if value %}
+      {{ text(name, value) }}
+      {% endfor %}
+    </gmd:CI_Address></gmd:address>
+    {% if who.url %}
+    <gmd:onlineResource><gmd:CI_OnlineResource><gmd:linkage><gmd:URL>{{ who.url | uri }}</gmd:URL></gmd:linkage></gmd:CI_OnlineResource></gmd:onlineResource>
+    {% endif %}
+  </gmd:CI_Contact></gmd:contactInfo>
+  {{ code("role", "CI_RoleCode", who.role) }}
+</gmd:CI_ResponsibleParty></gmd:{{ tag }}>
+{% endmacro %}
+
+{% macro citation(about, cited) %}
+<gmd:citation><gmd:CI_Citation>
+  {{ text("title", about.title) }}
+  {% for type, value in about.dates | dictsort %}{{ date(value, type) }}{% else %}<gmd:date gco:nilReason="missing"/>{% endfor %}
+  {{ text("edition", about.edition) }}
+  {% for each in about.identifiers %}
+  {% set type = "RS_Identifier" if each.space else "MD_Identifier" %}
+  <gmd:identifier><gmd:{{ type }}>{{ text("code", each.code) }}{{ text("codeSpace", each.space) }}</gmd:{{ type }}></gmd:identifier>
+  {% endfor %}
+  {% for who in cited %}{{ party("citedResponsibleParty", who) }}{% endfor %}
+  {{ text("otherCitationDetails", about.citation) }}
+</gmd:CI_Citation></gmd:citation>
+{% endmacro %}
+
+{% macro keywords(group) %}
+<gmd:descriptiveKeywords><gmd:MD_Keywords>
+  {% for word in group.words %}{{ term("keyword", word.text, word.url) }}{% endfor %}
+  {% if group.type %}{{ code("type", "MD_KeywordTypeCode", group.type) }}{% endif %}
+  {% if group.thesaurus %}
+  <gmd:thesaurusName><gmd:CI_Citation>
+    {{ term("title", group.thesaurus.title, group.thesaurus.url) }}
+    {{ date(group.thesaurus.date, group.thesaurus.date_type) }}
+  </gmd:CI_Citation></gmd:thesaurusName>
+  {% endif %}
+</gmd:MD_Keywords></gmd:descriptiveKeywords>
+{% endmacro %}
+
+{% macro legal(kind, value) %}
+<gmd:resourceConstraints><gmd:MD_LegalConstraints>
+  {{ code(kind ~ "Constraints", "MD_RestrictionCode", value) }}
+  {{ caller() }}
+</gmd:MD_LegalConstraints></gmd:resourceConstraints>
+{% endmacro %}
+
+{% macro constraints(about, articles) %}
+{% call legal("access", "otherRestrictions") %}
+  {% if about.access %}
+  {{ term("otherConstraints", articles[about.access], "http://inspire.ec.europa.eu/metadata-codelist/LimitationsOnPublicAccess/" ~ about.access) }}
+  {% else %}
+  <gmd:otherConstraints gco:nilReason="missing"/>
+  {% endif %}
+{% endcall %}
+{% call legal("use", "otherRestrictions") %}
+  {% for each in about.conditions %}{{ term("otherConstraints", each.text, each.url) }}{% else %}<gmd:otherConstraints gco:nilReason="missing"/>{% endfor %}
+{% endcall %}
+{% for each in about.restrictions %}
+  {% if each.kind == "security" %}
+  <gmd:resourceConstraints><gmd:MD_SecurityConstraints>{{ code("classification", "MD_ClassificationCode", each.code) }}</gmd:MD_SecurityConstraints></gmd:resourceConstraints>
+  {% else %}
+  {% call legal(each.kind, each.code) %}{% for note in each.notes %}{{ text("otherConstraints", note) }}{% endfor %}{% endcall %}
+  {% endif %}
+{% endfor %}
+{% endmacro %}
+
+{% macro position(tag, value) %}
+{% if value %}<gml:{{ tag }}>{{ value }}</gml:{{ tag }}>{% else %}<gml:{{ tag }} indeterminatePosition="unknown"/>{% endif %}
+{% endmacro %}
+
+{% macro extent(box, start, end) %}
+{% if box or start or end %}
+<gmd:extent><gmd:EX_Extent>
+  {% if box %}
+  <gmd:geographicElement><gmd:EX_GeographicBoundingBox>
+    {% for tag, at in [("westBoundLongitude", 0), ("eastBoundLongitude", 2), ("southBoundLatitude", 1), ("northBoundLatitude", 3)] %}
+    {{ number(tag, "Decimal", "%.6f" % (box[at] + 0.0)) }}
+    {% endfor %}
+  </gmd:EX_GeographicBoundingBox></gmd:geographicElement>
+  {% endif %}
+  {% if start or end %}
+  <gmd:temporalElement><gmd:EX_TemporalExtent><gmd:extent>
+    <gml:TimePeriod gml:id="period">{{ position("beginPosition", start) }}{{ position("endPosition", end) }}</gml:TimePeriod>
+  </gmd:extent></gmd:EX_TemporalExtent></gmd:temporalElement>
+  {% endif %}
+</gmd:EX_Extent></gmd:extent>
+{% endif %}
+{% endmacro %}
+
+{% macro distribution(formats, size, locators) %}
+<gmd:distributionInfo><gmd:MD_Distribution>
+  {% for name in formats %}
+  <gmd:distributionFormat><gmd:MD_Format>{{ text("name", name) }}<gmd:version gco:nilReason="unknown"/></gmd:MD_Format></gmd:distributionFormat>
+  {% endfor %}
+  <gmd:transferOptions><gmd:MD_DigitalTransferOptions>
+    {{ number("transferSize", "Real", (size / 1e6) | plain) }}
+    {% for each in locators %}
+    <gmd:onLine><gmd:CI_OnlineResource>
+      <gmd:linkage><gmd:URL>{{ each.url | uri }}</gmd:URL></gmd:linkage>
+      {{ text("protocol", "WWW:DOWNLOAD-1.0-http--download" if each.function == "download" else "WWW:LINK-1.0-http--link") }}
+      {{ text("name", each.name) }}
+      {{ code("function", "CI_OnLineFunctionCode", each.function) }}
+    </gmd:CI_OnlineResource></gmd:onLine>
+    {% endfor %}
+  </gmd:MD_DigitalTransferOptions></gmd:transferOptions>
+</gmd:MD_Distribution></gmd:distributionInfo>
+{% endmacro %}
+
+{% macro conformity(regulation, conforms) %}
+<gmd:report><gmd:DQ_DomainConsistency><gmd:result><gmd:DQ_ConformanceResult>
+  <gmd:specification><gmd:CI_Citation>
+    {{ term("title", regulation, "http://data.europa.eu/eli/reg/2010/1089") }}
+    {{ date("2010-12-08", "publication") }}
+  </gmd:CI_Citation></gmd:specification>
+  {% if conforms is none %}
+  {{ text("explanation", "Conformity of the data has not been stated.") }}
+  <gmd:pass gco:nilReason="unknown"/>
+  {% else %}
+  {{ text("explanation", "As stated by the provider of the data.") }}
+  {{ number("pass", "Boolean", conforms | lower) }}
+  {% endif %}
+</gmd:DQ_ConformanceResult></gmd:result></gmd:DQ_DomainConsistency></gmd:report>
+{% endmacro %}
+
+{% macro accuracy(each) %}
+{% set type = "DQ_ThematicClassificationCorrectness" if each.kind == "thematic" else "DQ_AbsoluteExternalPositionalAccuracy" %}
+<gmd:report><gmd:{{ type }}>
+  {{ text("nameOfMeasure", each.name) }}
+  {{ text("measureDescription", each.description) }}
+  <gmd:result><gmd:DQ_QuantitativeResult>
+    <gmd:valueUnit xlink:href="http://qudt.org/vocab/unit/{{ 'PERCENT' if each.unit == '%' else 'M' }}"/>
+    <gmd:value><gco:Record>{{ each.value | plain }}</gco:Record></gmd:value>
+  </gmd:DQ_QuantitativeResult></gmd:result>
+</gmd:{{ type }}></gmd:report>
+{% endmacro %}

@@ -1,0 +1,13 @@
+{% extends "legends/frame.sld" %}
+{% block rules %}
+        <Rule>
+          <RasterSymbolizer>
+            <ChannelSelection><GrayChannel><SourceChannelName>{{ legend.band }}</SourceChannelName></GrayChannel></ChannelSelection>
+            <ColorMap type="values"{% if legend.classes | length > 255 %} extended="true"{% endif %}>
+              {% for each in legend.classes %}
+              <ColorMapEntry quantity="{{ each.value }}" color="#{{ each.color }}" opacity="{{ '0.0' if each.outside or each.background else '1.0' }}" label="{{ each.caption }}"/>
+              {% endfor %}
+            </ColorMap>
+          </RasterSymbolizer>
+        </Rule>
+{% endblock %}

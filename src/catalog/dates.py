@@ -8,15 +8,17 @@ from datetime import UTC, date, datetime
 
 from catalog.findings import UsageError
 
-_MONTHS = ("january february march april may june july august september october november december")
-_CLOCK = re.compile(r"[T ]\s*(\d{1,2}):(\d\d(?::\d\d)?)(?:[.,]\d+)?\s*(Z|UTC|[+-]\d\d:?\d\d)?$", re.I)
+_MONTHS = "january february march april may june july august september october november december"
+_CLOCK = re.compile(
+    r"[T ]\s*(\d{1,2}):(\d\d(?::\d\d)?)(?:[.,]\d+)?\s*(Z|UTC|[+-]\d\d:?\d\d)?$", re.I
+)
 
 
 def parse(value: object) -> str:
     """Normalise to `2024`, `2024-03`, `2024-03-01` or `2024-03-01T10:00:00Z`.
 
-    >>> [parse(v) for v in (2024, "2024/3/1", "1 March 2024", "31/12/2024", "2024-03-01 11:00+01:00")]
-    ['2024', '2024-03-01', '2024-03-01', '2024-12-31', '2024-03-01T10:00:00Z']
+    >>> [parse(v) for v in (2024, "1 March 2024", "31/12/2024", "2024/3/1 11:00+01:00")]
+    ['2024', '2024-03-01', '2024-12-31', '2024-03-01T10:00:00Z']
     """
     text = " ".join(str(value).split())
     if re.fullmatch(r"[1-9]\d{3}(-(0[1-9]|1[0-2]))?", text):
@@ -85,7 +87,9 @@ def source_epoch() -> int | None:
     """`SOURCE_DATE_EPOCH`, the reproducible-builds stand-in for the clock."""
     text = os.environ.get("SOURCE_DATE_EPOCH", "").strip()
     if text and not re.fullmatch(r"[0-9]{1,11}", text):
-        raise UsageError(f'SOURCE_DATE_EPOCH is "{text}". Set it to seconds since 1970, or unset it.')
+        raise UsageError(
+            f'SOURCE_DATE_EPOCH is "{text}". Set it to seconds since 1970, or unset it.'
+        )
     return int(text) if text else None
 
 

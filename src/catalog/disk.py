@@ -34,6 +34,15 @@ def write(target: Path, data: bytes, scratch: Path | None = None) -> None:
             partial.write_bytes(data)
 
 
+def link(source: Path, target: Path) -> bool:
+    """Make a hard link, if the file system and our rights allow it."""
+    try:
+        os.link(source, target, follow_symlinks=False)
+    except (OSError, NotImplementedError):
+        return False
+    return True
+
+
 def read(path: Path) -> bytes | None:
     try:
         return path.read_bytes()

@@ -1,7 +1,9 @@
 """What every command returns: findings about files, and the errors that stop a run."""
 
+import errno
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
@@ -94,3 +96,14 @@ def fold(findings: Iterable[Finding]) -> tuple[Finding, ...]:
             group = [replace(first, message=message, others=tuple(rest))]
         folded += group
     return tuple(folded)
+
+
+@contextmanager
+def os_errors_explained() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        remedy = "Free some space" if full else "Check the path and its permissions"
+        place = f"{error.filename2 or error.filename}: " if error.filename else ""
+        raise CatalogError(f"{place}{error.strerror or error}. {remedy}, and run again.") from None

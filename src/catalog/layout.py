@@ -4,6 +4,7 @@ import re
 from urllib.parse import quote
 
 STATE = ".catalog"
+SCRATCH = f"{STATE}/tmp"
 ROOT = "catalog.json"
 PAGE = "index.html"
 PARQUET = "items.parquet"

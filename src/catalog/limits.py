@@ -14,7 +14,7 @@ class Limits:
     zip_members: float = 200_000
     zip_depth: float = 3
     sidecar_mb: float = 32  # XML, TOML, tables, legends and STAC JSON
-    gigapixels: float = 1000  # width × height × bands
+    gigapixels: float = 1000  # of all bands together
     bands: float = 2000
     block_mb: float = 1024  # what must be decoded in one piece
 

@@ -160,6 +160,10 @@ class Totals:
     counted: int
     left_out: int
 
+    @property
+    def largest(self) -> float:
+        return max(self.measures.values(), default=0)
+
 
 @dataclass(frozen=True, kw_only=True)
 class Series:

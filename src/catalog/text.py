@@ -55,14 +55,16 @@ def printable(text: str) -> str:
     return _NOT_PRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
-def slug(text: str) -> str:
+def slug(text: str, longest: int = 120) -> str:
     """A name that is safe in URLs and on every file system.
 
     >>> slug("Forêt #1 (50%)"), slug("../x")
     ('Foret-1-50', 'x')
     """
-    letters = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    safe = re.sub(r"[^A-Za-z0-9_.-]+", "-", letters)[:120].strip("-.")
+    letters = "".join(
+        c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)
+    )
+    safe = re.sub(r"[^A-Za-z0-9_.-]+", "-", letters)[:longest].strip("-.")
     return safe or digest(text)[:10]
 
 
@@ -117,6 +119,15 @@ def figure(number: float) -> str:
     if isinstance(number, int) or 1e5 <= abs(number) < 1e15:
         return f"{round(number):,}"
     return f"{number:,.6g}"
+
+
+def aligned(number: float, largest: float) -> str:
+    """A number with as many decimals as the largest in its column needs.
+
+    >>> aligned(450, 24354.8), aligned(0.5, 16.3)
+    ('450.00', '0.5000')
+    """
+    return f"{number:,.{2 if largest >= 1000 else 4 if largest >= 0.1 else 8}f}"
 
 
 def byte_size(size: float) -> str:

@@ -77,7 +77,9 @@ CONDITIONS = {
     for code in ("noConditionsApply", "conditionsUnknown")
 }
 # What requirement 2.2 takes for one of INSPIRE's default systems, wherever the digits occur.
-DEFAULT_CRS = re.compile("303[4589]|304[0-9]|305[01]|4258|493[67]|501[345]|5621|5715|5730|5861|7409|9389|9390")
+DEFAULT_CRS = re.compile(
+    "303[4589]|304[0-9]|305[01]|4258|493[67]|501[345]|5621|5715|5730|5861|7409|9389|9390"
+)
 LOCATOR = re.compile(r"(https?|ftp)://[a-z0-9](\.?[a-z0-9-])*\.[a-z0-9-]")  # requirement 1.8
 REGULATION = (
     "COMMISSION REGULATION (EU) No 1089/2010 of 23 November 2010 implementing Directive 2007/2/EC "

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from catalog.checks.problems import Problem, examples
 from catalog.delivery.sidecars import Sidecars
 from catalog.facts import Facts
-from catalog.findings import Finding
+from catalog.findings import Finding, Severity
 from catalog.products.match import Match
 from catalog.scanner.workspace import Workspace
 from catalog.validators.files import validate_xml
@@ -17,12 +17,16 @@ _REMEDY = "Write it with `catalog build --sidecars`."
 def problems(facts: Facts, sidecars: Sidecars, match: Match | None) -> Iterator[Problem]:
     required = match.layer.sidecars if match else ()
     if not sidecars.record:
-        severity = "error" if "record" in required else "warning"
-        yield Problem("data.missing-record", f"It has no readable ISO record. {_REMEDY}", severity)  # type: ignore[arg-type]
+        severity: Severity = "error" if "record" in required else "warning"
+        yield Problem(
+            "data.missing-record", (f"It has no readable ISO record. {_REMEDY}"), severity
+        )
     if match and facts.raster and "table" in required:
         yield from _table(sidecars, match)
     if facts.raster and not any(s.values for s in sidecars.statistics):
-        yield Problem("data.missing-statistics", f"It has no stored statistics. {_REMEDY}", "warning")
+        yield Problem(
+            "data.missing-statistics", f"It has no stored statistics. {_REMEDY}", "warning"
+        )
 
 
 def _table(sidecars: Sidecars, match: Match) -> Iterator[Problem]:
@@ -38,7 +42,10 @@ def _table(sidecars: Sidecars, match: Match) -> Iterator[Problem]:
         yield Problem("spec.table", message, path=table.path)
     legal = {value for rule in layer.classes if not rule.tolerated for value in rule.values}
     if layer.table_rows == "legal" and (absent := legal - {row.value for row in table.rows}):
-        message = f"The attribute table has no row for some classes ({examples(sorted(absent))}). {_REMEDY}"
+        message = (
+            f"The attribute table has no row for some classes ({examples(sorted(absent))}). "
+            f"{_REMEDY}"
+        )
         yield Problem("spec.table", message, "warning", table.path)
 
 

@@ -45,7 +45,9 @@ class _Audit:
         self.bounds: list[Any] = []  # NaN for what cannot be overlaid
         self.small: dict[int, tuple[str, str]] = {}  # unless clipping explains it
 
-    def _note(self, ids: Any, rule: str, what: str, remedy: str, severity: Severity = "error") -> None:
+    def _note(
+        self, ids: Any, rule: str, what: str, remedy: str, severity: Severity = "error"
+    ) -> None:
         if len(ids):
             self.faults[rule, severity, what, remedy] += list(ids)
 
@@ -85,7 +87,9 @@ class _Audit:
     def _field(self, batch: Batch, rule: FieldRule, area: Any, exempt: Any) -> None:
         values, ids = self._column(batch, rule.name) or [], batch.ids
         wrong = {value for value in set(values) if not is_allowed(value, rule, self.match)}
-        for value, number, excused in zip(values, ids.tolist(), exempt, strict=True) if wrong else ():
+        for value, number, excused in (
+            zip(values, ids.tolist(), exempt, strict=True) if wrong else ()
+        ):
             if value in wrong and not (excused and not value):
                 self.illegal[rule.name].setdefault(value, []).append(number)
         if rule.unique:
@@ -98,7 +102,9 @@ class _Audit:
         if rule.describes and (codes := self._column(batch, rule.describes)):
             labels = {code: str(comparable(text)).casefold() for code, text in rule.labels.items()}
             texts = (str(comparable(value or "")).casefold() for value in values)
-            broken = [labels.get(code, text) != text for code, text in zip(codes, texts, strict=True)]
+            broken = [
+                labels.get(code, text) != text for code, text in zip(codes, texts, strict=True)
+            ]
             what = f"{rule.name} is not the label of {rule.describes}"
             self._note(ids[broken], "spec.codes", what, "Derive it again.")
         if rule.square_metres:
@@ -117,10 +123,14 @@ class _Audit:
             if self.layer.clipped is None:
                 self.small |= dict.fromkeys(ids[small].tolist(), (what, "Merge or remove them."))
             else:
-                self._note(ids[small & ~clipped], "spec.mmu", what, "Remove them, or flag the clip.")
+                self._note(
+                    ids[small & ~clipped], "spec.mmu", what, "Remove them, or flag the clip."
+                )
         if rule.max_area:
             what = f"Polygons over {figure(rule.max_area)} m²"
-            self._note(ids[area > rule.max_area * (1 + _ROUNDING)], "spec.size", what, "Remove them.")
+            self._note(
+                ids[area > rule.max_area * (1 + _ROUNDING)], "spec.size", what, "Remove them."
+            )
         applies = np.isfinite(area) & ~clipped
         if rule.min_length:
             # No shape is longer than half its outline, whatever its table says.
@@ -132,23 +142,32 @@ class _Audit:
         width = (outline - np.sqrt((outline**2 - 16 * area).clip(0))) / 4  # of a like rectangle
         circularity = 4 * np.pi * area / outline**2
         for wrong, what in (
-            (width > (rule.max_width or np.inf) * 1.001, f"wider than {rule.max_width} m on average"),
+            (
+                width > (rule.max_width or np.inf) * 1.001,
+                f"wider than {rule.max_width} m on average",
+            ),
             (circularity > (rule.max_circularity or np.inf), "too compact for their type"),
             (circularity < (rule.min_circularity or 0), "too elongated for their type"),
         ):
-            self._note(ids[applies & wrong], "spec.shape", f"Elements {what}", "Review them.", "warning")
+            self._note(
+                ids[applies & wrong], "spec.shape", f"Elements {what}", "Review them.", "warning"
+            )
 
     def finish(self) -> None:
         ids = np.concatenate(self.ids)
         for name, values in self.keys.items():
             first: dict[Any, int] = {}
             pairs = zip(values, ids.tolist(), strict=True)
-            again = [n for value, n in pairs if value is not None and first.setdefault(value, n) != n]
+            again = [
+                n for value, n in pairs if value is not None and first.setdefault(value, n) != n
+            ]
             self._note(again, "spec.unique", f"{name} repeats an earlier one", "Number them again.")
         if not self.layer.polygons:
             return
         slivers = neighbours.SLIVER / (self.metres or 111_000) ** 2
-        found = neighbours.survey(self.source, ids, np.vstack(self.bounds), set(self.small), slivers)
+        found = neighbours.survey(
+            self.source, ids, np.vstack(self.bounds), set(self.small), slivers
+        )
         overlaps = [f"{one} with {other}" for one, other in found.overlaps]
         self._note(overlaps, "spec.overlap", "Overlapping polygons", "Cut one from the other.")
         for number, (what, remedy) in self.small.items():

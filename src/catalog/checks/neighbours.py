@@ -70,4 +70,6 @@ def _shared_edges(these: Any, those: Any, sliver: float) -> Any:
     """How much of each outline runs along the other polygon, give or take rounding."""
     margin = math.sqrt(sliver) / 100
     near = shapely.intersection(those, shapely.buffer(shapely.envelope(these), 100 * margin))
-    return shapely.length(shapely.intersection(shapely.boundary(these), shapely.buffer(near, margin)))
+    return shapely.length(
+        shapely.intersection(shapely.boundary(these), shapely.buffer(near, margin))
+    )

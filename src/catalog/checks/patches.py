@@ -22,7 +22,8 @@ def problems(space: Workspace, raster: Raster, layer: Layer) -> Iterator[Problem
     outside = [rule.value for rule in layer.classes if rule.outside]
     a, b, c, d, e, f = raster.transform
     for rule in layer.patches:
-        count, first = 0, []
+        count = 0
+        first: list[tuple[int, int]] = []
         for top, left in product(range(0, source.height, SIDE), range(0, source.width, SIDE)):
             found = _small(source, top, left, rule, outside)
             count += len(found)

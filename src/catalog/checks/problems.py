@@ -22,4 +22,5 @@ def examples(found: Sequence[object], total: int | None = None) -> str:
     >>> examples(range(7))
     '0, 1, 2, 3, 4, …'
     """
-    return ", ".join(map(str, found[:5])) + (", …" if (total or len(found)) > 5 else "")
+    shown = [*map(str, found[:5]), *(["…"] if (total or len(found)) > 5 else [])]
+    return ("; " if any("," in each for each in shown) else ", ").join(shown)

@@ -25,7 +25,9 @@ def problems(facts: Facts, match: Match) -> Iterator[Problem]:
 
 def _crs(facts: Facts, match: Match) -> Iterator[Problem]:
     if match.epsg and facts.crs.code != f"EPSG:{match.epsg}":
-        yield Problem("spec.crs", f'Its CRS is "{facts.crs.label}". Deliver it in EPSG:{match.epsg}.')
+        yield Problem(
+            "spec.crs", f'Its CRS is "{facts.crs.label}". Deliver it in EPSG:{match.epsg}.'
+        )
     named = match.parts.get("epsg")
     if named and match.epsg and int(named) != match.epsg:
         yield Problem("spec.name", f"Its name says EPSG {named}. Write {match.epsg:05}.")
@@ -55,7 +57,9 @@ def _grid(facts: Facts, raster: Raster, match: Match) -> Iterator[Problem]:
             yield Problem("spec.resolution", "Its grid is rotated or flipped. Warp it north-up.")
     step = None if match.area and match.area.epsg else layer.origin
     if step and any(abs(math.remainder(edge, step)) > 1e-6 for edge in (x, y)):
-        message = f"Its origin is ({plain(x)}, {plain(y)}). Align it to a multiple of {plain(step)}."
+        message = (
+            f"Its origin is ({plain(x)}, {plain(y)}). Align it to a multiple of {plain(step)}."
+        )
         yield Problem("spec.origin", message)
     tile, bounds = match.tile_box, facts.bounds
     if tile and bounds and math.dist(tile, bounds) > 1e-3:
@@ -101,7 +105,9 @@ def _values(raster: Raster, layer: Layer) -> Iterator[Problem]:
         message = f"It holds values that the product lacks ({examples(illegal)}). Reclassify them."
         yield Problem("spec.values", message)
     if rare := [text for value, text in found.items() if value in rules and rules[value].tolerated]:
-        message = f"It holds values that are accepted but not specified ({examples(rare)}). Check them."
+        message = (
+            f"It holds values that are accepted but not specified ({examples(rare)}). Check them."
+        )
         yield Problem("spec.values", message, "warning")
 
 
@@ -151,7 +157,9 @@ def _definition(rule: FieldRule, field: Field | None) -> Problem | None:
     if not field:
         return Problem("spec.fields", f"The field {rule.name} is missing. Add it as {rule.type}.")
     if field.type != rule.type:
-        return Problem("spec.fields", f"The field {rule.name} is {field.type}. Make it {rule.type}.")
+        return Problem(
+            "spec.fields", f"The field {rule.name} is {field.type}. Make it {rule.type}."
+        )
     if rule.width and field.width and field.width != rule.width:
         message = f"The field {rule.name} is {field.width} wide. Make it {rule.width}."
         return Problem("spec.fields", message, "warning")
@@ -164,7 +172,9 @@ def is_allowed(value: Value | None, rule: FieldRule, match: Match) -> bool:
     assert value is not None
     if rule.equals:
         return str(value).casefold() == match.fill(rule.equals).casefold()
-    if rule.range and not (isinstance(value, int | float) and rule.range[0] <= value <= rule.range[1]):
+    if rule.range and not (
+        isinstance(value, int | float) and rule.range[0] <= value <= rule.range[1]
+    ):
         return False
     return not rule.codes or comparable(value) in map(comparable, rule.codes)
 
@@ -173,7 +183,9 @@ def misfit(rule: FieldRule, match: Match, values: list[Value | None], where: str
     found = examples(["null" if value is None else repr(value) for value in values])
     if rule.equals:
         message = f"{rule.name} differs from the name in {where} ({found}). "
-        return Problem("spec.unit", f"{message}Set it to {match.fill(rule.equals)}, or rename the file.")
+        return Problem(
+            "spec.unit", f"{message}Set it to {match.fill(rule.equals)}, or rename the file."
+        )
     allowed = " to ".join(map(figure, rule.range)) if rule.range else examples(rule.codes)
     remedy = f"Use {allowed}." if allowed else "Fill it in."
     return Problem("spec.codes", f"{rule.name} has illegal values in {where} ({found}). {remedy}")

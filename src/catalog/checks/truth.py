@@ -108,7 +108,9 @@ def _reference(record: DeliveredRecord, facts: Facts) -> Iterator[Problem]:
     if not facts.raster:
         return
     claims = [
-        claim for value, uom in record.distances if (claim := _in_units(value, uom, facts.crs.metres))
+        claim
+        for value, uom in record.distances
+        if (claim := _in_units(value, uom, facts.crs.metres))
     ]
     steps = facts.raster.resolution
     if claims and not any(math.isclose(c, step, rel_tol=0.01) for c in claims for step in steps):

@@ -92,7 +92,7 @@ def _companions(dataset: Dataset, by_path: dict[str, list[File]]) -> list[tuple[
 
 
 def _adopt(datasets: list[Dataset], left: dict[str, File]) -> None:
-    """Attach files that lie elsewhere or under another name, where only one dataset can be meant."""
+    """Attach files that lie elsewhere or under another name, if only one dataset can be meant."""
     by_record: dict[str, list[Dataset]] = defaultdict(list)
     by_folder: dict[str, list[Dataset]] = defaultdict(list)
     for dataset in datasets:

@@ -154,12 +154,17 @@ class _Reader:
             words = [term for term in _terms(block, "gmd:keyword") if term.text]
             title = next(iter(_terms(block, "gmd:thesaurusName/*/gmd:title")), Term(""))
             if re.search(r"(?i)inspire.*themes", title.text):
-                codes = [vocabulary.theme_code(w.url or "") or vocabulary.theme_code(w.text) for w in words]
+                codes = [
+                    vocabulary.theme_code(w.url or "") or vocabulary.theme_code(w.text)
+                    for w in words
+                ]
                 themes += [code or word.text for code, word in zip(codes, words, strict=True)]
                 continue
             # A thesaurus without a date cannot be cited validly, but its words still count.
             dated = list(self._dates("gmd:thesaurusName/*", block).items()) if title.text else []
-            thesaurus = Thesaurus(title.text, dated[0][1], dated[0][0], title.url) if dated else None
+            thesaurus = (
+                Thesaurus(title.text, dated[0][1], dated[0][0], title.url) if dated else None
+            )
             if words:
                 groups.append(Keywords(tuple(words), _code(block, "gmd:type"), thesaurus))
         return tuple(dict.fromkeys(themes)), tuple(groups)
@@ -221,7 +226,9 @@ def _terms(element: Element, path: str) -> list[Term]:
 
 def _license(conditions: tuple[Term, ...]) -> str | None:
     for term in conditions:
-        if found := re.fullmatch(r"https?://spdx.org/licenses/([\w.+-]+?)(\.html)?", term.url or ""):
+        if found := re.fullmatch(
+            r"https?://spdx.org/licenses/([\w.+-]+?)(\.html)?", term.url or ""
+        ):
             return found[1]
     return "other" if conditions else None
 

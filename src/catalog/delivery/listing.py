@@ -142,7 +142,9 @@ def _objects(url: str, single: bool) -> list[File]:
             next(iter(probe.list(chunk_size=1)), None)
             found = [meta for page in storage.open_store(folder).list() for meta in page]
     outputs = tuple(
-        meta["path"].partition(f"/{STATE}/")[0] + "/" for meta in found if f"/{STATE}/" in meta["path"]
+        meta["path"].partition(f"/{STATE}/")[0] + "/"
+        for meta in found
+        if f"/{STATE}/" in meta["path"]
     )
     return [
         File(

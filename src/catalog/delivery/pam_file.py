@@ -48,8 +48,8 @@ def read_pam(root: Element, path: str) -> Pam:
             for name in ("Description", "NoDataValue", "Scale", "Offset", "UnitType")
             if (value := text(band, name))
         }
-        for name in pam.bands[index].keys() & {"NoDataValue", "Scale", "Offset"}:
-            float(pam.bands[index][name])
+        for key in pam.bands[index].keys() & {"NoDataValue", "Scale", "Offset"}:
+            float(pam.bands[index][key])  # Fail now, while it costs only the sidecar.
         pam.colors[index] = {
             value: bytes(int(entry.get(f"c{n}", 0)) for n in (1, 2, 3)).hex()
             for value, entry in enumerate(find(band, "ColorTable/Entry"))
@@ -60,7 +60,9 @@ def read_pam(root: Element, path: str) -> Pam:
             if (name := text(node, "."))
         }
         pam.tables += [_table(node, path, index) for node in find(band, "GDALRasterAttributeTable")]
-        items = {item.get("key", ""): item.text for item in find(band, "Metadata[not(@domain)]/MDI")}
+        items = {
+            item.get("key", ""): item.text for item in find(band, "Metadata[not(@domain)]/MDI")
+        }
         pam.statistics += stored_statistics(items, path, index, _histogram_total(band))
     for measured in _MEASURED:
         for node in find(root, measured):

@@ -38,7 +38,7 @@ def interpret(
     cells: Sequence[Sequence[Any]],
     first: float = 0,
 ) -> Table:
-    """Make sense of columns given as (name, usage, is text). Row n is value `first + n` by default."""
+    """Columns are (name, usage, is text). Without a value column, row n is `first + n`."""
     at: dict[str, int] = {}
     for meaning, (pattern, usages) in _COLUMNS.items():
         fitting = [i for i, column in enumerate(columns) if column[2] == (meaning == "name")]
@@ -62,7 +62,9 @@ def interpret(
             count, area, percent = claims
             others = {
                 name: str(cell).strip()
-                for i, ((name, _, is_text), cell) in enumerate(zip(columns, cells[position], strict=False))
+                for i, ((name, _, is_text), cell) in enumerate(
+                    zip(columns, cells[position], strict=False)
+                )
                 if is_text and cell and i != at.get("name")
             }
             rows.append(Row(int(value), style, count, area, percent, others))

@@ -85,6 +85,12 @@ def _distinct(value: Value) -> str:
     return bytes(round(255 * channel) for channel in rgb).hex()
 
 
+def specified(layer: Layer) -> list[Class]:
+    """A product's legal classes, as they are when no file has a say."""
+    styles = _Styles({}, {}, _rules(layer), {})
+    return [styles.classify(value) for value in sorted(styles.listed())]
+
+
 def of_raster(
     raster: Raster, settings: Settings, sidecars: Sidecars, layer: Layer | None
 ) -> Iterable[Classification]:
@@ -154,7 +160,9 @@ def _class_field(vector: Vector, settings: Settings, layer: Layer | None) -> Fie
 
     def fitness(field: Field) -> tuple[int, bool]:
         values = {str(share.value) for share in field.values or ()}
-        return len(values & given), 0 < len(values) <= 64 and bool(_CLASS_FIELD.fullmatch(field.name))
+        return len(values & given), 0 < len(values) <= 64 and bool(
+            _CLASS_FIELD.fullmatch(field.name)
+        )
 
     best = max(vector.fields, key=lambda f: (all(fitness(f)), fitness(f)), default=None)
     return best if best and any(fitness(best)) else None

@@ -73,7 +73,11 @@ def describe(
     findings = [gap.finding(facts.path) for gap in gaps(about)]
     if not about.identifiers:
         about = replace(about, identifiers=(Identifier(f"urn:uuid:{identity.uuid}"),))
-    stated = (about.start, about.end, *map(about.dates.get, ("creation", "publication", "revision")))
+    stated = (
+        about.start,
+        about.end,
+        *map(about.dates.get, ("creation", "publication", "revision")),
+    )
     date = next(filter(None, stated), None)
     if not date:
         message = (
@@ -129,7 +133,9 @@ def _columns(subject: Subject) -> tuple[Column, ...]:
             for name, text in row.texts.items():
                 texts.setdefault(name, {})[table.band, row.value] = text
     ours = {column.name for column in COLUMNS}
-    further = (Column(n, "text", texts=cells) for n, cells in texts.items() if n.lower() not in ours)
+    further = (
+        Column(n, "text", texts=cells) for n, cells in texts.items() if n.lower() not in ours
+    )
     return *COLUMNS, *further
 
 

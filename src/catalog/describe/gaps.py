@@ -16,7 +16,7 @@ class Gap:
     is_open: Callable[[About], bool]
 
     def finding(self, path: str) -> Finding:
-        fails = f", so INSPIRE {' and '.join(self.requirements)} fails" if self.requirements else ""
+        fails = f", which fails INSPIRE {' and '.join(self.requirements)}"
         message = f"Nothing gives {self.what}{fails}. Set `{self.key}` in catalog.toml."
         return Finding("metadata.missing", "warning", path, message)
 

@@ -26,9 +26,10 @@ def merge(given: About, *others: About) -> About:
             keys[field.name] = next((v for v in values if v or v is False), values[0])
     keys["keywords"] = join_keywords(group for source in sources for group in source.keywords)
     keys["dates"] = {k: v for source in reversed(sources) for k, v in source.dates.items()}
-    # These go together: a licence from one source must not be paired with another's terms.
+    # These go together: a licence with its terms, and a lineage with its sources.
     licensed = next((source for source in sources if source.license), given)
     keys["license"], keys["conditions"] = licensed.license, licensed.conditions
+    keys["sources"] = next((source.sources for source in sources if source.lineage), ())
     keys["access"] = next((s.access for s in sources if s.access or s.restricted), None)
     if not keys["access"] and licensed.license and not any(s.restricted for s in sources):
         keys["access"] = OPEN_ACCESS

@@ -150,7 +150,11 @@ def _dates(given: list[Mapping[str, str]]) -> dict[str, str]:
 def _common_legend(found: list[Legend | None], deliberate: bool) -> Legend | None:
     """The union of the members' classes, if every value means the same in all of them."""
     legends = [legend for legend in found if legend]
-    kinds = {(e.band, e.field, e.dimension, isinstance(e.classes[0].value, str)) for e in legends if e.classes}
+    kinds = {
+        (e.band, e.field, e.dimension, isinstance(e.classes[0].value, str))
+        for e in legends
+        if e.classes
+    }
     if len(legends) < len(found) or len(kinds) != 1:
         return None
     classes: dict[object, Class] = {}

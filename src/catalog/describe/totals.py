@@ -29,7 +29,9 @@ def totals(members: Sequence[Member], traits: Mapping[str, Traits]) -> tuple[Tot
         kept = list(_disjoint(group, traits))
         for member in kept:
             legend = traits[member.traits].legend
-            for each, measure in zip(legend.classes if legend else (), member.measures, strict=True):
+            for each, measure in zip(
+                legend.classes if legend else (), member.measures, strict=True
+            ):
                 measures[each.value] += measure
         found.append(Totals(name, dict(measures), len(kept), len(group) - len(kept)))
     return tuple(found)

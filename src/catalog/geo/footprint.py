@@ -138,7 +138,10 @@ def _densify(points: Floats, crs: Crs) -> Floats:
     for _ in range(26):
         xy = (points[:-1, :2] + points[1:, :2]) / 2
         middles = np.column_stack([xy, *to_lonlat(crs, xy[:, 0], xy[:, 1])])
-        first, second = wrap(middles[:, 2:] - points[:-1, 2:]), wrap(points[1:, 2:] - middles[:, 2:])
+        first, second = (
+            wrap(middles[:, 2:] - points[:-1, 2:]),
+            wrap(points[1:, 2:] - middles[:, 2:]),
+        )
         bend = np.abs(first - second) / 2
         turning = (np.abs(first + second) < 8 * bend) & (bend > 1e-10)
         halve = np.flatnonzero(((bend > max(allowed, 1e-8)) | turning).any(axis=1))

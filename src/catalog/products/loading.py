@@ -52,7 +52,7 @@ def _inherit(
             hint = suggest(name, family.groups)
             raise UsageError(f'{document.name}: there is no group "{name}". {hint}')
         merged = _merge(merged, _inherit(document, family, family.groups[name], (*path, name)))
-    return _merge(merged, keys)
+    return dict(_merge(merged, keys))
 
 
 def _merge(base: Any, more: Any) -> Any:

@@ -40,7 +40,9 @@ class ClassRule(Model):
 
     @model_validator(mode="after")
     def _is_a_range(self) -> Self:
-        if self.to is not None and (isinstance(self.value, str) or not 0 <= self.to - self.value < 4096):
+        if self.to is not None and (
+            isinstance(self.value, str) or not 0 <= self.to - self.value < 4096
+        ):
             raise ValueError("`to` must be a number from `value` to 4,095 above it.")
         return self
 

@@ -1,6 +1,5 @@
 """Nulls, ranges and value counts of a vector field, batch by batch."""
 
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any

@@ -1,21 +1,15 @@
 """Read a GeoTIFF in pieces of bounded size."""
 
-import struct
 import threading
-import warnings
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
 from typing import Any
-from xml.sax.saxutils import escape
 
 import numpy as np
-import rasterio
 from rasterio.enums import ColorInterp, MaskFlags
-from rasterio.errors import NotGeoreferencedWarning
 from rasterio.windows import Window
 
 from catalog.findings import DataError
@@ -47,7 +41,9 @@ class Reader:
         self.dtype = np.dtype("complex64" if "complex_" in source.dtypes[0] else source.dtypes[0])
         self._pixel_bytes = self.dtype.itemsize * source.count
         interpretations = source.colorinterp
-        self.alpha = next((i for i, c in enumerate(interpretations) if c == ColorInterp.alpha), None)
+        self.alpha = next(
+            (i for i, c in enumerate(interpretations) if c == ColorInterp.alpha), None
+        )
         self._inner_mask = source.mask_flag_enums[0] == [MaskFlags.per_dataset]
         self._outer_mask = self._mask_file()
         self.masked = self.alpha is not None or self._inner_mask or bool(self._outer_mask)

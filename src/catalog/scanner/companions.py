@@ -46,7 +46,9 @@ def _vat(space: Workspace, path: str) -> Table:
     _, declared = dbf.read_header(space.small("vat"))
     alias = space.alias("vat", "table.dbf")
     with fiona.open(alias, enabled_drivers=["ESRI Shapefile"], encoding=dbf.BYTES) as layer:
-        columns = [(n, "0", kind.startswith("str")) for n, kind in layer.schema["properties"].items()]
+        columns = [
+            (n, "0", kind.startswith("str")) for n, kind in layer.schema["properties"].items()
+        ]
         rows = [list(row.properties.values()) for row in layer]
     text = dbf.Detector(space.job.options.encoding, space.code_page("vat_cpg") or declared)
     text.see(cell for row in rows for cell in row if isinstance(cell, str))

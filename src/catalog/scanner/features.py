@@ -19,7 +19,6 @@ from catalog.delivery import dbf
 from catalog.facts import Box
 from catalog.findings import DataError
 from catalog.scanner.workspace import Workspace
-from catalog.text import decode
 
 BATCH_BYTES, BATCH_FEATURES = 8 << 20, 20_000
 _TYPES = {"str": "string", "int": "integer", "float": "real", "bool": "boolean", "bytes": "binary"}
@@ -125,7 +124,9 @@ def _geopackage(space: Workspace) -> list[Source]:
         if file.read(16) != b"SQLite format 3\0":
             raise DataError("It is empty or not a GeoPackage, whatever its name. Replace it.")
     if "wal" in space and space.dataset.files["wal"].size:
-        raise DataError("It has unsaved changes in a -wal file. Close the program that has it open.")
+        raise DataError(
+            "It has unsaved changes in a -wal file. Close the program that has it open."
+        )
     path = space.alias("data", "layers.gpkg")
     with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as database:
         # A view or virtual table runs the sender's SQL, which could open other files or never end.

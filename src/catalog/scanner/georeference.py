@@ -8,7 +8,7 @@ from catalog.facts import Crs, Transform
 from catalog.findings import DataError
 from catalog.geo import crs as systems
 from catalog.scanner.workspace import Workspace
-from catalog.text import decode, plain
+from catalog.text import plain
 
 
 def choose_crs(space: Workspace, given: str | None, stated: dict[str, str | None]) -> Crs:

@@ -71,7 +71,7 @@ class Pass:
         }
 
     def _sample(self, piece: Piece) -> None:
-        spans = [
+        spans: Any = [
             slice(*np.searchsorted(picks, (part.start, part.stop)))
             for picks, part in zip(self._picks, (piece.rows, piece.columns), strict=True)
         ]
@@ -79,7 +79,7 @@ class Pass:
         columns = self._picks[1][spans[1]] - piece.columns.start
         for position, band in enumerate(self.shown):
             values, mask = piece.band(band)
-            self.samples[position, *spans] = picked = values[rows, columns]
+            self.samples[position][*spans] = picked = values[rows, columns]
             picked_mask = None if mask is None else mask[rows, columns]
             self.visible[*spans] |= is_valid(picked, picked_mask, self.nodata[band])
 
@@ -89,7 +89,9 @@ class Pass:
             if band != self.reader.alpha:
                 valid |= is_valid(*piece.band(band), nodata)
         cells = []
-        for axis, (edges, part) in enumerate(zip(self.edges, (piece.rows, piece.columns), strict=True)):
+        for axis, (edges, part) in enumerate(
+            zip(self.edges, (piece.rows, piece.columns), strict=True)
+        ):
             first = np.searchsorted(edges, part.start, "right") - 1
             starts = np.maximum(edges[first : np.searchsorted(edges, part.stop)] - part.start, 0)
             valid = np.logical_or.reduceat(valid, starts, axis=axis)

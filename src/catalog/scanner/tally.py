@@ -158,7 +158,7 @@ class Wide:
                 valid = is_valid(values, mask, None)
             found, counts = np.unique(counted := values[valid], return_counts=True)
             if self._are_few(found):
-                areas = np.zeros(len(found))
+                areas: Any = np.zeros(len(found))
                 if weights is not None:
                     areas = np.bincount(np.searchsorted(found, counted), weights[valid], len(found))
                 classes = list(zip(found.tolist(), counts.tolist(), areas.tolist(), strict=True))

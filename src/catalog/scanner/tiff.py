@@ -4,7 +4,7 @@ import logging
 from dataclasses import dataclass
 from itertools import islice, pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import tifffile
@@ -24,7 +24,7 @@ class Structure:
     compression: int
     predictor: int
     plain_samples: bool  # whole bytes, the bands side by side
-    byte_order: str
+    byte_order: Literal["<", ">"]
     nodata: str | None  # as text: a double cannot hold every 64-bit integer
     overview_widths: tuple[int, ...]
     further_images: int

@@ -48,7 +48,9 @@ def scan_vector(space: Workspace, source: Source) -> tuple[Layer, preview.Previe
         space.report("data.empty", "It has no features, so it has no extent.")
     elif totals.shapeless:
         missing = counted(totals.shapeless, "feature")
-        space.report("data.no-geometry", f"No geometry can be read for {missing}. Repair the layer.")
+        space.report(
+            "data.no-geometry", f"No geometry can be read for {missing}. Repair the layer."
+        )
     encoding, doubt = totals.text.verdict()
     if doubt:
         space.report("data.encoding", doubt)

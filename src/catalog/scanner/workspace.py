@@ -2,7 +2,6 @@
 
 import errno
 import os
-import re
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator
@@ -46,7 +45,7 @@ class Workspace(ExitStack):
         return target
 
     def alias(self, role: str, name: str) -> Path:
-        """The file under a plain name, where GDAL finds only the companions that we put beside it."""
+        """The file under a plain name, where GDAL finds only the companions that we put there."""
         target = self.scratch / name
         if not target.exists():
             try:
@@ -62,7 +61,9 @@ class Workspace(ExitStack):
     def xml(self, role: str) -> xmlio.Element:
         root, guessed = xmlio.parse_leniently(self.small(role).read_bytes())
         if guessed:
-            message = "Its encoding is not the declared one; it was read as Windows-1252. Use UTF-8."
+            message = (
+                "Its encoding is not the declared one; it was read as Windows-1252. Use UTF-8."
+            )
             path = self.dataset.files[role].path
             self.findings.append(Finding("metadata.encoding", "warning", path, message, guessed))
         return root
@@ -86,7 +87,9 @@ class Workspace(ExitStack):
                 return read(path)
         except DataError as error:
             message = f"This sidecar was not used. {error}"
-            self.findings.append(Finding("data.sidecar-unreadable", "warning", path, message, error.line))
+            self.findings.append(
+                Finding("data.sidecar-unreadable", "warning", path, message, error.line)
+            )
             return None
 
     @contextmanager

@@ -51,7 +51,9 @@ def _schema(root: Element, path: str) -> list[Finding]:
 
 def _theme(root: Element, path: str) -> Iterator[Finding]:
     title = f"normalize-space(gmd:thesaurusName/*/gmd:title/*[1]) = '{vocabulary.THEMES_TITLE}'"
-    nodes = find(root, f"{_ID}/gmd:descriptiveKeywords/*[{title}]/gmd:keyword/*[1][normalize-space()]")
+    nodes = find(
+        root, f"{_ID}/gmd:descriptiveKeywords/*[{title}]/gmd:keyword/*[1][normalize-space()]"
+    )
     words = [text(node, ".") or "" for node in nodes]
     if not words or {*vocabulary.THEMES, *vocabulary.THEMES.values()} & set(words):
         return
@@ -91,13 +93,17 @@ def _regulation(root: Element, path: str) -> Iterator[Finding]:
         message = "Requirement 1.10 was not checked: the regulation's Irish title is not at hand."
         yield Finding("metadata.not-checked", "warning", path, message, nodes[0].sourceline)
     else:
-        message = f'The regulation\'s title is not exactly the official one: "{vocabulary.REGULATION}"'
+        message = (
+            f'The regulation\'s title is not exactly the official one: "{vocabulary.REGULATION}"'
+        )
         yield Finding("inspire.1.10", "error", path, message, nodes[0].sourceline)
 
 
 def codes(root: Element, path: str, record: str) -> list[Code]:
     nodes = find(root, f"{_ID}/gmd:citation/*/gmd:identifier/*/gmd:code/gco:CharacterString")
-    return [Code(code, path, node.sourceline, record) for node in nodes if (code := text(node, "."))]
+    return [
+        Code(code, path, node.sourceline, record) for node in nodes if (code := text(node, "."))
+    ]
 
 
 def repeated(found: Iterable[Code]) -> Iterator[Finding]:

@@ -24,7 +24,10 @@ def validate(root: Element, path: str) -> list[Finding]:
 
 def _histograms(band: Element) -> Iterator[tuple[Element, str]]:
     for item in band.iterfind("Histograms/HistItem"):
-        stated, found = int(item.findtext("BucketCount")), item.findtext("HistCounts").count("|") + 1
+        stated, found = (
+            int(item.findtext("BucketCount")),
+            item.findtext("HistCounts").count("|") + 1,
+        )
         if stated != found:
             yield item, f"The histogram has {found} counts for {stated} buckets"
 

@@ -106,7 +106,9 @@ def _render(
     further = [
         Locator(url, link.text)
         for link in about.links
-        if vocabulary.LOCATOR.match(url := re.sub(r"^.*?//[^/]*", lambda m: m[0].lower(), link.url or ""))
+        if vocabulary.LOCATOR.match(
+            url := re.sub(r"^.*?//[^/]*", lambda m: m[0].lower(), link.url or "")
+        )
     ]
     text = render(
         template,
@@ -133,7 +135,9 @@ def _contacts(about: About, reachable: list[Party]) -> list[Party]:
 
 def _keywords(about: About) -> list[Keywords]:
     themes = tuple(
-        Term(vocabulary.THEMES[code], f"{_THEMES.url}/{code}") if code in vocabulary.THEMES else Term(code)
+        Term(vocabulary.THEMES[code], f"{_THEMES.url}/{code}")
+        if code in vocabulary.THEMES
+        else Term(code)
         for code in about.themes
     )
     # pycsw does not index anchors as subjects, so the themes are repeated as plain words.

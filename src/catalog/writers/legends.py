@@ -3,7 +3,7 @@
 from catalog.record import Legend
 from catalog.writers.templates import render
 
-TITLES = {"qml": "QGIS legend", "sld": "SLD legend", "clr": "Colour map", "lyr": "ArcGIS layer file"}
+SUFFIXES = ("qml", "sld", "clr")
 
 
 def of_legend(legend: Legend, name: str) -> dict[str, bytes]:

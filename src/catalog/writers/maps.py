@@ -52,11 +52,15 @@ def _map(
     bounds = np.array([member.bounds for member in members])
     (left, bottom), (right, top) = bounds[:, :2].min(0), bounds[:, 2:].max(0)
     height = WIDTH * 5 // 8
-    cell = max((right - left) / (WIDTH - 2 * MARGIN), (top - bottom) / (height - 2 * MARGIN)) or 1e-6
+    cell = (
+        max((right - left) / (WIDTH - 2 * MARGIN), (top - bottom) / (height - 2 * MARGIN)) or 1e-6
+    )
     x, y = (left + right - WIDTH * cell) / 2, (bottom + top + height * cell) / 2
     to_map = np.array([[1 / cell, 0, -x / cell], [0, -1 / cell, y / cell], [0, 0, 1]])
     canvas = Image.new("RGBA", (WIDTH, height))
-    boxes = np.column_stack([bounds[:, 0] - x, y - bounds[:, 3], bounds[:, 2:] - bounds[:, :2]]) / cell
+    boxes = (
+        np.column_stack([bounds[:, 0] - x, y - bounds[:, 3], bounds[:, 2:] - bounds[:, :2]]) / cell
+    )
     # Large below small, and old below new.
     order = sorted(
         zip(members, map(tuple, boxes.round(1).tolist()), strict=True),
@@ -93,7 +97,7 @@ def _graticule(crs: Crs, box: Box, to_map: np.ndarray, height: int) -> Iterator[
         (lats, lons, "NS", north - south),
     ):
         step = _round_step(max(span, reach / 3) / 3)
-        along = np.linspace(*across, 97)
+        along = np.linspace(across[0], across[1], 97)
         for value in step * np.arange(math.ceil(low / step), math.floor(high / step) + 1):
             fixed = np.full(len(along), value)
             xy = from_lonlat(crs, *((fixed, along) if letters == "EW" else (along, fixed)))

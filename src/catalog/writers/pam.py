@@ -9,7 +9,7 @@ from lxml import etree
 from catalog import xmlio
 from catalog.facts import Band, Raster
 from catalog.record import Classification, Column, Record
-from catalog.text import markup_safe, plain
+from catalog.text import markup_safe
 from catalog.writers.templates import indented
 
 _INTEGER, _REAL, _STRING = range(3)
@@ -47,12 +47,6 @@ def of_record(record: Record, raster: Raster) -> bytes:
     return indented(root)
 
 
-def world_file(raster: Raster) -> bytes:
-    a, b, c, d, e, f = raster.transform
-    lines = (a, d, b, e, c + (a + b) / 2, f + (d + e) / 2)
-    return "".join(f"{plain(value)}\n" for value in lines).encode()
-
-
 def _put(root: Any, tag: str, text: str) -> None:
     etree.strip_elements(root, tag)
     root.insert(0, node := etree.Element(tag))
@@ -73,7 +67,9 @@ def _add_statistics(node: Any, band: Band, valid_percent: float) -> None:
             ("HistCounts", "|".join(map(str, histogram.counts))),
         ):
             etree.SubElement(item, tag).text = text
-        values = {name: getattr(statistics, name) for name in ("maximum", "mean", "minimum", "stddev")}
+        values = {
+            name: getattr(statistics, name) for name in ("maximum", "mean", "minimum", "stddev")
+        }
     metadata = next((each for each in node.iterfind("Metadata") if not each.get("domain")), None)
     if metadata is None:
         metadata = etree.SubElement(node, "Metadata")
@@ -102,7 +98,9 @@ def _table(record: Record, found: Classification) -> Iterator[str]:
     for index, column in enumerate(record.columns):
         plain_kind = (_INTEGER if isinstance(column.constant, int) else _STRING, 0)
         kind, usage = _KINDS.get(column.holds, plain_kind)
-        if column.holds == "value" and any(abs(int(c.value)) >= 2**31 for c in found.legend.classes):
+        if column.holds == "value" and any(
+            abs(int(c.value)) >= 2**31 for c in found.legend.classes
+        ):
             kind = _REAL
         yield (
             f'<FieldDefn index="{index}"><Name>{escape(column.name)}</Name>'

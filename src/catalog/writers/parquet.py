@@ -1,10 +1,7 @@
 """`items.parquet`: the items as stac-geoparquet, for queries over a large catalogue."""
 
-import asyncio
 import json
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from itertools import islice
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 from urllib.parse import urljoin
@@ -28,10 +25,21 @@ def _slim(item: dict[str, Any], address: str) -> dict[str, Any]:
     for key in ("start_datetime", "end_datetime"):
         properties.setdefault(key, properties["datetime"])
     assets = {
-        key: {"href": urljoin(address, asset["href"]), "type": asset["type"], "roles": asset["roles"]}
+        key: {
+            "href": urljoin(address, asset["href"]),
+            "type": asset["type"],
+            "roles": asset["roles"],
+        }
         for key, asset in item["assets"].items()
         if key in ("data", "metadata", "thumbnail")
     }
     links = [{"rel": "canonical", "href": address, "type": "application/geo+json"}]
-    extensions = [e for e in item["stac_extensions"] if any(n in e for n in ("proj", "grid", "version"))]
-    return item | {"properties": properties, "assets": assets, "links": links, "stac_extensions": extensions}
+    extensions = [
+        e for e in item["stac_extensions"] if any(n in e for n in ("proj", "grid", "version"))
+    ]
+    return item | {
+        "properties": properties,
+        "assets": assets,
+        "links": links,
+        "stac_extensions": extensions,
+    }

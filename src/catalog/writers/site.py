@@ -10,7 +10,7 @@ from catalog.describe.totals import period
 from catalog.findings import Finding
 from catalog.record import Card, Class, Member, Record, Series
 from catalog.resources import TEMPLATES
-from catalog.text import byte_size, figure
+from catalog.text import aligned, byte_size, figure
 from catalog.writers.maps import Map
 from catalog.writers.templates import render
 
@@ -44,7 +44,11 @@ def of_series(series: Series, maps: list[Map]) -> bytes:
 
 
 def home(
-    title: str, abstract: str | None, cards: Sequence[Card], findings: Sequence[Finding], parquet: bool
+    title: str,
+    abstract: str | None,
+    cards: Sequence[Card],
+    findings: Sequence[Finding],
+    parquet: bool,
 ) -> dict[str, bytes]:
     """The home page, and the files that all pages share."""
     values = {"title": title, "abstract": abstract, "cards": cards, "findings": findings}
@@ -63,9 +67,11 @@ def _class_rows(record: Record) -> Iterable[tuple[Class, str, str, str]]:
     vector = record.facts.vector
     unit = 1000 ** ((vector.dimension or 0) if vector else 2)
     for found in record.classifications[:1]:
+        largest = max(found.measures, default=0) / unit
         rows = zip(found.legend.classes, found.counts, found.measures, found.percents, strict=True)
         for each, count, measure, percent in rows:
-            yield each, f"{count:,}", figure(measure / unit) if unit > 1 else "", f"{percent:.2f}%"
+            shown = aligned(measure / unit, largest) if unit > 1 else ""
+            yield each, f"{count:,}", shown, f"{percent:.2f}%"
 
 
 def _columns(record: Record) -> dict[str, Any] | None:
@@ -101,7 +107,10 @@ def _row(member: Member) -> list[str]:
 
 def _linked_data(record: Record) -> dict[str, Any]:
     about, identity = record.about, record.identity
-    folder = record.base_url and f"{record.base_url}{layout.item_folder(identity.collection, identity.id)}/"
+    folder = (
+        record.base_url
+        and f"{record.base_url}{layout.item_folder(identity.collection, identity.id)}/"
+    )
     box = record.facts.extent and "{1} {0} {3} {2}".format(*record.facts.extent.box)
     names = dict.fromkeys(party.organisation for party in about.parties)
     fields = {
@@ -116,7 +125,8 @@ def _linked_data(record: Record) -> dict[str, Any]:
         "version": about.edition,
         "creditText": about.citation,
         "datePublished": about.dates.get("publication"),
-        "temporalCoverage": (about.start or about.end) and f"{about.start or '..'}/{about.end or '..'}",
+        "temporalCoverage": (about.start or about.end)
+        and f"{about.start or '..'}/{about.end or '..'}",
         "spatialCoverage": box and {"@type": "Place", "geo": {"@type": "GeoShape", "box": box}},
         "provider": [{"@type": "Organization", "name": name} for name in names],
         "distribution": [

@@ -10,7 +10,7 @@ from pydantic_core import to_json
 from catalog import dates, layout
 from catalog.about import About
 from catalog.record import Asset, Card, Record, Series
-from catalog.text import uri
+from catalog.text import slug, uri
 from catalog.vocabulary import ACCESS, CONDITIONS, THEMES
 from catalog.writers import stac_fields
 
@@ -59,8 +59,8 @@ def of_record(record: Record) -> bytes:
         properties["end_datetime"] = dates.last_moment(about.end)
     item = pystac.Item(
         id=identity.id,
-        geometry=facts.outline and facts.outline.geometry,
-        bbox=facts.outline and list(facts.outline.box),
+        geometry=facts.outline.geometry if facts.outline else None,
+        bbox=list(facts.outline.box) if facts.outline else None,
         datetime=datetime.fromisoformat(record.moment),
         properties=_known(properties),
         collection=identity.collection,
@@ -126,9 +126,11 @@ def of_series(series: Series) -> bytes:
     return _encode(collection)
 
 
-def of_root(name: str, title: str, abstract: str | None, cards: Iterable[Card], parquet: bool) -> bytes:
+def of_root(
+    name: str, title: str, abstract: str | None, cards: Iterable[Card], parquet: bool
+) -> bytes:
     fields = {"catalog:generator": GENERATOR}
-    catalog = pystac.Catalog(name, abstract or title, title, extra_fields=fields)
+    catalog = pystac.Catalog(slug(name), abstract or title, title, extra_fields=fields)
     catalog.links = [
         pystac.Link("root", f"./{layout.ROOT}", _JSON),
         *_links(About()),

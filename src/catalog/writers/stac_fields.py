@@ -56,7 +56,9 @@ def classes(legend: Legend, found: Classification | None = None) -> list[dict[st
     ]
     if found:
         for each, count, percent in zip(listed, found.counts, found.percents, strict=True):
-            each |= {"count": count} | ({} if "nodata" in each else {"percentage": min(percent, 100)})
+            each |= {"count": count} | (
+                {} if "nodata" in each else {"percentage": min(percent, 100)}
+            )
     return listed
 
 
@@ -101,7 +103,8 @@ def _column(field: Field, dimension: int | None) -> dict[str, Any]:
         "catalog:minimum": field.minimum,
         "catalog:maximum": field.maximum,
         "catalog:values": [
-            {"value": each.value, "count": each.count} | ({measure: each.measure} if measure else {})
+            {"value": each.value, "count": each.count}
+            | ({measure: each.measure} if measure else {})
             for each in field.values or ()
         ]
         or None,

@@ -6,8 +6,8 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from lxml import etree
 
+from catalog import text
 from catalog.resources import TEMPLATES
-from catalog.text import byte_size, counted, figure, markup_safe, plain, uri
 
 
 @cache
@@ -21,14 +21,14 @@ def _environment() -> Environment:
         keep_trailing_newline=True,
         auto_reload=False,
     )
-    environment.filters |= {"plain": plain, "figure": figure, "size": byte_size, "counted": counted}
-    environment.filters["uri"] = uri
+    filters = (text.aligned, text.byte_size, text.counted, text.figure, text.plain, text.uri)
+    environment.filters |= {each.__name__: each for each in filters}
     return environment
 
 
 def render(template: str, /, **values: Any) -> bytes:
-    text = _environment().get_template(template).render(values)
-    return markup_safe(text).replace("\r", "&#13;").encode()
+    rendered = _environment().get_template(template).render(values)
+    return text.markup_safe(rendered).replace("\r", "&#13;").encode()
 
 
 def indented(root: Any) -> bytes:

@@ -1,0 +1,117 @@
+"""The library's functions. Each loads what it needs when it is called.
+
+Problems in the data come back as findings. `UsageError` is raised for a wrong argument or
+configuration, and `CatalogError` when the run cannot go on.
+"""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from typing import Literal
+
+from catalog.facts import ScanReport
+from catalog.findings import Report, os_errors_explained
+from catalog.limits import Limits
+
+_Location = str | os.PathLike[str]
+_Progress = Callable[[str, int, int], None]
+
+
+@os_errors_explained()
+def build(
+    delivery: _Location,
+    out: _Location | None = None,
+    *,
+    config: _Location | None = None,
+    base_url: str | None = None,
+    data: Literal["link", "copy", "reference"] | None = None,
+    sidecars: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    force: bool = False,
+    limits: Mapping[str, float] | None = None,
+    progress: _Progress | None = None,
+) -> Report:
+    """Catalogue a folder, zip, file or bucket into `out`, by default `./<name>-catalog`."""
+    from catalog.pipeline.build import Options, build
+    from catalog.pipeline.workers import Workers
+
+    options = Options(
+        config=config,
+        base_url=base_url,
+        data=data,
+        sidecars=sidecars,
+        scheduler=scheduler,
+        force=force,
+        limits=Limits.of(limits),
+    )
+    return build(delivery, out, options, Workers(jobs, progress))
+
+
+@os_errors_explained()
+def scan(
+    delivery: _Location,
+    *,
+    config: _Location | None = None,
+    jobs: int | None = None,
+    limits: Mapping[str, float] | None = None,
+    progress: _Progress | None = None,
+) -> ScanReport:
+    """Measure each dataset and write nothing. The facts are in the report's `datasets`."""
+    from catalog.pipeline import review
+    from catalog.pipeline.survey import surveyed
+    from catalog.pipeline.workers import Workers
+
+    with surveyed(delivery, config, Limits.of(limits)) as found, Workers(jobs, progress) as workers:
+        return review.scan(found, workers)
+
+
+@os_errors_explained()
+def check(
+    delivery: _Location,
+    *,
+    config: _Location | None = None,
+    jobs: int | None = None,
+    limits: Mapping[str, float] | None = None,
+    progress: _Progress | None = None,
+) -> Report:
+    """Compare the data with its product specification, and its sidecars with the data."""
+    from catalog.pipeline import review
+    from catalog.pipeline.survey import surveyed
+    from catalog.pipeline.workers import Workers
+
+    with surveyed(delivery, config, Limits.of(limits)) as found, Workers(jobs, progress) as workers:
+        return review.check(found, workers)
+
+
+@os_errors_explained()
+def validate(
+    *paths: _Location | Iterable[_Location],
+    jobs: int | None = None,
+    limits: Mapping[str, float] | None = None,
+    progress: _Progress | None = None,
+) -> Report:
+    """Validate ISO, PAM and STAC files, or folders of them, offline."""
+    from catalog.pipeline.validate import validate
+    from catalog.pipeline.workers import Workers
+
+    flat = [p for each in paths for p in ([each] if isinstance(each, str | os.PathLike) else each)]
+    with Workers(jobs, progress) as workers:
+        return validate(flat, Limits.of(limits), workers)
+
+
+@os_errors_explained()
+def publish(
+    out: _Location,
+    url: _Location,
+    *,
+    profile: str | None = None,
+    dry_run: bool = False,
+    delete: bool = False,
+    progress: _Progress | None = None,
+) -> Report:
+    """Send what changed in an output folder to `s3://`, `gs://`, `az://` or another folder."""
+    from catalog.publishing.sync import publish
+
+    return publish(
+        out, os.fspath(url), profile=profile, dry_run=dry_run, delete=delete, progress=progress
+    )

@@ -1,0 +1,34 @@
+"""The command line."""
+
+import os
+import signal
+import sys
+
+from catalog.findings import CatalogError, UsageError, os_errors_explained
+from catalog.text import printable
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # Clean up as after Ctrl-C.
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        from catalog.cli.commands import app
+
+        with os_errors_explained():
+            app(prog_name="catalog")
+    except KeyboardInterrupt:
+        sys.exit(130)
+    except Exception as error:
+        if os.environ.get("CATALOG_DEBUG"):
+            raise
+        message = str(error)
+        if not isinstance(error, CatalogError):
+            message = (
+                f"catalog failed ({type(error).__name__}: {error}). Please report this, with what "
+                "it prints when CATALOG_DEBUG=1 is set."
+            )
+        for line in message.split("\n"):
+            print(f"Error: {printable(line)}", file=sys.stderr)
+        sys.exit(2 if isinstance(error, UsageError) else 1)

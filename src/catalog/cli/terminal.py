@@ -1,0 +1,78 @@
+"""Show progress and reports. Whatever came from a file is printed as plain text."""
+
+import json
+import os
+import shlex
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from itertools import groupby
+from pathlib import Path
+from typing import Any, NoReturn
+
+import typer
+
+from catalog.findings import Finding, Report
+from catalog.text import counted, printable
+
+_COLORS = {"error": "red", "warning": "yellow", "info": "blue"}
+_SHOWN = 10
+
+
+@contextmanager
+def progress() -> Iterator[Callable[[str, int, int], None]]:
+    """A bar for each stage, on a terminal only."""
+    bars: dict[str, Any] = {}
+    display: Any = None
+
+    def advance(stage: str, done: int, total: int) -> None:
+        nonlocal display
+        if not sys.stderr.isatty():
+            return
+        if display is None:
+            from rich.console import Console
+            from rich.progress import MofNCompleteColumn, Progress
+
+            columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+            display = Progress(*columns, console=Console(stderr=True), transient=True)
+            stack.enter_context(display)
+        if stage not in bars:
+            bars[stage] = display.add_task(stage, total=total)
+        display.update(bars[stage], completed=done)
+
+    with ExitStack() as stack:
+        yield advance
+
+
+def argument(path: Path | str) -> str:
+    """A path as it would be typed here."""
+    near = os.path.relpath(path) if Path(path).is_relative_to(Path.cwd()) else str(path)
+    return shlex.quote(near)
+
+
+def finish(
+    report: Report, summary: str, *advice: str, as_json: bool, strict: bool = False
+) -> NoReturn:
+    errors, warnings = (report.summary[key] for key in ("errors", "warnings"))
+    if as_json:
+        print(json.dumps(report.to_dict(), indent=2))
+    else:
+        for (severity, rule), group in groupby(report.findings, lambda f: (f.severity, f.rule)):
+            _show(severity, rule, list(group))
+        tally = f"{counted(errors, 'error')}, {counted(warnings, 'warning')}."
+        typer.secho(f"{printable(summary)} {tally}", bold=True)
+        for line in advice:
+            typer.echo(printable(line))
+    raise typer.Exit(1 if errors or (strict and warnings) else 0)
+
+
+def _show(severity: str, rule: str, findings: list[Finding]) -> None:
+    files = {each.path for finding in findings for each in (finding, *finding.others)}
+    heading = typer.style(severity, fg=_COLORS[severity], bold=True)
+    typer.echo(f"{heading} {rule} ({counted(len(files), 'file')})")
+    for each in findings[:_SHOWN]:
+        place = each.path + (f", line {each.line}" if each.line else "")
+        typer.echo(f"  {typer.style(printable(place), dim=True)}\n    {printable(each.message)}")
+    if len(findings) > _SHOWN:
+        typer.echo(f"  And {len(findings) - _SHOWN:,} more. --json lists them all.")
+    typer.echo()

@@ -1,0 +1,1 @@
+"""Synthetic datasets that conform to a product, made from its specification alone."""

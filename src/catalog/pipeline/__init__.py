@@ -1,0 +1,1 @@
+"""The commands that run the steps in order, in parallel and incrementally."""

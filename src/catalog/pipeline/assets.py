@@ -1,0 +1,94 @@
+"""Which files an item has, under which names."""
+
+import hashlib
+import os
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import quote
+
+from catalog import layout, media
+from catalog.delivery.files import Dataset, File
+from catalog.record import Asset, Record
+
+_PARTS = ("shx", "dbf", "prj", "cpg", "qpj", "sbn", "sbx", "qix")
+_TITLES = {
+    "ovr": "External overviews",
+    "msk": "Mask",
+    "tfw": "World file",
+    "pam": "Statistics and attribute table (GDAL PAM)",
+    "metadata": "ISO 19139 record",
+    "qml": "QGIS legend",
+    "sld": "SLD legend",
+    "clr": "Colour map",
+    "lyr": "ArcGIS layer file",
+    "thumbnail": "Preview",
+} | {part: f"Shapefile part .{part}" for part in _PARTS}
+_ROLES = (
+    dict.fromkeys(("data", "shx", "dbf", "prj", "cpg"), ("data",))
+    | dict.fromkeys(("qml", "sld", "clr", "lyr"), ("legend", "style"))
+    | {"metadata": ("metadata", "iso-19115"), "thumbnail": ("thumbnail",), "ovr": ("overview",)}
+)
+
+
+@dataclass(frozen=True)
+class Names:
+    dataset: Dataset
+
+    def of(self, key: str) -> str:
+        stem = re.sub(r"[\\\x00-\x1f\x7f]", "_", self.dataset.stem)
+        suffix = self.dataset.main.name.rpartition(".")[2]
+        # GDAL finds a shapefile's parts only if their suffixes are in one letter case.
+        name = f"{stem}.{'shp' if self.dataset.format == 'shapefile' else suffix}"
+        own = {
+            "data": name,
+            "pam": f"{name}.aux.xml",
+            "ovr": f"{name}.ovr",
+            "msk": f"{name}.msk",
+            "metadata": f"{stem}.xml",
+            "thumbnail": layout.THUMBNAIL,
+        }
+        return own.get(key, f"{stem}.{key}")
+
+
+def carried(dataset: Dataset, record: Record) -> Iterator[tuple[str, File]]:
+    """The delivered files that go out as they are."""
+    legends = ("lyr",) if record.legend else ("lyr", "qml", "sld", "clr")
+    parts = _PARTS if dataset.format == "shapefile" else ()
+    for key in ("data", *parts, "ovr", "msk", *legends):
+        if (file := dataset.files.get(key)) and file.path in record.facts.checksums:
+            yield key, file
+
+
+def reference(file: File, folder: Path) -> str:
+    """The href of a file that stays where it lies."""
+    if file.remote:
+        scheme, _, rest = file.location.partition("://")
+        return f"{scheme}://{quote(rest)}"
+    return quote(os.fsencode(Path(os.path.relpath(file.location, folder)).as_posix()))
+
+
+def of_file(key: str, name: str, href: str, size: int, sha256: str, record: Record) -> Asset:
+    raster = record.facts.raster
+    return Asset(
+        key=key,
+        href=href,
+        title=record.format if key == "data" else _TITLES[key],
+        media_type=media.COG if key == "data" and raster and raster.cog else media.media_type(name),
+        roles=_ROLES.get(key, ("metadata",)),
+        size=size,
+        sha256=sha256,
+    )
+
+
+def of_bytes(key: str, name: str, data: bytes) -> Asset:
+    return Asset(
+        key=key,
+        href=layout.href(name),
+        title=_TITLES[key],
+        media_type=media.media_type(name),
+        roles=_ROLES.get(key, ("metadata",)),
+        size=len(data),
+        sha256=hashlib.sha256(data).hexdigest(),
+    )

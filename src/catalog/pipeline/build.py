@@ -1,0 +1,154 @@
+"""`catalog build`: find, scan, describe, write and validate."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from catalog import config, dates, layout
+from catalog.checks import whole
+from catalog.delivery.archive import Unpacker
+from catalog.delivery.listing import Source
+from catalog.findings import Finding, Report, UsageError, fold
+from catalog.limits import Limits
+from catalog.pipeline import identities, output, scanning
+from catalog.pipeline.cache import Cache, Index
+from catalog.pipeline.in_place import InPlace
+from catalog.pipeline.plan import plan
+from catalog.pipeline.survey import Location, Survey, survey
+from catalog.pipeline.tasks import Context
+from catalog.pipeline.workers import Workers
+from catalog.pipeline.writing import Writing
+from catalog.state import Manifest
+from catalog.text import suggest
+from catalog.vocabulary import LOCATOR
+
+_MODES = ("link", "copy", "reference")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    config: Location | None
+    base_url: str | None
+    data: str | None
+    sidecars: bool
+    scheduler: str | None
+    force: bool
+    limits: Limits
+
+    def checked(self, source: Source) -> "Options":
+        dates.source_epoch()
+        if self.data not in (None, *_MODES):
+            raise UsageError(f'--data cannot be "{self.data}". {suggest(str(self.data), _MODES)}')
+        if self.sidecars and not source.folder:
+            raise UsageError(
+                "--sidecars needs a delivery in a local folder. Unpack or download it."
+            )
+        try:
+            base_url = self.base_url and config.base_url(self.base_url)
+        except ValueError as error:
+            raise UsageError(f"--base-url: {error}") from None
+        data = self.data or ("reference" if source.remote else "link")
+        return replace(self, base_url=base_url, data=data)
+
+
+def build(delivery: Location, out: Location | None, options: Options, workers: Workers) -> Report:
+    source = Source.of(delivery)
+    options = options.checked(source)
+    root = output.location(out or f"{source.name}-catalog")
+    with output.claimed(root, None if source.remote else Path(source.location)), workers:
+        unpacker = Unpacker(root / layout.STATE / "unpacked", options.limits)
+        in_place = InPlace(root, source.folder)
+        found = survey(source, options.config, unpacker, in_place.as_delivered)
+        if not found.datasets:  # Perhaps a disk is not mounted: leave the output as it is.
+            return Report(counts={"datasets": 0, "scanned": 0}, findings=fold(found.findings))
+        report = _build(root, found, options, workers, in_place)
+        unpacker.prune()
+    return report
+
+
+def _build(
+    root: Path, found: Survey, options: Options, workers: Workers, in_place: InPlace
+) -> Report:
+    earlier, cache = output.begin(root), Cache(root)
+    old, base_url = cache.index(), options.base_url or found.config.base_url
+    known = identities.read(root)
+    scans, scanned = scanning.refresh(
+        found, cache, old.scans, workers, force=options.force, scheduler=options.scheduler
+    )
+    planned = plan(found, scans, known, base_url)
+    identities.write(root, planned.identities | planned.kept)
+    context = Context(root, found.config, found.products, base_url, options.data or "link")
+    writing = Writing(context, planned, workers, old, new := Index(scans), options.force)
+    writing.items()
+    writing.collections()
+    findings = [*planned.findings, *writing.findings, *_remarks(found, base_url)]
+    new.root = writing.root(found.source.name, fold(findings))
+    findings += new.root.findings
+    for dataset in found.datasets:
+        if dataset.path in writing.written:
+            scans[dataset.path] = scanning.after_linking(scans[dataset.path], dataset)
+    if new != old:
+        cache.keep(new)
+    output.end(root, _manifest(writing, earlier, found), earlier)
+    if options.sidecars:
+        findings += _complete(writing, in_place)
+    built = sum(key not in writing.kept for key in planned.identities)
+    counts = {"datasets": built, "scanned": scanned, "collections": len(new.collections)}
+    return Report(counts=counts, findings=fold(findings), output=root)
+
+
+def _remarks(found: Survey, base_url: str | None) -> Iterator[Finding]:
+    for finding in whole.findings(found.datasets, found.matches, found.products):
+        yield replace(finding, severity="warning")
+    if base_url and not LOCATOR.match(base_url):
+        message = (
+            "Its host has no dot, so the records' locators fail INSPIRE 1.8. Use a public one."
+        )
+        yield Finding("metadata.base-url", "warning", base_url, message)
+
+
+def _manifest(writing: Writing, earlier: Manifest, found: Survey) -> Manifest:
+    index, context = writing.new, writing.context
+    receipts = [*index.items.values(), *index.collections.values(), index.root]
+    files = {path: entry for each in receipts if each for path, entry in each.files.items()}
+    # Without its receipt a kept item cannot be listed, but its files are not thrown away.
+    orphans = [each for each in writing.kept.values() if each.id not in index.items]
+    prefixes = tuple(
+        prefix
+        for each in orphans
+        for prefix in (
+            f"{layout.item_folder(each.collection, each.id)}/",
+            layout.item_record(each.id),
+        )
+    )
+    files |= {
+        path: entry
+        for path, entry in earlier.files.items()
+        if path.startswith(prefixes) and (context.root / path).exists()
+    }
+    return Manifest(
+        files=files,
+        base_url=context.base_url,
+        failed=sorted({path for path, _ in writing.kept}),
+        restricted=[
+            name
+            for name, each in index.items.items()
+            if each.member and index.traits[each.member.traits].about.restricted
+        ],
+        refers_to_disk=context.data == "reference" and not found.source.remote,
+    )
+
+
+def _complete(writing: Writing, in_place: InPlace) -> Iterator[Finding]:
+    made = []
+    for claim in (claim for claim in writing.plan.claims if claim.key not in writing.kept):
+        if claim.alone and not claim.dataset.main.packed:
+            receipt = writing.new.items[writing.plan.identities[claim.key].id]
+            made.append((claim.dataset, receipt.sidecars))
+        else:
+            message = (
+                "No sidecars were written for it, as it lies in a zip or has several layers. "
+                "Take them from the output folder."
+            )
+            yield Finding("data.sidecar-unwritten", "warning", claim.dataset.path, message)
+    yield from in_place.complete(made)

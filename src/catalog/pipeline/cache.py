@@ -1,0 +1,134 @@
+"""What a build remembers in `.catalog/cache/`. All of it can be made again, so damage is a miss."""
+
+import io
+import zipfile
+import zlib
+from dataclasses import dataclass, field
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from pydantic import ConfigDict, TypeAdapter
+
+from catalog import disk, layout
+from catalog.findings import Finding
+from catalog.record import Card, Member, Traits
+from catalog.scanner.job import VERSION, Job, Scan
+from catalog.state import Entry
+from catalog.text import digest
+from catalog.version import __version__
+
+
+@dataclass(frozen=True)
+class Brief:
+    """What must be known of a layer before ids can be given out."""
+
+    layer: str | None
+    checksum: str
+    title: str | None
+    identifier: str | None
+    codes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Scanned:
+    key: str  # empty if it must be read again next time
+    touched: str
+    stored: tuple[int, int] | None  # the size and time of its cache file
+    briefs: tuple[Brief, ...]
+    findings: tuple[Finding, ...]
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """What a step wrote. While its key and files stay the same, it need not run again."""
+
+    key: str
+    files: dict[str, Entry]
+    findings: tuple[Finding, ...]
+    member: Member | None = None
+    sidecars: dict[str, str] = field(default_factory=dict)  # paths in the output, by role
+    card: Card | None = None
+
+
+@dataclass
+class Index:
+    scans: dict[str, Scanned] = field(default_factory=dict)
+    items: dict[str, Receipt] = field(default_factory=dict)
+    traits: dict[str, Traits] = field(default_factory=dict)
+    collections: dict[str, Receipt] = field(default_factory=dict)
+    root: Receipt | None = None
+
+
+@cache
+def _adapter(kind: type) -> TypeAdapter[Any]:
+    return TypeAdapter(tuple[kind], config=ConfigDict(ser_json_inf_nan="constants"))  # type: ignore[valid-type]
+
+
+def scan_key(job: Job) -> str:
+    files = [(role, file.path, file.version) for role, file in job.dataset.files.items()]
+    return digest(
+        VERSION, __version__, files, job.options, job.layer_options, job.limits.sidecar_mb
+    )
+
+
+def touch_key(job: Job) -> str:
+    return digest([file.touched for file in job.dataset.files.values()])
+
+
+@dataclass(frozen=True)
+class Cache:
+    root: Path
+
+    @property
+    def folder(self) -> Path:
+        return self.root / layout.STATE / "cache"
+
+    def _path(self, source: str) -> Path:
+        return self.folder / f"{digest(source)}.zip"
+
+    def stamp(self, source: str) -> tuple[int, int] | None:
+        try:
+            status = self._path(source).stat()
+        except OSError:
+            return None
+        return status.st_size, status.st_mtime_ns
+
+    def store(self, source: str, keys: str, scan: Scan, previews: list[bytes]) -> None:
+        stream = io.BytesIO()
+        with zipfile.ZipFile(stream, "w") as archive:
+            archive.writestr("keys", keys)
+            archive.writestr("scan", _adapter(Scan).dump_json((scan,)))
+            for number, preview in enumerate(previews):
+                archive.writestr(str(number), preview)
+        disk.write(self._path(source), stream.getvalue(), self.root / layout.SCRATCH)
+
+    def load(self, source: str, only: int | None = None) -> tuple[str, Scan, list[bytes]] | None:
+        """The keys, the scan, and the previews or `only` one of them."""
+        try:
+            with zipfile.ZipFile(self._path(source)) as archive:
+                (scan,) = _adapter(Scan).validate_json(archive.read("scan"))
+                numbers = range(len(scan.layers)) if only is None else [only]
+                return archive.read("keys").decode(), scan, [archive.read(str(n)) for n in numbers]
+        except Exception:  # zipfile has many ways to say that a file is damaged.
+            return None
+
+    def forget(self, source: str) -> None:
+        self._path(source).unlink(missing_ok=True)
+
+    def index(self) -> Index:
+        try:
+            text = zlib.decompress((self.folder / "index").read_bytes())
+            found: Index = _adapter(Index).validate_json(text)[0]
+        except (OSError, ValueError, zlib.error):
+            return Index()
+        return found
+
+    def keep(self, index: Index) -> None:
+        """Save the index, and drop the scans of datasets that are gone."""
+        data = zlib.compress(_adapter(Index).dump_json((index,)), 1)
+        disk.write(self.folder / "index", data, self.root / layout.SCRATCH)
+        wanted = {"index", *(self._path(source).name for source in index.scans)}
+        for file in self.folder.iterdir():
+            if file.name not in wanted:
+                file.unlink()

@@ -1,0 +1,100 @@
+"""`catalog init`: a `catalog.toml` that asks for just what the files cannot tell."""
+
+import glob
+import json
+from collections import defaultdict
+from collections.abc import Iterator
+from pathlib import Path
+
+from catalog import disk
+from catalog.describe.dataset import Subject
+from catalog.describe.gaps import GAPS, gaps
+from catalog.findings import Report, UsageError, fold
+from catalog.pipeline.review import scans
+from catalog.pipeline.survey import CONFIG, Survey
+from catalog.pipeline.workers import Workers
+from catalog.scanner.job import Scan
+from catalog.text import counted, printable, some
+
+_PER_FILE = {
+    "data.crs": ("has no usable CRS", 'crs = "EPSG:25832"'),
+    "data.crs-unidentified": (
+        "has a CRS with no known code; this key is optional",
+        'crs = "EPSG:25832"',
+    ),
+    "data.encoding": ("has text in an uncertain encoding", 'encoding = "cp1252"'),
+}
+_CONTACT = (
+    "[[contact]]",
+    'organisation = "Your organisation"',
+    'email = "gis@example.org"',
+    'role = "pointOfContact"',
+)
+
+
+def init(found: Survey, workers: Workers) -> Report:
+    target = (found.source.folder or Path.cwd()) / CONFIG
+    if target.exists() or target.is_symlink():
+        raise UsageError(f"{target} exists already. Edit it, or move it away to start again.")
+    if not found.datasets:
+        return Report(counts={"datasets": 0}, findings=fold(found.findings))
+    results = scans(found, workers)
+    disk.write(target, "".join(f"{line}\n" for line in _lines(found, results)).encode())
+    # What the new file asks about needs no second telling.
+    findings = [f for each in results.values() for f in each.findings if f.rule not in _PER_FILE]
+    count = sum(len(each.layers) or 1 for each in results.values())
+    return Report(
+        counts={"datasets": count}, findings=fold(found.findings + findings), output=target
+    )
+
+
+def _missing(found: Survey, results: dict[str, Scan]) -> dict[str, list[str]]:
+    """The names of the datasets that lack each key."""
+    missing = defaultdict(list)
+    for dataset in found.datasets:
+        scan, match = results[dataset.path], found.matches[dataset.path]
+        # A file that only lacks its CRS will need the other keys once it has one.
+        keys = set() if scan.layers or match else {gap.key for gap in GAPS} - {"access"} | {"start"}
+        for layer in scan.layers:
+            settings = found.config.settings(dataset.path)
+            about = Subject(
+                dataset=dataset,
+                facts=layer.facts,
+                sidecars=scan.sidecars,
+                settings=settings,
+                match=match,
+            ).about()
+            keys |= {gap.key for gap in gaps(about)} | (set() if about.start else {"start"})
+        for key in keys:
+            missing[key].append(printable(dataset.main.name))
+    return missing
+
+
+def _quoted(text: str) -> str:
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _lines(found: Survey, results: dict[str, Scan]) -> Iterator[str]:
+    missing = _missing(found, results)
+    yield "# What the files cannot tell. Remove the # before a key, and replace its example value."
+    yield "format = 1"
+    yield f"title = {_quoted(found.source.name)}"
+    yield "\n# Where the output folder will be published. ISO records need it for their links."
+    yield '# base_url = "https://data.example.org/survey/"'
+    asked = [(gap.key, gap.what, [f"{gap.key} = {gap.example}"]) for gap in GAPS if gap.example]
+    asked += [
+        ("start", "the period that the data shows", ["start = 2024-01-01", "end = 2024-12-31"]),
+        ("contact", "a contact with an e-mail address", list(_CONTACT)),
+    ]
+    for key, what, lines in asked:
+        if names := missing.get(key):
+            yield (
+                f"\n# Nothing gives {what} for {counted(len(names), 'dataset')}: {some(names, 3)}."
+            )
+            yield from (f"# {line}" for line in lines)
+    for path, scan in results.items():
+        if needs := {f.rule: _PER_FILE[f.rule] for f in scan.findings if f.rule in _PER_FILE}:
+            yield f"\n# This file {' and '.join(why for why, _ in needs.values())}."
+            yield "# [[dataset]]"
+            yield f"# match = {_quoted(glob.escape(path))}"
+            yield from dict.fromkeys(f"# {line}" for _, line in needs.values())

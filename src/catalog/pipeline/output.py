@@ -1,0 +1,130 @@
+"""Take charge of an output folder, write files into it, and remove those of ours that are stale."""
+
+import hashlib
+import json
+import os
+import shutil
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from urllib.parse import unquote
+
+from catalog import disk, layout, state, storage
+from catalog.delivery.files import File
+from catalog.findings import UsageError
+from catalog.state import Entry, Manifest
+
+
+def location(given: str | os.PathLike[str]) -> Path:
+    if storage.is_url(text := os.fspath(given)):
+        raise UsageError(
+            f"The output is a local folder. Build it, then run `catalog publish OUT {text}`."
+        )
+    return Path(text).expanduser().resolve()
+
+
+@contextmanager
+def claimed(root: Path, delivery: Path | None) -> Iterator[None]:
+    if delivery and delivery.is_relative_to(root):
+        raise UsageError(f"{root} is or holds the delivery. Choose another output folder with -o.")
+    fresh = not root.exists()
+    if not (fresh or (root.is_dir() and _is_ours(root))):
+        raise UsageError(
+            f"{root} holds files that catalog did not write. Give -o a new or empty folder."
+        )
+    (root / layout.STATE).mkdir(parents=True, exist_ok=True)
+    with state.locked(root):
+        shutil.rmtree(root / layout.SCRATCH, ignore_errors=True)
+        (root / layout.SCRATCH).mkdir()
+        try:
+            yield
+        finally:
+            shutil.rmtree(root / layout.SCRATCH, ignore_errors=True)
+            if fresh and not state.journal(root).exists() and not (root / layout.ROOT).exists():
+                shutil.rmtree(root / layout.STATE, ignore_errors=True)
+                with suppress(OSError):
+                    root.rmdir()
+
+
+def _is_ours(root: Path) -> bool:
+    signed = b'"catalog:generator"' in (disk.read(root / layout.ROOT) or b"")
+    return signed or (root / layout.STATE).is_dir() or not any(root.iterdir())
+
+
+def begin(root: Path) -> Manifest:
+    """Open the journal. Returns all that earlier builds wrote, interrupted ones included."""
+    unknown = (0, 0, "")
+    manifest = Manifest.read(root) or Manifest(dict.fromkeys(_linked(root), unknown))
+    state.journal(root).mkdir(exist_ok=True)
+    for page in state.journal(root).iterdir():
+        for line in page.read_bytes().splitlines():
+            with suppress(ValueError, TypeError):
+                for path in filter(state.is_output, json.loads(line)):
+                    manifest.files.setdefault(path, unknown)
+    return manifest
+
+
+def _linked(root: Path) -> Iterator[str]:
+    """Without a manifest, our files are those that our STAC files name."""
+    for file in (*root.glob(f"*/{layout.COLLECTION}"), *root.glob("*/*/*.json")):
+        with suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
+            found = json.loads(file.read_bytes())
+            if "catalog:identifier" in found.get("properties", found):
+                hrefs = [each["href"] for each in found.get("assets", {}).values()]
+                names = [unquote(href[2:]) for href in hrefs if href.startswith("./")]
+                folder = file.parent.relative_to(root).as_posix()
+                record = layout.item_record if "/" in folder else layout.series_record
+                paths = [f"{folder}/{name}" for name in (*names, file.name, layout.PAGE)]
+                yield from filter(state.is_output, [*paths, record(found["id"])])
+
+
+def end(root: Path, manifest: Manifest, earlier: Manifest) -> None:
+    folders = set()
+    for path in (root / name for name in earlier.files.keys() - manifest.files.keys()):
+        if path.parent.resolve().is_relative_to(root) and not path.is_dir():
+            path.unlink(missing_ok=True)
+            folders |= {path.parent, path.parent.parent}
+    for folder in sorted(folders - {root, root.parent}, reverse=True):
+        with suppress(OSError):
+            folder.rmdir()
+    manifest.write(root)
+    shutil.rmtree(state.journal(root))
+
+
+@dataclass
+class Desk:
+    """Where one step writes. Each file appears whole or not at all."""
+
+    root: Path
+    files: dict[str, Entry] = field(default_factory=dict)
+
+    def announce(self, paths: Iterable[str]) -> None:
+        with (state.journal(self.root) / str(os.getpid())).open("a") as journal:
+            journal.write(f"\n{json.dumps(list(paths))}")
+
+    def write(self, files: dict[str, bytes]) -> None:
+        self.announce(files)
+        for path, data in files.items():
+            disk.write(target := self._target(path), data, self.root / layout.SCRATCH)
+            self.files[path] = state.entry(target, hashlib.sha256(data).hexdigest())
+
+    def carry(self, path: str, file: File, sha256: str, link: bool, known: Entry | None) -> None:
+        target = self._target(path)
+        linked = not file.remote and target.exists() and target.samefile(file.location)
+        intact = known and known[2] == sha256 and state.is_intact(self.root, path, known)
+        if not (link if linked else intact):
+            self.announce([path])
+            with disk.replacing(target, self.root / layout.SCRATCH) as partial:
+                if file.remote or not (link and disk.link(Path(file.location), partial)):
+                    file.copy_to(partial)
+                file.confirm_unchanged()
+        self.files[path] = state.entry(target, sha256)
+
+    def _target(self, path: str) -> Path:
+        target = self.root / path
+        if any(folder.is_symlink() for folder in target.parents[: path.count("/")]):
+            raise UsageError(
+                f"{target.parent} is a link, and nothing is written through one. Remove it."
+            )
+        return target

@@ -1,0 +1,129 @@
+"""Bring the cache up to date, reading only the datasets that changed."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from catalog import disk
+from catalog.about import About
+from catalog.delivery.files import Dataset, File
+from catalog.pipeline import cluster
+from catalog.pipeline.cache import Brief, Cache, Scanned, scan_key, touch_key
+from catalog.pipeline.survey import Survey
+from catalog.pipeline.workers import Failure, Workers
+from catalog.scanner.job import Job, Scan
+
+Outcome = tuple[Scanned, bool]  # and whether the data was read
+
+
+def refresh(
+    survey: Survey,
+    cache: Cache,
+    known: dict[str, Scanned],
+    workers: Workers,
+    *,
+    force: bool,
+    scheduler: str | None,
+) -> tuple[dict[str, Scanned], int]:
+    """Each dataset's scan, and the number of layers that were read for it."""
+    scans, stale = {}, []
+    for dataset in survey.datasets:
+        job, old = survey.job(dataset), known.get(dataset.path)
+        now = scan_key(job), touch_key(job), cache.stamp(dataset.path)
+        if old and not force and (old.key, old.touched, old.stored) == now:
+            scans[dataset.path] = old
+        else:
+            stale.append(dataset)
+    if scheduler:
+        outcomes = _on_cluster(scheduler, cache, force, survey.jobs(stale, 1), workers)
+    else:
+        jobs = survey.jobs(stale, workers.count)
+        outcomes = workers.map("Scanning", partial(_update, cache, force), jobs)
+    read = 0
+    for job, outcome in outcomes:
+        path = job.dataset.path
+        if isinstance(outcome, Failure):
+            outcome = Scanned("", "", None, (), (outcome.finding(path),)), True
+        scans[path], was_read = outcome
+        read += was_read * len(scans[path].briefs)
+    return dict(sorted(scans.items())), read
+
+
+def scan(job: Job) -> tuple[Scan, list[bytes]]:
+    from catalog.scanner import dataset  # Only workers load the scanner's libraries.
+
+    return dataset.scan(job)
+
+
+def _update(cache: Cache, force: bool, job: Job) -> Outcome:
+    reused = None if force else _reuse(cache, job)
+    return (reused, False) if reused else (_store(cache, job, *scan(job)), True)
+
+
+def _on_cluster(
+    address: str, cache: Cache, force: bool, jobs: list[Job], workers: Workers
+) -> Iterator[tuple[Job, Outcome | Failure]]:
+    sent = []
+    for job in jobs:
+        if not force and (reused := _reuse(cache, job)):
+            yield job, (reused, False)
+        else:
+            sent.append(job)
+    for done, (position, result) in enumerate(cluster.run(address, scan, sent) if sent else (), 1):
+        workers.progress("Scanning", done, len(sent))
+        job = sent[position]
+        yield job, result if isinstance(result, Failure) else (_store(cache, job, *result), True)
+
+
+def _reuse(cache: Cache, job: Job) -> Scanned | None:
+    """The cached scan, such as one that an interrupted build left."""
+    if not (found := cache.load(job.dataset.path)):
+        return None
+    keys, cached, _ = found
+    key, _, touched = keys.partition(" ")
+    if key != scan_key(job) or (touched != touch_key(job) and not _same_bytes(job, cached)):
+        return None
+    return _summary(cache, job, cached)
+
+
+def _same_bytes(job: Job, cached: Scan) -> bool:
+    """A file can be rewritten under its old size and time, which only its change time betrays."""
+    checksums = cached.layers[0].facts.checksums
+    try:
+        files = (file for file in job.dataset.files.values() if file.touched)
+        return all(disk.sha256(Path(file.location)) == checksums.get(file.path) for file in files)
+    except OSError:
+        return False
+
+
+def _store(cache: Cache, job: Job, found: Scan, previews: list[bytes]) -> Scanned:
+    if found.layers:
+        keys = "" if found.failed else f"{scan_key(job)} {touch_key(job)}"
+        cache.store(job.dataset.path, keys, found, previews)
+    return _summary(cache, job, found)
+
+
+def _summary(cache: Cache, job: Job, found: Scan) -> Scanned:
+    path = job.dataset.path
+    about = found.sidecars.record.about if found.sidecars.record else About()
+    codes = tuple(each.code for each in about.identifiers)
+    briefs = (
+        Brief(
+            each.facts.layer, each.facts.checksums[path], about.title, about.file_identifier, codes
+        )
+        for each in found.layers
+    )
+    key = "" if found.failed else scan_key(job)
+    return Scanned(key, touch_key(job), cache.stamp(path), tuple(briefs), found.findings)
+
+
+def after_linking(scanned: Scanned, dataset: Dataset) -> Scanned:
+    """Our own hard links move a file's change time. That is no reason to look at it again."""
+    files = dict(dataset.files)
+    for role, file in files.items():
+        with suppress(OSError):
+            if file.touched:
+                files[role] = File.local(file.path, file.location, Path(file.location).stat())
+    return replace(scanned, touched=touch_key(Job(replace(dataset, files=files))))

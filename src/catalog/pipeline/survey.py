@@ -1,0 +1,143 @@
+"""What every command learns first: the delivery's datasets, configuration and products."""
+
+import os
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from catalog import disk
+from catalog.config import Config, Settings
+from catalog.delivery.archive import Unpacker
+from catalog.delivery.files import Dataset, File
+from catalog.delivery.grouping import group
+from catalog.delivery.listing import Source, list_files
+from catalog.findings import DataError, Finding, UsageError
+from catalog.limits import Limits
+from catalog.products import loading
+from catalog.products.loading import Product
+from catalog.products.match import Match, recognise
+from catalog.scanner.job import Job, Options
+from catalog.tomlio import Document
+
+Location = str | os.PathLike[str]
+CONFIG = "catalog.toml"
+
+
+@dataclass(frozen=True)
+class Survey:
+    source: Source
+    config: Config
+    products: tuple[Product, ...]
+    datasets: list[Dataset]
+    matches: dict[str, Match | None]
+    findings: list[Finding]
+    closed: list[str]  # what could not be listed
+    limits: Limits
+
+    def jobs(self, datasets: list[Dataset], cores: int) -> list[Job]:
+        """The largest first, each with a share of the cores like its share of the bytes."""
+        total = sum(dataset.size for dataset in datasets) or 1
+        return [
+            replace(self.job(each), threads=min(max(round(cores * each.size / total), 1), 16))
+            for each in sorted(datasets, key=lambda each: -each.size)
+        ]
+
+    def job(self, dataset: Dataset) -> Job:
+        layers = sorted({each.layer for each in self.config.dataset if each.layer})
+        layers = layers if dataset.format == "geopackage" else []
+        return Job(
+            dataset,
+            _options(self.config.settings(dataset.path), dataset),
+            {name: _options(self.config.settings(dataset.path, name), dataset) for name in layers},
+            self.limits,
+        )
+
+
+def _options(settings: Settings, dataset: Dataset) -> Options:
+    has_dbase = {"dbf", "vat"} & dataset.files.keys()
+    return Options(settings.crs, settings.encoding if has_dbase else None, settings.footprint)
+
+
+@contextmanager
+def surveyed(delivery: Location, config: Location | None, limits: Limits) -> Iterator[Survey]:
+    """For commands that leave nothing behind: zips are unpacked into a temporary folder."""
+    with TemporaryDirectory(prefix="catalog-") as scratch:
+        yield survey(Source.of(delivery), config, Unpacker(Path(scratch), limits))
+
+
+def survey(
+    source: Source,
+    config_path: Location | None,
+    unpacker: Unpacker,
+    as_delivered: Callable[[list[File]], list[File]] = list,
+) -> Survey:
+    listing = list_files(source, unpacker)
+    files = as_delivered(listing.files)
+    config, products, findings = configure(config_path, files, unpacker.limits)
+    datasets, unused = group(files)
+    if source.only:
+        datasets = [each for each in datasets if each.path == source.only]
+        findings += [each for each in listing.findings if each.path == source.only]
+    else:
+        findings += listing.findings + unused
+        findings += [
+            Finding(
+                "metadata.unused",
+                "warning",
+                CONFIG,
+                f'match = "{each.match}" fits no dataset. Correct it.',
+            )
+            for each in config.dataset
+            if not any(each.matches(dataset.path) for dataset in datasets)
+        ]
+    if not datasets:
+        message = "It holds no GeoTIFF, shapefile or GeoPackage. Check the path."
+        findings.append(Finding("data.none", "error", source.only or ".", message))
+    matches = {each.path: recognise(products, each.stem, each.kind) for each in datasets}
+    closed = listing.closed
+    return Survey(source, config, products, datasets, matches, findings, closed, unpacker.limits)
+
+
+def configure(
+    given: Location | None, files: list[File], limits: Limits
+) -> tuple[Config, tuple[Product, ...], list[Finding]]:
+    """The configuration and the products, the user's own first."""
+    by_path = {file.path: file for file in files}
+    path = os.fspath(given) if given else _delivered_config(files)
+
+    def read(name: str) -> Document:
+        try:
+            if given:
+                file = File.local(name, name, Path(name).stat())
+            elif not (disk.is_plain(name) and (file := by_path.get(name))):  # type: ignore[assignment]
+                raise UsageError(
+                    f"{path}: the product file {name} is not in the delivery. Put it there."
+                )
+            return Document(file.read(limits), name)
+        except OSError as error:
+            raise UsageError(f"{name} cannot be read: {error.strerror}. Check the path.") from None
+        except DataError as error:
+            raise UsageError(f"{name}: {error}") from None
+
+    if not path:
+        return Config(), loading.shipped(), []
+    document = read(path)
+    config = document.read(Config, document.data)
+    further = [read((Path(path).parent / name).as_posix()) for name in config.products]
+    products: dict[str, Product] = {}
+    for product in (*(p for each in further for p in loading.read(each)), *loading.shipped()):
+        products.setdefault(product.id, product)
+    # These reach the home page, where no local path may appear.
+    findings = [
+        replace(f, path=Path(f.path).name) for each in (document, *further) for f in each.findings
+    ]
+    return config, tuple(products.values()), findings
+
+
+def _delivered_config(files: list[File]) -> str | None:
+    """At the top, or in the one folder that a zip wraps everything in."""
+    tops = {file.path.partition("/")[0] for file in files}
+    places = (CONFIG, f"{tops.pop()}/{CONFIG}".lower() if len(tops) == 1 else None)
+    return next((file.path for file in files if file.path.lower() in places), None)

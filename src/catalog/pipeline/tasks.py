@@ -1,0 +1,69 @@
+"""What the writing steps are asked to do. Light to import, so a build with no work stays quick."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from catalog.about import About
+from catalog.config import Config
+from catalog.delivery.files import Dataset
+from catalog.findings import Finding
+from catalog.pipeline.cache import Receipt
+from catalog.products.loading import Product
+from catalog.record import Card, Identity, Member, Traits
+from catalog.state import Entry
+
+
+@dataclass(frozen=True)
+class ItemTask:
+    key: str
+    dataset: Dataset
+    position: int
+    identity: Identity
+    collection_title: str
+    shared: tuple[str, ...]
+    known: dict[str, Entry]
+
+
+@dataclass(frozen=True)
+class CollectionTask:
+    key: str
+    id: str
+    identifier: str
+    given: About
+    deliberate: bool
+    members: list[Member]
+    traits: dict[str, Traits]
+
+
+@dataclass(frozen=True)
+class RootTask:
+    key: str
+    name: str
+    cards: list[Card]
+    records: list[str]
+    findings: tuple[Finding, ...]
+    parquet: list[str]  # the items to put in it
+
+
+@dataclass(frozen=True)
+class Context:
+    root: Path
+    config: Config
+    products: tuple[Product, ...]
+    base_url: str | None
+    data: str
+
+    def item(self, task: ItemTask) -> tuple[Receipt, Traits]:
+        from catalog.pipeline.write_item import write_item
+
+        return write_item(self, task)
+
+    def collection(self, task: CollectionTask) -> Receipt:
+        from catalog.pipeline.write_parents import write_collection
+
+        return write_collection(self, task)
+
+    def catalogue(self, task: RootTask) -> Receipt:
+        from catalog.pipeline.write_parents import write_root
+
+        return write_root(self, task)

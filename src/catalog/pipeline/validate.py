@@ -1,0 +1,85 @@
+"""`catalog validate`: anybody's ISO, PAM and STAC files."""
+
+import os
+from collections.abc import Iterable, Iterator
+from functools import partial
+from pathlib import Path
+
+from catalog.delivery.files import File
+from catalog.findings import SEVERITIES, DataError, Finding, Report, UsageError
+from catalog.limits import Limits
+from catalog.pipeline.survey import Location
+from catalog.pipeline.workers import Failure, Workers
+from catalog.validators import files, inspire
+
+_BATCH = 200
+
+
+def validate(paths: Iterable[Location], limits: Limits, workers: Workers) -> Report:
+    named: set[Path] = set()
+    found: dict[str, Path] = {}
+    findings: list[Finding] = []
+    for given in map(Path, paths):
+        if not given.exists():
+            raise UsageError(
+                f"{given} does not exist. Give ISO, PAM or STAC files, or folders of them."
+            )
+        named |= set() if given.is_dir() else {given}
+        found |= {str(file): file for file in (_walk(given) if given.is_dir() else [given])}
+    verdicts = verdicts_on(found, limits, workers)
+    for path, verdict in verdicts.items():
+        findings += verdict.findings
+        if not verdict.known:
+            message = "It is not an ISO 19139 record, a PAM file or STAC, so it was not validated."
+            rule = "stac.json" if path.lower().endswith("json") else "inspire.C.2"
+            if found[path] in named:
+                findings.append(Finding(rule, "error", path, f"{message} Export it as one."))
+            else:
+                findings.append(Finding("data.skipped", "info", path, message))
+    findings += inspire.repeated(code for each in verdicts.values() for code in each.codes)
+    count = sum(each.known for each in verdicts.values())
+    if not count and not named:
+        findings.append(
+            Finding(
+                "data.none", "error", ".", "No ISO, PAM or STAC file was found. Check the path."
+            )
+        )
+    # Not folded: a program that reads the report wants each file's verdict.
+    findings.sort(key=lambda each: (SEVERITIES.index(each.severity), each.rule, each.path))
+    return Report(counts={"files": count}, findings=tuple(findings))
+
+
+def _walk(root: Path) -> Iterator[Path]:
+    for folder, folders, names in os.walk(root):
+        folders[:] = sorted(name for name in folders if not name.startswith((".", "__MACOSX")))
+        for name in sorted(names):
+            file = Path(folder, name)
+            if name.lower().endswith((".xml", ".json")) and name[0] != "." and file.is_file():
+                yield file
+
+
+def verdicts_on(
+    found: dict[str, Path], limits: Limits, workers: Workers
+) -> dict[str, files.Verdict]:
+    """By the name that findings give each file."""
+    pairs = list(found.items())
+    if len(pairs) <= _BATCH:  # Quicker than starting a process.
+        return _judge(limits, pairs)
+    verdicts: dict[str, files.Verdict] = {}
+    batches = [pairs[at : at + _BATCH] for at in range(0, len(pairs), _BATCH)]
+    for batch, result in workers.map("Validating", partial(_judge, limits), batches):
+        if isinstance(result, Failure):
+            result = {name: files.Verdict(findings=[result.finding(name)]) for name, _ in batch}
+        verdicts |= result
+    return dict(sorted(verdicts.items()))
+
+
+def _judge(limits: Limits, batch: list[tuple[str, Path]]) -> dict[str, files.Verdict]:
+    verdicts = {}
+    for name, path in batch:
+        try:
+            data = File.local(name, str(path), path.stat()).read(limits)
+            verdicts[name] = files.validate(data, name, path.parent)
+        except DataError as error:
+            verdicts[name] = files.Verdict(findings=[error.finding(name)])
+    return verdicts

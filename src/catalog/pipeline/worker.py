@@ -1,0 +1,39 @@
+"""The main loop of a worker process."""
+
+import os
+import pickle
+import queue
+import sys
+import threading
+from typing import Any
+
+from catalog.pipeline.workers import attempt
+
+
+def _listen(tasks: "queue.SimpleQueue[Any]") -> None:
+    try:
+        while True:
+            tasks.put(pickle.load(sys.stdin.buffer))
+    finally:
+        os._exit(1)  # The parent has gone: nothing more may be written in its name.
+
+
+def main() -> None:
+    results = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)  # What a library prints must not mix with the results.
+    tasks: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(tasks,), daemon=True).start()
+    work: Any = None
+    while True:
+        briefing, task = tasks.get()
+        work = pickle.loads(briefing) if briefing else work
+        try:
+            result = attempt(work, task)
+        except Exception as error:
+            result = error
+        pickle.dump(result, results)
+        results.flush()
+
+
+if __name__ == "__main__":
+    main()

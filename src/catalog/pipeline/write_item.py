@@ -1,0 +1,114 @@
+"""Describe one scanned dataset, and write and validate its folder."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from catalog import disk, layout
+from catalog.about import About
+from catalog.checks.dataset import cheap
+from catalog.describe.dataset import Subject, describe
+from catalog.describe.gaps import explained_rules
+from catalog.describe.series import summarise
+from catalog.findings import DataError, Finding
+from catalog.pipeline import assets
+from catalog.pipeline.cache import Cache, Receipt
+from catalog.pipeline.output import Desk
+from catalog.pipeline.tasks import Context, ItemTask
+from catalog.products.match import recognise
+from catalog.record import Asset, Record, Traits
+from catalog.scanner import preview
+from catalog.validators.files import validate
+from catalog.vocabulary import LOCATOR
+from catalog.writers import iso, legends, pam, placement, site, stac, thumbnail
+
+_UPWARD = ("root", "parent", "collection")  # Those files are written after this one.
+
+
+def write_item(context: Context, task: ItemTask) -> tuple[Receipt, Traits]:
+    dataset, identity, desk = task.dataset, task.identity, Desk(context.root)
+    cache = Cache(context.root)
+    if not (cached := cache.load(dataset.path, task.position)):
+        cache.forget(dataset.path)
+        raise DataError("Its cached facts were damaged and have been dropped. Run again.")
+    _, scan, (packed,) = cached
+    layer = scan.layers[task.position]
+    subject = Subject(
+        dataset=dataset,
+        facts=layer.facts,
+        sidecars=scan.sidecars,
+        settings=context.config.settings(dataset.path, layer.facts.layer),
+        match=recognise(context.products, dataset.stem, dataset.kind),
+        shared=frozenset(task.shared),
+    )
+    record, findings = describe(
+        subject, identity, base_url=context.base_url, collection_title=task.collection_title
+    )
+    findings += cheap(layer.facts, scan.sidecars, subject.match)
+
+    names, folder = assets.Names(dataset), layout.item_folder(identity.collection, identity.id)
+    made = _sidecars(record, subject)
+    if layer.picture:
+        made["thumbnail"] = thumbnail.of_record(record, preview.unpack(packed))
+    ours = (assets.of_bytes(key, names.of(key), data) for key, data in made.items())
+    record = replace(record, assets=(*_carry(context, task, record, desk, set(made)), *ours))
+    flat = layout.item_record(identity.id)
+    made["metadata"] = iso.stamped(iso.of_record(record), disk.read(context.root / flat))
+    metadata = assets.of_bytes("metadata", names.of("metadata"), made["metadata"])
+    record = replace(record, assets=(*record.assets, metadata))
+
+    paths = {key: f"{folder}/{names.of(key)}" for key in made}
+    item = layout.item_json(identity.collection, identity.id)
+    files = {flat: made["metadata"]} | {paths[key]: data for key, data in made.items()}
+    files |= {f"{folder}/{layout.PAGE}": site.of_record(record), item: stac.of_record(record)}
+    desk.write(files)
+    validated = (path for path in (paths["metadata"], paths.get("pam"), item) if path)
+    findings += failures(context, files, validated, record.about, bool(layer.facts.extent))
+    member, traits = summarise(record, layer.picture.transform if layer.picture else None)
+    sidecars = {key: paths[key] for key in ("metadata", "pam", *legends.SUFFIXES) if key in paths}
+    return Receipt(task.key, desk.files, tuple(findings), member, sidecars), traits
+
+
+def _sidecars(record: Record, subject: Subject) -> dict[str, bytes]:
+    made = {}
+    if raster := record.facts.raster:
+        made["pam"] = pam.of_record(record, raster)
+        if "world" in subject.dataset.files:  # Written anew: the delivered one may be wrong.
+            made["tfw"] = placement.world_file(raster)
+    elif subject.settings.crs and subject.dataset.format == "shapefile":
+        made["prj"] = placement.prj_file(record.facts.crs)
+    return made | (legends.of_legend(record.legend, record.identity.id) if record.legend else {})
+
+
+def _carry(
+    context: Context, task: ItemTask, record: Record, desk: Desk, replaced: set[str]
+) -> Iterable[Asset]:
+    names = assets.Names(task.dataset)
+    folder = layout.item_folder(task.identity.collection, task.identity.id)
+    for key, file in assets.carried(task.dataset, record):
+        if key in replaced:
+            continue
+        name, sha256 = names.of(key), record.facts.checksums[file.path]
+        if context.data == "reference" and not file.packed:
+            href = assets.reference(file, context.root / folder)
+        else:
+            href, path = layout.href(name), f"{folder}/{name}"
+            desk.carry(path, file, sha256, context.data != "copy", task.known.get(path))
+        yield assets.of_file(key, name, href, file.size, sha256, record)
+
+
+def failures(
+    context: Context, files: dict[str, bytes], paths: Iterable[str], about: About, placed: bool
+) -> list[Finding]:
+    """What validation finds, less what a warning has already explained."""
+    explained = (
+        explained_rules(about) | {"stac.not-checked"} | (set() if placed else {"inspire.C.19"})
+    )
+    if context.base_url and not LOCATOR.match(context.base_url):
+        explained.add("inspire.1.8")
+    return [
+        finding
+        for path in paths
+        for finding in validate(files[path], path, (context.root / path).parent, _UPWARD).findings
+        # An extension's missing schema is a warning, and is never hidden.
+        if finding.rule not in explained or finding.severity == "warning"
+    ]

@@ -1,0 +1,83 @@
+"""Write and validate the files of a collection, and those at the root."""
+
+from dataclasses import replace
+
+from catalog import disk, layout, state
+from catalog.about import About
+from catalog.describe.series import describe_series
+from catalog.describe.totals import period
+from catalog.pipeline import assets
+from catalog.pipeline.cache import Receipt
+from catalog.pipeline.output import Desk
+from catalog.pipeline.tasks import CollectionTask, Context, RootTask
+from catalog.pipeline.write_item import failures
+from catalog.record import Card, Member
+from catalog.writers import iso, legends, maps, parquet, site, stac
+
+
+def write_collection(context: Context, task: CollectionTask) -> Receipt:
+    def thumbnail(member: Member) -> bytes | None:
+        return disk.read(context.root / layout.item_folder(task.id, member.id) / layout.THUMBNAIL)
+
+    series = describe_series(
+        task.id,
+        task.identifier,
+        task.given,
+        task.members,
+        task.traits,
+        deliberate=task.deliberate,
+        base_url=context.base_url,
+    )
+    drawn = maps.of_series(series, thumbnail)
+    made = {"thumbnail": (drawn[0].name, drawn[0].picture)} if drawn else {}
+    if series.legend:
+        made |= {
+            k: (f"legend.{k}", v) for k, v in legends.of_legend(series.legend, task.id).items()
+        }
+    series = replace(series, assets=tuple(assets.of_bytes(k, *v) for k, v in made.items()))
+    flat = layout.series_record(task.id)
+    record = iso.stamped(iso.of_series(series), disk.read(context.root / flat))
+    series = replace(
+        series, assets=(*series.assets, assets.of_bytes("metadata", layout.SERIES, record))
+    )
+    own = {
+        **dict(made.values()),
+        **{each.name: each.picture for each in drawn},
+        layout.SERIES: record,
+        layout.PAGE: site.of_series(series, drawn),
+        layout.COLLECTION: stac.of_series(series),
+    }
+    files = {flat: record} | {f"{task.id}/{name}": data for name, data in own.items()}
+    desk = Desk(context.root)
+    desk.write(files)
+    validated = [f"{task.id}/{name}" for name in (layout.SERIES, layout.COLLECTION)]
+    findings = failures(context, files, validated, series.about, bool(series.box))
+    card = Card(
+        id=task.id,
+        title=series.title,
+        abstract=series.about.abstract,
+        count=len(series.members),
+        size=sum(member.size for member in series.members),
+        period=period(series.about.start, series.about.end),
+        picture=f"{task.id}/{drawn[0].name}" if drawn else None,
+    )
+    return Receipt(task.key, desk.files, tuple(findings), card=card)
+
+
+def write_root(context: Context, task: RootTask) -> Receipt:
+    desk, config, table = Desk(context.root), context.config, bool(task.parquet)
+    if table:
+        desk.announce([layout.PARQUET])
+        target = context.root / layout.PARQUET
+        with disk.replacing(target, context.root / layout.SCRATCH) as partial:
+            parquet.write(partial, context.root, task.parquet, context.base_url)
+        desk.files[layout.PARQUET] = state.entry(target, disk.sha256(target))
+    title = config.title or task.name
+    files = {
+        f"{layout.ISO}/{layout.PAGE}": site.harvest_index(task.records, context.base_url),
+        **site.home(title, config.abstract, task.cards, task.findings, table),
+        layout.ROOT: stac.of_root(task.name, title, config.abstract, task.cards, table),
+    }
+    desk.write(files)
+    findings = failures(context, files, [layout.ROOT], About(), True)
+    return Receipt(task.key, desk.files, tuple(findings))

@@ -1,0 +1,62 @@
+"""What must hold before anything leaves an output folder."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from catalog import disk, layout, state
+from catalog.findings import Finding
+from catalog.limits import Limits
+from catalog.pipeline.validate import verdicts_on
+from catalog.pipeline.workers import Progress, Workers
+from catalog.state import Manifest
+from catalog.text import counted, some
+
+
+def inspect(
+    root: Path, manifest: Manifest, paths: Iterable[str], progress: Progress | None
+) -> list[Finding]:
+    """Files that are not as we built them, or invalid. Any error here stops the sending."""
+    paths = list(paths)
+    findings = list(_altered(root, manifest, paths))
+    if findings:
+        return findings
+    # A record beside its data is a copy of one in iso/.
+    metadata = (p for p in paths if p.endswith((".json", ".aux.xml")) or layout.is_record(p))
+    with Workers(None, progress) as workers:
+        verdicts = verdicts_on({p: root / p for p in metadata}, Limits(sidecar_mb=1e6), workers)
+    for finding in (each for verdict in verdicts.values() for each in verdict.findings):
+        # A record with keys still missing is worth publishing; one that breaks the schema is not.
+        mild = finding.rule.startswith("inspire.") and finding.rule != "inspire.C.1"
+        findings.append(replace(finding, severity="warning") if mild else finding)
+    if manifest.restricted:
+        message = (
+            f"Access to {counted(len(manifest.restricted), 'dataset')} is restricted "
+            f"({some(manifest.restricted)}). Make sure that the destination is not public."
+        )
+        findings.append(Finding("publish.restricted", "warning", layout.ROOT, message))
+    if not manifest.base_url:
+        message = (
+            "It was built without a base URL, so the ISO records have no download links or "
+            "preview, "
+            "and cannot be harvested by address. "
+            "Build with --base-url, or set base_url in catalog.toml."
+        )
+        findings.append(Finding("publish.base-url", "warning", layout.ROOT, message))
+    return findings
+
+
+def _altered(root: Path, manifest: Manifest, paths: list[str]) -> Iterator[Finding]:
+    for path in paths:
+        file, entry = root / path, manifest.files[path]
+        inside = file.is_file() and file.resolve().is_relative_to(root)
+        # Copying the folder changes the times, and nothing else.
+        if not (inside and (state.is_intact(root, path, entry) or disk.sha256(file) == entry[2])):
+            message = "It is missing or has changed since the build. Build again."
+            yield Finding("publish.changed", "error", path, message)
+
+
+def withheld(manifest: Manifest) -> list[Finding]:
+    """Why nothing may be withdrawn just now, if that is so."""
+    message = "It could not be read in the last build, so nothing was deleted. Repair or remove it."
+    return [Finding("publish.kept", "warning", path, message) for path in manifest.failed]

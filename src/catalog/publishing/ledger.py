@@ -1,0 +1,39 @@
+"""What we have sent to one destination. Nothing else is ever deleted there."""
+
+import json
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from catalog import layout, state
+from catalog.text import digest
+
+
+class Ledger:
+    """A state file, and a log of changes since, so that a kill forgets nothing."""
+
+    def __init__(self, root: Path, *destination: str) -> None:
+        self._file = root / layout.STATE / "published" / f"{digest(*destination)}.json"
+        self._log = self._file.with_suffix(".log")
+        found = state.load(self._file).get("sent")
+        self.sent: dict[str, Any] = found if isinstance(found, dict) else {}
+        for line in self._log.read_bytes().splitlines() if self._log.exists() else ():
+            with suppress(ValueError, TypeError):
+                self._apply(json.loads(line))
+
+    def _apply(self, changes: dict[str, Any]) -> None:
+        self.sent |= changes
+        for name in (name for name in changes if changes[name] is None):
+            del self.sent[name]
+
+    def note(self, changes: dict[str, Any]) -> None:
+        """Record what is now at each name; None for nothing."""
+        self._log.parent.mkdir(exist_ok=True)
+        with self._log.open("a") as log:
+            log.write(f"\n{json.dumps(changes)}")
+        self._apply(changes)
+
+    def close(self) -> None:
+        if self._log.exists():
+            state.save(self._file, {"sent": self.sent})
+            self._log.unlink()

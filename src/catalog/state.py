@@ -1,0 +1,103 @@
+"""`.catalog/`: the lock on an output folder, and the manifest of what we wrote there."""
+
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from catalog import disk, layout
+from catalog.findings import CatalogError, UsageError
+
+FORMAT = 1
+Entry = tuple[int, int, str]  # size, modification time in nanoseconds, SHA-256
+
+
+def load(path: Path) -> dict[str, Any]:
+    """A state file's content; empty if it is missing or damaged."""
+    try:
+        found = json.loads(path.read_bytes())
+    except (OSError, ValueError, RecursionError):
+        return {}
+    version = found.get("format") if isinstance(found, dict) else None
+    if isinstance(version, int) and version > FORMAT:
+        raise UsageError(
+            f"{path} was written by a newer version (format {version}). Upgrade catalog."
+        )
+    return found if version == FORMAT else {}
+
+
+def save(path: Path, content: dict[str, Any]) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    disk.write(path, json.dumps({"format": FORMAT} | content, sort_keys=True).encode())
+
+
+def entry(path: Path, sha256: str) -> Entry:
+    status = path.stat()
+    return status.st_size, status.st_mtime_ns, sha256
+
+
+def is_intact(root: Path, path: str, known: Entry) -> bool:
+    try:
+        return entry(root / path, known[2]) == known
+    except OSError:
+        return False
+
+
+def is_output(path: object) -> bool:
+    """Whether a path from a state file may be acted on."""
+    return isinstance(path, str) and disk.is_plain(path) and not path.startswith(".")
+
+
+@dataclass
+class Manifest:
+    files: dict[str, Entry] = field(default_factory=dict)
+    base_url: str | None = None
+    failed: list[str] = field(default_factory=list)  # what could not be read in the last build
+    restricted: list[str] = field(default_factory=list)  # items
+    refers_to_disk: bool = False
+
+    @classmethod
+    def read(cls, root: Path) -> "Manifest | None":
+        found = load(root / layout.STATE / "manifest.json")
+        try:
+            files = {p: (int(s), int(t), str(h)) for p, (s, t, h) in found["files"].items()}
+            rest = (found[key] for key in ("base_url", "failed", "restricted", "refers_to_disk"))
+            return cls({path: e for path, e in files.items() if is_output(path)}, *rest)
+        except (KeyError, TypeError, ValueError, AttributeError):
+            return None
+
+    def write(self, root: Path) -> None:
+        save(root / layout.STATE / "manifest.json", vars(self))
+
+
+def journal(root: Path) -> Path:
+    """Lists the files that a build is about to write. It exists until the build has ended."""
+    return root / layout.STATE / "journal"
+
+
+@contextmanager
+def locked(root: Path) -> Iterator[None]:
+    from filelock import FileLock, Timeout
+
+    try:
+        held = FileLock(root / layout.STATE / "lock").acquire(timeout=0)
+    except Timeout:
+        raise CatalogError(f"{root} is in use by another run of catalog. Wait for it.") from None
+    with held:
+        yield
+
+
+@contextmanager
+def finished(root: Path) -> Iterator[Manifest]:
+    """Hold an output folder whose last build ran to its end."""
+    if not (root / layout.STATE).is_dir():
+        raise UsageError(
+            f"{root} is not an output folder. Give the one that `catalog build` wrote."
+        )
+    with locked(root):
+        manifest = Manifest.read(root)
+        if not manifest or journal(root).exists():
+            raise CatalogError(f"The last build of {root} did not finish. Run it again first.")
+        yield manifest

@@ -1,0 +1,16 @@
+"""World and `.prj` files, for programs that look nowhere else for a dataset's position."""
+
+from pyproj import CRS
+
+from catalog.facts import Crs, Raster
+from catalog.text import plain
+
+
+def world_file(raster: Raster) -> bytes:
+    a, b, c, d, e, f = raster.transform
+    lines = (a, d, b, e, c + (a + b) / 2, f + (d + e) / 2)
+    return "".join(f"{plain(value)}\n" for value in lines).encode()
+
+
+def prj_file(crs: Crs) -> bytes:
+    return CRS(crs.wkt).to_wkt("WKT1_ESRI").encode()

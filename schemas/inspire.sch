@@ -57,7 +57,7 @@
       </assert>
     </rule>
     <rule context="/gmd:MD_Metadata/gmd:dateStamp">
-      <assert test="re:test(normalize-space(gco:Date | gco:DateTime), '^\d{4}(-(0[1-9]|1[0-2])(-(0[1-9]|[12]\d|3[01])(T([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d+)?(Z|(?!-00:00)[+-]\d\d:\d\d)?)?)?)?$')">
+      <assert test="re:test(normalize-space(gco:Date | gco:DateTime), '^\d\d\d\d(-(0[1-9]|1[0-2])(-(0[1-9]|[12]\d|3[01])(T([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d+)?(Z|(?!-00:00)[+-]\d\d:\d\d)?)?)?)?$')">
         The dateStamp is not in the accepted form. Write 2024-03-01, with no zone, or 2024-03-01T10:00:00Z.
       </assert>
     </rule>
@@ -105,7 +105,7 @@
       </assert>
     </rule>
     <rule context="/gmd:MD_Metadata/gmd:identificationInfo/gmd:MD_DataIdentification/gmd:citation/gmd:CI_Citation/gmd:date/gmd:CI_Date">
-      <assert test="re:test(normalize-space(gmd:date/*), '^\d{4}(-(0[1-9]|1[0-2])(-(0[1-9]|[12]\d|3[01])(T([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d+)?(Z|(?!-00:00)[+-]\d\d:\d\d)?)?)?)?$')">
+      <assert test="re:test(normalize-space(gmd:date/*), '^\d\d\d\d(-(0[1-9]|1[0-2])(-(0[1-9]|[12]\d|3[01])(T([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d+)?(Z|(?!-00:00)[+-]\d\d:\d\d)?)?)?)?$')">
         A citation date is not in the accepted form. Write 2024-03-01, with no zone, or 2024-03-01T10:00:00Z.
       </assert>
       <assert test="re:test(normalize-space(gmd:dateType/gmd:CI_DateTypeCode/@codeListValue), '^(publication|revision|creation)$')">
@@ -137,7 +137,7 @@
       </assert>
     </rule>
     <rule context="/gmd:MD_Metadata/gmd:identificationInfo/gmd:MD_DataIdentification/gmd:extent/gmd:EX_Extent/gmd:temporalElement/gmd:EX_TemporalExtent/gmd:extent/*/*[re:test(local-name(), '^(time|begin|end)Position$')]">
-      <assert test="re:test(normalize-space(.), '^\d{4}(-(0[1-9]|1[0-2])(-(0[1-9]|[12]\d|3[01])(T([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d+)?(Z|(?!-00:00)[+-]\d\d:\d\d)?)?)?)?$') or re:test(normalize-space(@indeterminatePosition), '^(unknown|now)$') or (local-name(..) = 'TimePeriod' and re:test(normalize-space(@indeterminatePosition), '^(before|after)$'))">
+      <assert test="re:test(normalize-space(.), '^\d\d\d\d(-(0[1-9]|1[0-2])(-(0[1-9]|[12]\d|3[01])(T([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d+)?(Z|(?!-00:00)[+-]\d\d:\d\d)?)?)?)?$') or re:test(normalize-space(@indeterminatePosition), '^(unknown|now)$') or (local-name(..) = 'TimePeriod' and re:test(normalize-space(@indeterminatePosition), '^(before|after)$'))">
         A position in time is not a date. Write one, or set indeterminatePosition="unknown".
       </assert>
     </rule>
@@ -190,7 +190,7 @@
       </assert>
     </rule>
     <rule context="/gmd:MD_Metadata/gmd:identificationInfo/gmd:MD_DataIdentification/gmd:extent/gmd:EX_Extent/gmd:geographicElement/gmd:EX_GeographicBoundingBox">
-      <assert test="count(*/gco:Decimal[re:test(normalize-space(), '^[+-]?\d*\.\d{2,}$')]) = 4">
+      <assert test="count(*/gco:Decimal[re:test(normalize-space(), '^[+-]?\d*\.\d\d+$')]) = 4">
         An edge of the box is missing or has fewer than two decimals. Write 10.00, not 10.
       </assert>
       <assert test="not(*/gco:Decimal[. &lt; -180 or . &gt; 180] or *[contains(local-name(), 'Latitude')]/gco:Decimal[. &lt; -90 or . &gt; 90] or gmd:southBoundLatitude/* &gt; gmd:northBoundLatitude/*)">
@@ -214,7 +214,7 @@
       </assert>
     </rule>
     <rule context="/gmd:MD_Metadata[normalize-space(gmd:hierarchyLevel/gmd:MD_ScopeCode/@codeListValue) = 'dataset']/gmd:dataQualityInfo/gmd:DQ_DataQuality/gmd:report/gmd:DQ_DomainConsistency/gmd:result/gmd:DQ_ConformanceResult[contains(gmd:specification/gmd:CI_Citation/gmd:title, '1089/2010')]/gmd:specification/gmd:CI_Citation">
-      <assert test="gmd:title[(gco:CharacterString | gmx:Anchor)[normalize-space()]] and gmd:date/gmd:CI_Date[re:test(normalize-space(gmd:date/*), '^\d{4}(-(0[1-9]|1[0-2])(-(0[1-9]|[12]\d|3[01])(T([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d+)?(Z|(?!-00:00)[+-]\d\d:\d\d)?)?)?)?$')][re:test(normalize-space(gmd:dateType/gmd:CI_DateTypeCode/@codeListValue), '^(publication|revision|creation)$')]">
+      <assert test="gmd:title[(gco:CharacterString | gmx:Anchor)[normalize-space()]] and gmd:date/gmd:CI_Date[re:test(normalize-space(gmd:date/*), '^\d\d\d\d(-(0[1-9]|1[0-2])(-(0[1-9]|[12]\d|3[01])(T([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d+)?(Z|(?!-00:00)[+-]\d\d:\d\d)?)?)?)?$')][re:test(normalize-space(gmd:dateType/gmd:CI_DateTypeCode/@codeListValue), '^(publication|revision|creation)$')]">
         The citation of Regulation 1089/2010 lacks a proper date. Give 2010-12-08, of type publication.
       </assert>
     </rule>

@@ -12,10 +12,10 @@ from catalog.keys import Color, Description, Many, Text, one_of
 from catalog.tomlio import Model
 
 
-def base_url(text: str) -> str:
+def folder_url(text: str) -> str:
     """The address of the published folder, with a lower-case host and a closing slash.
 
-    >>> base_url("HTTPS://Example.org/my maps")
+    >>> folder_url("HTTPS://Example.org/my maps")
     'https://example.org/my%20maps/'
     """
     url = urlsplit(text.strip())
@@ -97,7 +97,7 @@ class Override(Settings):
 
 class Config(Settings):
     format: Literal[1] = 1
-    base_url: Annotated[str, AfterValidator(base_url)] | None = None
+    base_url: Annotated[str, AfterValidator(folder_url)] | None = None
     products: Many[Text] = ()
     dataset: Many[Override] = ()
 

@@ -34,10 +34,11 @@ def write(target: Path, data: bytes, scratch: Path | None = None) -> None:
             partial.write_bytes(data)
 
 
-def link(source: Path, target: Path) -> bool:
+def link(source: Path, target: Path, scratch: Path | None) -> bool:
     """Make a hard link, if the file system and our rights allow it."""
     try:
-        os.link(source, target, follow_symlinks=False)
+        with replacing(target, scratch) as partial:
+            os.link(source, partial, follow_symlinks=False)
     except (OSError, NotImplementedError):
         return False
     return True

@@ -43,7 +43,8 @@ class _Audit:
         self.keys: dict[str, list[Any]] = defaultdict(list)
         self.ids: list[Any] = []
         self.bounds: list[Any] = []  # NaN for what cannot be overlaid
-        self.small: dict[int, tuple[str, str]] = {}  # unless clipping explains it
+        self.small: dict[int, str] = {}  # what to say, once it is known where they lie
+        self.lenient: set[int] = set()
 
     def _note(
         self, ids: Any, rule: str, what: str, remedy: str, severity: Severity = "error"
@@ -121,7 +122,8 @@ class _Audit:
             small = area < rule.min_area * (1 - _ROUNDING)
             what = f"Polygons under {figure(rule.min_area)} m²"
             if self.layer.clipped is None:
-                self.small |= dict.fromkeys(ids[small].tolist(), (what, "Merge or remove them."))
+                self.small |= dict.fromkeys(ids[small].tolist(), what)
+                self.lenient.update(ids[small & self._having(batch, rule.lenient)].tolist())
             else:
                 self._note(
                     ids[small & ~clipped], "spec.mmu", what, "Remove them, or flag the clip."
@@ -170,12 +172,12 @@ class _Audit:
         )
         overlaps = [f"{one} with {other}" for one, other in found.overlaps]
         self._note(overlaps, "spec.overlap", "Overlapping polygons", "Cut one from the other.")
-        for number, (what, remedy) in self.small.items():
-            if number in found.enclosed:
-                self._note([number], "spec.mmu", what, remedy)
+        for number, what in self.small.items():
+            if number in found.enclosed and number not in self.lenient:
+                self._note([number], "spec.mmu", what, "Merge them with a neighbour.")
             else:
-                what += " at the edge of the mapped area"
-                self._note([number], "spec.mmu", what, "Clipping may explain them.", "warning")
+                remedy = "Clipping or a finer source may explain them. Review them."
+                self._note([number], "spec.mmu", what, remedy, "warning")
 
     def problems(self) -> Iterator[Problem]:
         for rule in self.rules:

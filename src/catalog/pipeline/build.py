@@ -44,7 +44,7 @@ class Options:
                 "--sidecars needs a delivery in a local folder. Unpack or download it."
             )
         try:
-            base_url = self.base_url and config.base_url(self.base_url)
+            base_url = self.base_url and config.folder_url(self.base_url)
         except ValueError as error:
             raise UsageError(f"--base-url: {error}") from None
         data = self.data or ("reference" if source.remote else "link")

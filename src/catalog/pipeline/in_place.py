@@ -67,10 +67,9 @@ class InPlace:
             target = self.delivery / change.path
             near = scratch if scratch.stat().st_dev == target.parent.stat().st_dev else None
             try:
-                if change.backup:
+                if change.backup and not disk.link(target, change.backup, near):
                     with disk.replacing(change.backup, near) as partial:
-                        if not disk.link(target, partial):
-                            shutil.copy2(target, partial, follow_symlinks=False)
+                        shutil.copy2(target, partial, follow_symlinks=False)
                 disk.write(target, change.source.read_bytes(), near)
             except OSError as error:
                 if error.errno in (errno.ENOSPC, errno.EDQUOT):

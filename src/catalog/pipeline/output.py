@@ -113,12 +113,16 @@ class Desk:
         target = self._target(path)
         linked = not file.remote and target.exists() and target.samefile(file.location)
         intact = known and known[2] == sha256 and state.is_intact(self.root, path, known)
-        if not (link if linked else intact):
+        if not (linked and link):
             self.announce([path])
-            with disk.replacing(target, self.root / layout.SCRATCH) as partial:
-                if file.remote or not (link and disk.link(Path(file.location), partial)):
+            scratch = self.root / layout.SCRATCH
+            linked_now = (
+                link and not file.remote and disk.link(Path(file.location), target, scratch)
+            )
+            if not linked_now and (linked or not intact):
+                with disk.replacing(target, scratch) as partial:
                     file.copy_to(partial)
-                file.confirm_unchanged()
+        file.confirm_unchanged()
         self.files[path] = state.entry(target, sha256)
 
     def _target(self, path: str) -> Path:

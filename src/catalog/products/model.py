@@ -85,6 +85,7 @@ class SizeRule(Model):
     """Bounds on polygons, in metres and square metres."""
 
     when: Codes = {}
+    lenient: Codes = {}
     min_area: PositiveFloat | None = None
     max_area: PositiveFloat | None = None
     min_length: PositiveFloat | None = None

@@ -10,7 +10,7 @@ from catalog import xmlio
 from catalog.facts import Band, Raster
 from catalog.record import Classification, Column, Record
 from catalog.text import markup_safe
-from catalog.writers.templates import indented
+from catalog.writers.templates import as_markup, indented
 
 _INTEGER, _REAL, _STRING = range(3)
 # GDAL's type and usage codes. Counts are real because GDAL wraps integer cells at 32 bits.
@@ -43,7 +43,7 @@ def of_record(record: Record, raster: Raster) -> bytes:
         for table in node.findall("GDALRasterAttributeTable"):
             node.remove(table) if index in tables else _drop_counts(table)
         if index in tables:
-            node.append(xmlio.parse(markup_safe("".join(_table(record, tables[index]))).encode()))
+            node.append(xmlio.parse(as_markup("".join(_table(record, tables[index])))))
     return indented(root)
 
 

@@ -27,8 +27,12 @@ def _environment() -> Environment:
 
 
 def render(template: str, /, **values: Any) -> bytes:
-    rendered = _environment().get_template(template).render(values)
-    return text.markup_safe(rendered).replace("\r", "&#13;").encode()
+    return as_markup(_environment().get_template(template).render(values))
+
+
+def as_markup(escaped: str) -> bytes:
+    """Parsers reject control characters, and turn a bare carriage return into a line feed."""
+    return text.markup_safe(escaped).replace("\r", "&#13;").encode()
 
 
 def indented(root: Any) -> bytes:

@@ -1,0 +1,195 @@
+"""Generated fixtures, and short ways to read what a build wrote."""
+
+import hashlib
+import json
+import shutil
+import subprocess
+import sys
+import warnings
+from pathlib import Path
+
+import fiona
+import numpy as np
+import pytest
+import rasterio
+import shapely
+from lxml import etree
+
+from catalog import xmlio
+from catalog.demo import rasters, vectors
+from catalog.products.loading import shipped
+from catalog.products.match import recognise
+
+REPOSITORY = Path(__file__).parents[1]
+COMMAND = [sys.executable, "-m", "catalog"]
+GRID = (10, 0, 4_000_000, 0, -10, 3_000_000)
+KEYS = """\
+title = "Survey"
+base_url = "https://data.example.org/survey/"
+abstract = "What was surveyed."
+lineage = "How it was surveyed."
+license = "CC-BY-4.0"
+themes = ["Land cover"]
+topics = ["environment"]
+keywords = ["forest"]
+start = 2024-01-01
+end = 2024-12-31
+published = 2025-03-01
+"""
+CONTACT = """
+[[contact]]
+organisation = "Example Agency"
+email = "gis@example.org"
+role = "pointOfContact"
+"""
+
+
+def configure(delivery, more=""):
+    """A catalog.toml that fills every gap. `more` comes before its tables."""
+    (delivery / "catalog.toml").write_text(f"{KEYS}{more}\n{CONTACT}", "utf-8")
+
+
+def raster(
+    path, values=None, *, crs="EPSG:3035", grid=GRID, colors=None, mask=None, tags=None, **options
+):
+    values = np.array([[1, 2, 2], [1, 1, 3]], "uint8") if values is None else np.asarray(values)
+    bands = values.reshape(-1, *values.shape[-2:])
+    path.parent.mkdir(parents=True, exist_ok=True)
+    profile = {"driver": "GTiff", "dtype": values.dtype, "crs": crs}
+    profile |= dict(zip(("count", "height", "width"), bands.shape, strict=True))
+    profile |= {"transform": rasterio.Affine(*grid)} if grid else {}
+    with (
+        warnings.catch_warnings(action="ignore"),
+        rasterio.open(path, "w", **profile | options) as file,
+    ):
+        if colors:
+            file.write_colormap(1, colors)
+        file.write(bands)
+        if mask is not None:
+            file.write_mask(mask)
+        file.update_tags(1, **(tags or {}))
+    return path
+
+
+def squares(count=3, side=100):
+    return [
+        shapely.box(4e6 + side * n, 3e6, 4e6 + side * (n + 1), 3e6 + side) for n in range(count)
+    ]
+
+
+def vector(path, shapes=None, *, crs="EPSG:3035", layer=None, encoding="utf-8", **columns):
+    shapes = squares() if shapes is None else shapes
+    path.parent.mkdir(parents=True, exist_ok=True)
+    columns = columns or {"n": list(range(len(shapes)))}
+    kinds = {
+        name: type(values[0]).__name__ if values else "int" for name, values in columns.items()
+    }
+    schema = {"geometry": shapes[0].geom_type if shapes else "Polygon", "properties": kinds}
+    driver = "GPKG" if path.suffix == ".gpkg" else "ESRI Shapefile"
+    with fiona.open(path, "w", driver, schema, crs, encoding, layer) as file:
+        file.writerecords(
+            {
+                "geometry": s and s.__geo_interface__,
+                "properties": {k: v[n] for k, v in columns.items()},
+            }
+            for n, s in enumerate(shapes)
+        )
+    return path
+
+
+def match(name):
+    return recognise(shipped(), Path(name).stem, "raster" if name.endswith(".tif") else "vector")
+
+
+def conforming(folder, name):
+    folder.mkdir(parents=True, exist_ok=True)
+    (rasters if name.endswith(".tif") else vectors).write(folder / name, match(name))
+    return folder / name
+
+
+def tile_name(code="FTY", year=2021, tile="E40N29", version="V01_R00", metres=100):
+    period = f"C{year}-{year + 3}" if metres == 20 else f"S{year}"
+    return f"CLMS_HRLVLCC_{code}_{period}_R{metres}m_{tile}_03035_{version}.tif"
+
+
+def tile(folder, name=None, values=None, **options):
+    """A conforming tile, unless `values` or `options` say otherwise."""
+    from catalog.describe.classes import specified
+
+    found = match(name := name or tile_name())
+    left, _, right, top = found.tile_box
+    cell = found.layer.resolution
+    values = np.ones((round((right - left) / cell),) * 2, "uint8") if values is None else values
+    colors = {each.value: each.rgb for each in specified(found.layer)}
+    profile = {"grid": (cell, 0, left, 0, -cell, top), "colors": colors, "nodata": 255}
+    profile |= {"driver": "COG", "compress": "LZW", "resampling": "nearest"}
+    return raster(folder / name, values, **profile | options)
+
+
+def iso_record(tmp_path):
+    """A valid record of our own, as text to edit."""
+    import catalog
+
+    raster(tmp_path / "source" / "a.tif")
+    configure(tmp_path / "source")
+    catalog.build(tmp_path / "source", tmp_path / "source-catalog", jobs=1)
+    return (tmp_path / "source-catalog/iso/a.xml").read_text("utf-8")
+
+
+def run(*arguments, **options):
+    command = [*COMMAND, *map(str, arguments)]
+    result = subprocess.run(command, capture_output=True, text=True, timeout=300, **options)
+    assert "Traceback" not in result.stderr
+    return result
+
+
+def strict_json(text):
+    return json.loads(text, parse_constant=pytest.fail)
+
+
+def items(out):
+    return {file.stem: strict_json(file.read_bytes()) for file in out.glob("[!.]*/*/*.json")}
+
+
+def item(out):
+    (only,) = items(out).values()
+    return only
+
+
+def iso(out, name, path):
+    return xmlio.texts(etree.parse(out / "iso" / f"{name}.xml").getroot(), path)
+
+
+def table(path):
+    """An attribute table's rows, as dictionaries of text."""
+    root = etree.parse(path)
+    names = root.xpath("//FieldDefn/Name/text()")
+    return [dict(zip(names, (f.text for f in row), strict=True)) for row in root.iter("Row")]
+
+
+def snapshot(folder):
+    return {
+        name: hashlib.sha256(file.read_bytes()).hexdigest()
+        for file in folder.rglob("*")
+        if file.is_file()
+        and not (name := file.relative_to(folder).as_posix()).startswith(".catalog")
+    }
+
+
+def rules(report, severity=None):
+    return {each.rule for each in report.findings if severity in (None, each.severity)}
+
+
+def finding(report, rule):
+    found = [each for each in report.findings if each.rule == rule]
+    assert found, f"no {rule} in {report.findings}"
+    return found[0]
+
+
+def program(name):
+    return shutil.which(name) or pytest.skip(f"{name} is not installed")
+
+
+def gdalinfo(path):
+    command = [program("gdalinfo"), "-json", str(path)]
+    return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)

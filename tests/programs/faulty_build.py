@@ -1,0 +1,43 @@
+"""Build with --sidecars, failing at the nth change to the disk: kill|full DELIVERY OUT.
+
+It reads each n from standard input and prints that build's exit status. Forking saves the imports.
+"""
+
+import errno
+import os
+import sys
+
+import catalog
+import catalog.pipeline.build
+import catalog.pipeline.write_parents
+import catalog.scanner.raster
+
+fault, delivery, out = sys.argv[1:]
+EVENTS = {"os.rename", "os.link", "os.mkdir"} | (
+    {"os.remove", "os.rmdir"} if fault == "kill" else set()
+)
+
+
+def build(left):
+    def watch(event, arguments):
+        nonlocal left
+        writes = event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR)
+        if (writes or event in EVENTS) and str(arguments[0]).startswith((delivery, out)):
+            left -= 1
+            if left < 0 and fault == "kill":
+                os._exit(9)
+            if left < 0:
+                raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    sys.addaudithook(watch)
+    try:
+        catalog.build(delivery, out, sidecars=True, jobs=1)
+    except catalog.CatalogError as error:
+        return 9 if "Free some space" in str(error) else 1
+    return 0
+
+
+for line in sys.stdin:
+    if not (child := os.fork()):
+        os._exit(build(int(line)))
+    print(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]), flush=True)

@@ -1,0 +1,114 @@
+"""Real servers for the tests, each on a free port of 127.0.0.1."""
+
+import os
+import socket
+import subprocess
+import sys
+import threading
+import time
+from contextlib import contextmanager
+from http.client import HTTPConnection
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+import make
+
+KEY, SECRET = "testkey1234", "a-secret-for-tests-only"
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
+
+
+@contextmanager
+def running(command, port=None, **options):
+    with subprocess.Popen(list(map(str, command)), stderr=subprocess.DEVNULL, **options) as process:
+        try:
+            deadline = time.monotonic() + 90
+            while port:
+                assert process.poll() is None and time.monotonic() < deadline, f"{command} failed"
+                with socket.socket() as probe:
+                    if probe.connect_ex(("127.0.0.1", port)) == 0:
+                        break
+                time.sleep(0.05)
+            yield process
+        finally:
+            process.kill()
+
+
+@contextmanager
+def threaded(server):
+    with server:
+        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}"
+        server.shutdown()
+
+
+class Relay(BaseHTTPRequestHandler):
+    """Passes requests on unchanged. It logs them, and fails those that `refuse` picks."""
+
+    protocol_version = "HTTP/1.1"
+    disable_nagle_algorithm = True
+
+    def relay(self):
+        body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        if status := self.server.refuse(self):
+            headers, data = [("Content-Length", "0")], b""
+        else:
+            connection = HTTPConnection("127.0.0.1", self.server.target)
+            connection.request(self.command, self.path, body, dict(self.headers))
+            answer = connection.getresponse()
+            status, headers, data = answer.status, answer.getheaders(), answer.read()
+            connection.close()
+            entry = {"method": self.command, "path": self.path, "headers": self.headers}
+            self.server.log.append(SimpleNamespace(**entry, size=len(data)))
+        self.send_response_only(status)
+        kept = {
+            name.title(): value for name, value in headers if name.lower() != "transfer-encoding"
+        }
+        for name, value in ({"Content-Length": str(len(data))} | kept).items():
+            self.send_header(name, value)
+        self.end_headers()
+        self.wfile.write(data)
+
+    do_GET = do_HEAD = do_PUT = do_POST = do_DELETE = relay
+
+
+@contextmanager
+def relayed(port):
+    server = ThreadingHTTPServer(("127.0.0.1", 0), Relay)
+    server.target, server.log, server.refuse = port, [], lambda request: None
+    server.handle_error = lambda *_: None  # Clients are killed on purpose.
+    with threaded(server) as server.url:
+        yield server
+
+
+@pytest.fixture
+def s3(tmp_path, monkeypatch):
+    """rclone's S3 server, which checks signatures. `folder` holds the bucket `maps`."""
+    (tmp_path / "s3" / "maps").mkdir(parents=True)
+    rclone, port = Path(sys.executable).with_name("rclone"), free_port()
+    command = [rclone, "serve", "s3", tmp_path / "s3", "--addr", f"127.0.0.1:{port}"]
+    command += ["--auth-key", f"{KEY},{SECRET}", "--dir-cache-time", "0s", "--config", os.devnull]
+    with running(command, port, start_new_session=True) as process, relayed(port) as relay:
+        monkeypatch.setenv("AWS_ENDPOINT_URL", relay.url)
+        monkeypatch.setenv("AWS_ACCESS_KEY_ID", KEY)
+        monkeypatch.setenv("AWS_SECRET_ACCESS_KEY", SECRET)
+        relay.folder = tmp_path / "s3" / "maps"
+        yield relay
+        os.killpg(process.pid, 9)
+
+
+@pytest.fixture
+def csw(tmp_path):
+    """pycsw, behind a relay."""
+    python = make.REPOSITORY / ".venv-csw" / "bin" / "python"
+    if not python.exists():
+        pytest.skip("pycsw's own environment is missing: `make test` creates it")
+    port, script = free_port(), Path(__file__).with_name("programs") / "csw_server.py"
+    with running([python, script, tmp_path, port], port), relayed(port) as relay:
+        yield relay

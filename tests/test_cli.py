@@ -1,0 +1,124 @@
+"""Exit statuses, reports and the public API."""
+
+import inspect
+import json
+import os
+import pty
+import subprocess
+import sys
+
+import pytest
+
+import catalog
+import make
+
+
+def test_the_demo_has_both_families_and_passes(demo):
+    assert {name.partition("_")[0] for name in make.items(demo / "catalog")} == {"CLMS", "rpz"}
+    assert all(
+        "Synthetic" in item["properties"]["description"]
+        for item in make.items(demo / "catalog").values()
+    )
+    for command in ("check", "validate"):
+        assert make.run(command, demo, "--strict").returncode == 0
+
+
+def test_exit_statuses_and_the_json_report(delivery):
+    make.raster(delivery / "a.tif")
+    plain = make.run("build", delivery)
+    assert plain.returncode == 0 and "catalog serve delivery-catalog" in plain.stdout
+    assert make.run("build", delivery, "--strict").returncode == 1
+    (delivery / "b\x1b[31m.tif").touch()
+    assert "\x1b" not in make.run("build", delivery).stdout
+    result = make.run("build", delivery, "--json")
+    report = json.loads(result.stdout)
+    assert result.returncode == 1 and set(report) == {"summary", "findings"}
+    assert report["summary"].items() >= {"datasets": 1, "scanned": 0, "errors": 1}.items()
+    assert set(report["findings"][0]) == {"rule", "severity", "path", "line", "message"}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "hint"),
+    [
+        ("build delivery --sidecar", "--sidecars"),
+        ("biuld delivery", "build"),
+        ("build delivry", 'Did you mean "delivery"'),
+        ("build delivery --data lnk", 'Did you mean "link"'),
+        ("build delivery --jobs 0", "1 or more"),
+        ("build delivery --config none.toml", "none.toml"),
+        ("build delivery --base-url example.org", "http(s)"),
+        ("build delivery -o s3://a/b", "catalog publish"),
+        ("build https://example.org/a", "s3://"),
+        ("publish delivery site", "catalog build"),
+        ("serve delivery", "catalog build"),
+        ("products hrl-tdc-10m", 'Did you mean "hrl-tcd-10m"'),
+        ("demo delivery", "not empty"),
+        ("validate none.xml", "does not exist"),
+    ],
+)
+def test_wrong_usage_exits_with_2_and_a_hint(delivery, arguments, hint):
+    make.raster(delivery / "a.tif")
+    result = make.run(*arguments.split())
+    assert result.returncode == 2 and hint in result.stderr and not result.stdout
+
+
+def test_one_problem_in_850_tiles_is_one_finding(delivery):
+    first = make.raster(delivery / "0.tif", crs=None)
+    for n in range(1, 850):
+        (delivery / f"{n}.tif").hardlink_to(first)
+    (found,) = catalog.check(delivery).findings
+    assert "849 more" in found.message and len({each.path for each in found.others}) == 849
+
+
+def test_a_terminal_gets_a_progress_bar(delivery):
+    make.raster(delivery / "a.tif")
+    reader, writer = pty.openpty()
+    environment = os.environ | {"TERM": "xterm"}
+    result = subprocess.run(
+        [*make.COMMAND, "build", delivery, "--json"],
+        stdout=subprocess.PIPE,
+        stderr=writer,
+        env=environment,
+    )
+    assert b"Scanning" in os.read(reader, 1 << 16) and json.loads(result.stdout)
+    for end in (reader, writer):
+        os.close(end)
+
+
+def test_products_are_listed_and_shown():
+    assert make.run("products").stdout.count("\n") == 23
+    assert "mixed zones" in make.run("products", "hrl-fty-100m").stdout
+    assert len(json.loads(make.run("products", "tcd", "--json").stdout)["products"]) == 2
+
+
+def test_help_and_an_unchanged_rebuild_load_no_heavy_library(delivery, out, build):
+    make.tile(delivery)
+    for _ in "12":
+        make.run("build", delivery, "-o", out)
+    for arguments in (["--help"], ["build", delivery, "-o", out, "--jobs", "1"]):
+        command = [sys.executable, "-X", "importtime", "-m", "catalog", *arguments]
+        loaded = {
+            line.split()[-1]
+            for line in subprocess.run(command, capture_output=True, text=True).stderr.splitlines()
+        }
+        assert "typer" in loaded and not loaded & {"numpy", "rasterio", "jinja2", "pystac", "lxml"}
+
+
+def test_the_public_functions_keep_their_arguments():
+    options = {"jobs", "limits", "progress"}
+    for function, positional, keywords in (
+        (
+            catalog.build,
+            ["delivery", "out"],
+            options | {"config", "base_url", "data", "sidecars", "scheduler", "force"},
+        ),
+        (catalog.scan, ["delivery"], options | {"config"}),
+        (catalog.check, ["delivery"], options | {"config"}),
+        (catalog.validate, ["paths"], options),
+        (catalog.publish, ["out", "url"], {"profile", "dry_run", "delete", "progress"}),
+    ):
+        found = inspect.signature(function).parameters
+        assert [
+            name for name, each in found.items() if each.kind != each.KEYWORD_ONLY
+        ] == positional
+        assert keywords <= found.keys()

@@ -1,0 +1,115 @@
+"""From a delivery to its readers: S3, HTTP, pycsw, pystac and odc-stac."""
+
+import base64
+import json
+
+import numpy as np
+import odc.stac
+import pystac
+import pytest
+from owslib.csw import CatalogueServiceWeb
+from owslib.fes import And, BBox, PropertyIsEqualTo, PropertyIsLessThan, PropertyIsLike
+
+import catalog
+import make
+import servers
+from catalog.publishing.server import Server
+
+
+def command(*arguments):
+    result = make.run("csw", *arguments, "--json")
+    assert result.returncode == 0, result.stdout + result.stderr
+    return {key: count for key, count in json.loads(result.stdout)["summary"].items() if count}
+
+
+def titles(csw, *constraints):
+    client = CatalogueServiceWeb(csw.url, skip_caps=True)
+    client.getrecords2(list(constraints), maxrecords=99, esn="full")
+    return sorted(record.title for record in client.records.values())
+
+
+def test_publish_harvest_find_change_push_and_load(delivery, out, build, s3, csw):
+    values = np.arange(600, dtype="uint8").reshape(20, 30)
+    make.raster(delivery / "north.tif", values)
+    make.raster(delivery / "south.tif", grid=(10, 0, 4.5e6, 0, -10, 2e6))
+    south = '[[dataset]]\nmatch = "south.tif"\nthemes = ["Soil"]\nstart = 2001\nend = 2002\n'
+    make.configure(delivery, south)
+    (site := s3.folder / "site").mkdir()
+    (site / "catalog.json").touch()
+    with servers.threaded(Server(site, 0)) as url:
+        build(base_url=url)
+        assert catalog.publish(out, "s3://maps/site").ok
+        assert command("harvest", out, csw.url) == {"inserted": 3}
+
+        assert titles(csw, PropertyIsLike("dc:subject", "%Soil%")) == ["Survey", "south"]
+        assert titles(csw, BBox([49, 5, 51, 6], "urn:x-ogc:def:crs:EPSG:6.11:4326")) == [
+            "Survey",
+            "north",
+        ]
+        early = PropertyIsLessThan("apiso:TempExtent_begin", "2010")
+        assert titles(csw, And([early, PropertyIsEqualTo("dc:type", "dataset")])) == ["south"]
+        (parent,) = make.iso(out, "north", "gmd:parentIdentifier")
+        assert titles(csw, PropertyIsEqualTo("apiso:ParentIdentifier", parent)) == [
+            "north",
+            "south",
+        ]
+
+        make.configure(delivery, f'{south}title = "Süden <&>"')
+        build(base_url=url)
+        assert command("push", out, csw.url) == {"updated": 1, "unchanged": 2}
+        assert titles(csw) == ["Survey", "Süden <&>", "north"]
+        assert make.run("csw", "harvest", out, csw.url).returncode == 1  # Not yet published.
+
+        item = next(
+            pystac.Catalog.from_file(f"{url}/catalog.json").get_items("north", recursive=True)
+        )
+        item.make_asset_hrefs_absolute()
+        assert np.array_equal(odc.stac.load([item], bands=["data"])["data"][0], values)
+
+
+def test_push_withdraws_only_what_it_sent(tmp_path, delivery, out, build, csw):
+    make.iso_record(tmp_path)
+    command("push", tmp_path / "source-catalog", csw.url)
+    make.vector(delivery / "b.shp")
+    make.tile(delivery)
+    build()
+    assert command("push", out, csw.url)["inserted"] == 4
+    assert command("push", out, csw.url)["unchanged"] == 4
+    (delivery / "b.shx").unlink()
+    build()
+    assert "deleted" not in command("push", out, csw.url, "--delete")
+    for file in delivery.glob("b.*"):
+        file.unlink()
+    build()
+    assert "deleted" not in command("push", out, csw.url)
+    assert command("push", out, csw.url, "--delete")["deleted"] == 2
+    assert len(titles(csw)) == 4 and "a" in titles(csw)
+
+
+def test_a_login(delivery, out, build, csw, monkeypatch):
+    make.tile(delivery)
+    build(base_url="https://data.example.org/")
+    right = f"Basic {base64.b64encode(b'editor:open sesame').decode()}"
+    csw.refuse = lambda request: None if request.headers["Authorization"] == right else 401
+    refused = make.run("csw", "push", out, csw.url)
+    assert refused.returncode == 1 and "login" in refused.stderr
+    monkeypatch.setenv("CSW_PASSWORD", "open sesame")
+    assert command("push", out, csw.url, "--user", "editor") == {"inserted": 2}
+
+
+@pytest.mark.parametrize("kind", ["closed", "no csw"])
+def test_a_wrong_address_is_one_line(delivery, out, build, kind):
+    make.tile(delivery)
+    build()
+    with servers.threaded(Server(out, 0)) as url:
+        result = make.run(
+            "csw",
+            "push",
+            out,
+            url if kind == "no csw" else f"http://127.0.0.1:{servers.free_port()}",
+        )
+    assert (
+        result.returncode == 1
+        and "Check the address" in result.stderr
+        and result.stderr.count("\n") == 1
+    )

@@ -1,0 +1,133 @@
+"""The pages, in a real browser."""
+
+import json
+import re
+from dataclasses import replace
+from urllib.parse import unquote, urlsplit
+
+import numpy as np
+import pytest
+from lxml import html
+from playwright.sync_api import sync_playwright
+
+import make
+from catalog.about import About
+from catalog.describe.series import describe_series
+from catalog.pipeline.cache import Cache
+from catalog.writers import maps, site
+
+QUIET = "gpu quic background-networking component-update sync".split()
+
+
+@pytest.fixture
+def page():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=make.program("chromium"),
+            args=["--no-first-run", *(f"--disable-{each}" for each in QUIET)],
+        )
+        page, problems = browser.new_page(viewport={"width": 360, "height": 700}), []
+        page.on("console", lambda message: problems.append(message.text))
+        page.on("pageerror", lambda error: problems.append(error))
+        page.on("requestfailed", lambda request: problems.append(request.url))
+        page.route(re.compile("^http"), lambda route: route.abort())
+        yield page
+        browser.close()
+    assert not problems
+
+
+def test_every_page_loads_fits_a_phone_and_has_working_links(demo, page):
+    out = demo / "catalog"
+    pending, seen = [(out / "index.html").as_uri()], set()
+    while pending:
+        if (url := pending.pop()) in seen or not url.startswith("file:"):
+            continue
+        seen.add(url)
+        assert (out / unquote(urlsplit(url).path)).is_file()
+        if url.endswith(".html"):
+            page.goto(url)
+            assert page.evaluate("document.documentElement.scrollWidth") <= 360, url
+            pending += page.evaluate(
+                """[...document.querySelectorAll("[href], [src]")].map(
+                    each => new URL(each.getAttribute("href") ?? each.src, location).href)"""
+            )
+    assert {file.as_uri() for file in out.rglob("index.html")} <= seen
+
+
+def test_markup_stays_text_and_the_keyboard_reaches_an_item(delivery, out, build, page):
+    title = "</script><img src=x onerror=alert(1)> & <b>"
+    make.raster(delivery / "a.tif")
+    make.vector(delivery / "b.shp")
+    make.configure(delivery, f'[[dataset]]\nmatch = "b.shp"\ntitle = "{title}"')
+    build()
+    page.goto((out / "delivery/index.html").as_uri())
+    page.get_by_label("Filter").fill("ONERROR")
+    assert page.locator("#datasets a").all_inner_texts() == [title]
+    for key in ("Tab", "Tab", "Enter"):
+        page.keyboard.press(key)
+    page.wait_for_url("**/b/index.html")
+    assert page.inner_text("h1") == title
+    data = json.loads(page.text_content("script[type='application/ld+json']"))
+    assert (data["@type"], data["name"]) == ("Dataset", title)
+    assert page.evaluate("document.querySelector('.picture img').naturalWidth") > 100
+
+
+def test_the_table_holds_one_page_of_5000_items(delivery, out, build, page):
+    make.raster(delivery / "a.tif")
+    build()
+    index = Cache(out).index()
+    members = [
+        replace(index.items["a"].member, id=f"n{n}", title=f"Tile {n:04}") for n in range(5000)
+    ]
+    series = describe_series(
+        "c", "id", About(), members, index.traits, deliberate=True, base_url=None
+    )
+    drawn = [replace(each, name="map-1.png") for each in maps.of_series(series, lambda _: None)]
+    (out / "delivery/index.html").write_bytes(site.of_series(series, drawn))
+    page.goto((out / "delivery/index.html").as_uri())
+    page.get_by_role("button", name="Next").click()
+    assert (page.inner_text("#status"), page.locator("#datasets a").count()) == (
+        "51 to 100 of 5000",
+        50,
+    )
+    page.get_by_label("Filter").fill("tile 4999")
+    assert page.locator("#datasets a").all_inner_texts() == ["Tile 4999"]
+
+
+def areas(page):
+    rows = html.parse(page).xpath("//table[@id='areas']/tbody/tr")
+    return {
+        row[0].text_content(): [float(c.text.replace(",", "")) for c in row[1:]] for row in rows
+    }
+
+
+def test_totals_count_each_place_once_a_year(delivery, out, build):
+    for value, options in (
+        (1, {}),
+        (2, {"version": "V02_R00"}),
+        (2, {"tile": "E41N29"}),
+        (1, {"year": 2018}),
+    ):
+        make.tile(delivery, make.tile_name(**options), np.full((1000, 1000), value, "uint8"))
+    make.raster(delivery / "FTY_S2021_R100m.tif", grid=(100, 0, 4_050_000, 0, -100, 2_950_000))
+    for unit in ("DU001A", "DU001B", "DU002B", "DU002C"):
+        make.raster(
+            delivery / f"rpz_{unit}_drza_v01.tif",
+            np.ones((40, 40), "uint8"),
+            grid=(25, 0, 4e6, 0, -25, 3e6),
+        )
+    build()
+    forest = areas(out / "hrl-fty-100m/index.html")
+    assert (forest["broadleaved forest"], forest["coniferous forest"]) == ([10_000, 0], [0, 20_000])
+    assert areas(out / "rz-drza-25m/index.html")[
+        "1% membership degree of Actual Riparian Zone"
+    ] == [3]
+
+
+def test_the_harvest_index_links_to_records_alone(delivery, out, build):
+    make.raster(delivery / "a.tif")
+    for base, prefix in ((None, ""), ("https://example.org/x", "https://example.org/x/iso/")):
+        build(base_url=base)
+        links = html.parse(out / "iso/index.html").xpath("//a/@href")
+        assert links == [f"{prefix}a.xml", f"{prefix}delivery~series.xml"]
+    assert "metadata.missing" in (out / "index.html").read_text("utf-8")

@@ -1,0 +1,224 @@
+"""Deliveries come from other people: they reach nothing outside, and meet limits."""
+
+import json
+import resource
+import sqlite3
+import zipfile
+from contextlib import closing
+from http.client import HTTPConnection
+
+import numpy as np
+import pytest
+import rasterio
+
+import catalog
+import make
+import servers
+from catalog.publishing.server import Server
+
+
+@pytest.fixture
+def watcher():
+    """A server of our own that nothing should ever ask."""
+    with servers.relayed(0) as relay:
+        asked = []
+        relay.refuse = lambda request: asked.append(request.path) or 404
+        yield relay.url
+    assert not asked
+
+
+def leaked(out):
+    return [name for name in make.snapshot(out) if b"TOP-SECRET" in (out / name).read_bytes()]
+
+
+@pytest.mark.parametrize("name", ["a.xml", "a.tif.aux.xml"])
+def test_entities_and_dtds_are_never_followed(tmp_path, delivery, out, build, watcher, name):
+    (tmp_path / "secret").write_text("TOP-SECRET")
+    make.raster(delivery / "a.tif")
+    entities = f'<!ENTITY a SYSTEM "file://{tmp_path}/secret"><!ENTITY b SYSTEM "{watcher}/b">'
+    (delivery / name).write_text(
+        f'<!DOCTYPE PAMDataset SYSTEM "{watcher}/d" '
+        f"[{entities}]><PAMDataset><X>&a;&b;</X></PAMDataset>"
+    )
+    assert "entities" in make.finding(build(), "data.sidecar-unreadable").message and not leaked(
+        out
+    )
+    assert not catalog.validate(delivery / name).ok
+
+
+@pytest.mark.parametrize("name", ["a.tif", "a.shp", "a.gpkg", "good.tif.ovr", "good.tif.msk"])
+def test_a_vrt_under_another_name_pulls_in_nothing(delivery, out, build, watcher, name):
+    make.raster(delivery / "good.tif")
+    if name == "a.shp":
+        make.vector(delivery / name)
+    source = f"/vsicurl/{watcher}/x"
+    raster = (
+        '<VRTDataset rasterXSize="3" rasterYSize="2"><VRTRasterBand '
+        f'band="1"><SimpleSource><SourceFilename>{source}</SourceFilename></SimpleSource></VRTRasterBand></VRTDataset>'
+    )
+    vector = (
+        "<OGRVRTDataSource><OGRVRTLayer "
+        f'name="a"><SrcDataSource>{source}</SrcDataSource></OGRVRTLayer></OGRVRTDataSource>'
+    )
+    (delivery / name).write_text(raster if "tif" in name else vector)
+    assert any(
+        each.path == name and "whatever its name" in each.message for each in build().findings
+    )
+    assert list(make.items(out)) == ["good"]
+
+
+def test_a_view_in_a_geopackage_is_not_run(delivery, out, build):
+    with closing(sqlite3.connect(make.vector(delivery / "a.gpkg"))) as database, database:
+        database.execute(
+            "CREATE VIEW v AS WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i FROM n) SELECT "
+            "i FROM n"
+        )
+        database.execute(
+            "INSERT INTO gpkg_contents (table_name, data_type) VALUES ('v', 'features')"
+        )
+    assert '"v"' in make.finding(build(), "data.skipped").message and len(make.items(out)) == 1
+
+
+@pytest.mark.parametrize(
+    "member", ["../../../escaped.tif", "/escaped.tif", "..\\escaped.tif", "link.tif"]
+)
+def test_a_zip_member_stays_inside(tmp_path, delivery, build, member):
+    make.raster(delivery / "good.tif")
+    info = zipfile.ZipInfo(member)
+    info.external_attr = (0o120777 if member == "link.tif" else 0o644) << 16
+    with zipfile.ZipFile(delivery / "a.zip", "w") as archive:
+        archive.writestr(info, "../secret")
+    assert make.finding(build(), "data.unsafe").path == "a.zip" and not list(
+        tmp_path.rglob("*escaped*")
+    )
+
+
+def test_links_and_names_stay_inside(tmp_path, delivery, out, build):
+    secret = make.raster(tmp_path / "outside/secret.tif", tags={"a": "TOP-SECRET"})
+    make.raster(delivery / "a.tif")
+    for name in ("b.tif", "a.lyr", "a.qml"):
+        (delivery / name).symlink_to(secret)
+    (delivery / "folder").symlink_to(secret.parent)
+    (delivery / "inside.tif").symlink_to("a.tif")
+    make.vector(delivery / "c.gpkg", layer="x/../../../up")
+    make.vector(delivery / "c.gpkg", layer="b")
+    make.configure(delivery, 'collection = "../../up"')
+    before = make.snapshot(secret.parent)
+    assert "data.symlink" in make.rules(build(sidecars=True))
+    assert len(make.items(out)) == 4 and not leaked(out) and make.snapshot(secret.parent) == before
+    assert {file.name for file in tmp_path.iterdir()} == {"delivery", "out", "outside"}
+
+
+def test_a_delivered_configuration_reads_only_its_own_folder(tmp_path, delivery, build):
+    make.raster(delivery / "a.tif")
+    (tmp_path / "secret.toml").write_text("a = 1")
+    for path in ("../secret.toml", tmp_path / "secret.toml"):
+        (delivery / "catalog.toml").write_text(f'products = ["{path}"]')
+        with pytest.raises(catalog.UsageError, match="not in the delivery"):
+            build()
+
+
+def test_a_tampered_manifest_deletes_nothing_outside(tmp_path, delivery, out, build):
+    make.raster(delivery / "a.tif")
+    build()
+    manifest = json.loads((file := out / ".catalog/manifest.json").read_text())
+    (out / "link").symlink_to(delivery)
+    manifest["files"] |= dict.fromkeys(
+        ["../delivery/a.tif", "link/a.tif", str(delivery / "a.tif")], (1, 1, "")
+    )
+    file.write_text(json.dumps(manifest))
+    assert build().ok and (delivery / "a.tif").exists()
+
+
+def test_serve_gives_ranges_and_cors_and_stays_inside(tmp_path, delivery, out, build):
+    data = make.raster(delivery / "a #.tif").read_bytes()
+    build()
+    (tmp_path / "secret").write_text("TOP-SECRET")
+    (out / "link").symlink_to(tmp_path / "secret")
+    with (
+        servers.threaded(server := Server(out, 0)),
+        closing(HTTPConnection(*server.server_address)) as client,
+    ):
+
+        def get(path, **headers):
+            client.request("GET", path, headers=headers)
+            answer = client.getresponse()
+            assert answer.headers["Access-Control-Allow-Origin"] == "*"
+            return answer.status, answer.read()
+
+        assert server.server_address[0] == "127.0.0.1"
+        assert get("/delivery/a/a%20%23.tif", Range="bytes=4-9") == (206, data[4:10])
+        assert get("/delivery/a/a%20%23.tif", Range="bytes=99999-")[0] == 416
+        assert (get("/")[0], get("/delivery")[0]) == (200, 302)
+        for path in (
+            "/../secret",
+            "/%2e%2e/secret",
+            f"/{tmp_path}/secret",
+            "/link",
+            "/.catalog/manifest.json",
+            "/%00",
+        ):
+            assert get(path) == (404, b"")
+
+
+def sparse(path, width, height, count=1, **options):
+    profile = {
+        "dtype": "uint8",
+        "crs": "EPSG:3035",
+        "transform": rasterio.Affine(0.1, 0, 4e6, 0, -0.1, 3e6),
+    }
+    rasterio.open(
+        path, "w", "GTiff", width, height, count, sparse_ok=True, bigtiff="yes", **profile | options
+    ).close()
+
+
+def test_limits_refuse_under_a_cap_on_memory(delivery, out):
+    make.raster(delivery / "good.tif")
+    sparse(
+        delivery / "pixels.tif", 2_000_000, 1_000_000, tiled=True, blockxsize=8192, blockysize=8192
+    )
+    sparse(delivery / "bands.tif", 3, 2, 5000)
+    sparse(
+        delivery / "block.tif",
+        40_000,
+        40_000,
+        tiled=True,
+        blockxsize=40_000,
+        blockysize=40_000,
+        compress="deflate",
+    )
+    with (delivery / "good.xml").open("wb") as file:
+        file.truncate(5 << 30)
+    with zipfile.ZipFile(delivery / "bomb.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("a.tif", bytes(150_000_000))
+    nested = b""
+    for _ in range(5):
+        with zipfile.ZipFile(delivery / "deep.zip", "w") as archive:
+            archive.writestr("deep.zip", nested)
+        nested = (delivery / "deep.zip").read_bytes()
+    cap = lambda: resource.setrlimit(resource.RLIMIT_DATA, (1 << 30, 1 << 30))  # noqa: E731
+    report = json.loads(
+        make.run("build", delivery, "-o", out, "--json", "--jobs", "2", preexec_fn=cap).stdout
+    )
+    limits = {
+        f["path"]: f["message"].rpartition("--limit ")[2]
+        for f in report["findings"]
+        if "--limit" in f["message"]
+    }
+    assert {path: text.removesuffix("=NUMBER.") for path, text in limits.items()} == {
+        "pixels.tif": "gigapixels",
+        "bands.tif": "bands",
+        "block.tif": "block_mb",
+        "good.xml": "sidecar_mb",
+        "bomb.zip": "zip_ratio",
+        "deep.zip": "zip_depth",
+    }
+    assert list(make.items(out)) == ["good"]
+
+
+def test_a_limit_can_be_moved(delivery, build):
+    make.raster(delivery / "a.tif", np.ones((3, 2, 4), "uint8"))
+    assert make.rules(build(limits={"bands": 2}), "error") == {"data.limit"}
+    assert build(limits={"bands": 3}).ok
+    with pytest.raises(catalog.UsageError, match='Did you mean "bands"'):
+        build(limits={"band": 3})

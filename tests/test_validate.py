@@ -1,0 +1,274 @@
+"""Each INSPIRE requirement broken in turn; STAC and PAM faults."""
+
+import copy
+import json
+import re
+
+import pytest
+from lxml import etree, isoschematron
+
+import catalog
+import make
+from catalog import xmlio
+from catalog.resources import SCHEMAS
+
+TOPOLOGY = (
+    "<gmd:report><gmd:DQ_TopologicalConsistency><gmd:result>{}</gmd:result>"
+    "</gmd:DQ_TopologicalConsistency></gmd:report>"
+)
+QUANTITY = (
+    "<gmd:DQ_QuantitativeResult><gmd:valueUnit/><gmd:value><gco:Record>"
+    "1</gco:Record></gmd:value></gmd:DQ_QuantitativeResult>"
+)
+CONFORMANCE = (
+    "<gmd:DQ_ConformanceResult><gmd:specification/><gmd:explanation/><gmd:pass/>"
+    "</gmd:DQ_ConformanceResult>"
+)
+DATE = "//gmd:citation/*/gmd:date"
+ID = "//gmd:MD_DataIdentification"
+
+
+def edit(path, change):
+    def apply(root):
+        change(xmlio.find(root, path)[0])
+
+    return apply
+
+
+def drop(path):
+    return edit(path, lambda node: node.getparent().remove(node))
+
+
+def text(path, value):
+    return edit(path, lambda node: setattr(node, "text", value))
+
+
+def code(path, value, name="codeListValue"):
+    return edit(f"{path}/*", lambda node: node.set(name, value))
+
+
+def twice(path):
+    return edit(path, lambda node: node.addnext(copy.deepcopy(node)))
+
+
+def add(path, markup):
+    spaces = " ".join(f'xmlns:{key}="{uri}"' for key, uri in xmlio.NAMESPACES.items())
+    return edit(path, lambda node: node.addnext(etree.fromstring(f"<a {spaces}>{markup}</a>")[0]))
+
+
+HREF, NIL = "{http://www.w3.org/1999/xlink}href", "{http://www.isotc211.org/2005/gco}nilReason"
+CHARSET = (
+    '<gmd:characterSet><gmd:MD_CharacterSetCode codeList="x" '
+    'codeListValue="utf16"/></gmd:characterSet>'
+)
+BREAKS = [
+    ("C.1", [add("gmd:dateStamp", "<gmd:nonsense/>")]),
+    ("C.2", [edit(".", lambda node: setattr(node, "tag", "other"))]),
+    ("C.5", [code("gmd:language", "deu")]),
+    ("C.5", [code("gmd:language", "http://example.org/", "codeList")]),
+    ("C.6", [code("gmd:contact//gmd:role", "owner")]),
+    ("C.6", [drop("gmd:contact//gmd:electronicMailAddress")]),
+    ("C.7", [text("gmd:dateStamp/*", "2021-05-01T24:00:00")]),
+    ("C.7", [text("gmd:dateStamp/*", "2021-05-01T10:00:00-00:00")]),
+    ("C.8", [text("//gmd:citation/*/gmd:title/*", " ")]),
+    ("C.9", [text("//gmd:abstract/*", "")]),
+    ("C.10", [code("//gmd:pointOfContact//gmd:role", "boss")]),
+    ("C.11", [text(f"{DATE}//gco:Date", "2021-05-01Z")]),
+    ("C.11", [twice(DATE), code(f"{DATE}//gmd:dateType", "expiry")]),
+    ("C.12", [code(f"{DATE}//gmd:dateType", "creation"), twice(DATE)]),
+    ("C.13", [code(f"{DATE}//gmd:dateType", "revision"), twice(DATE)]),
+    ("C.14", [text("//*[local-name() = 'endPosition']", "")]),
+    ("C.15", [code("//gmd:thesaurusName//gmd:dateType", "expiry")]),
+    ("C.16", [twice("//gmd:descriptiveKeywords")]),
+    (
+        "C.17",
+        [
+            code(
+                "//gmd:otherConstraints",
+                "https://inspire.ec.europa.eu/metadata-codelist/LimitationsOnPublicAccess/noLimitations",
+                HREF,
+            )
+        ],
+    ),
+    ("C.17", [twice("//gmd:resourceConstraints")]),
+    ("C.18", [code("//gmd:useConstraints", "license")]),
+    ("C.19", [text("//gmd:westBoundLongitude/*", "5.0")]),
+    ("C.19", [text("//gmd:southBoundLatitude/*", "80.00")]),
+    ("C.20 C.21 C.22 1.10", [drop("//gmd:report")]),
+    ("C.21", [text("//gmd:specification//gco:Date", "2010-12-08Z")]),
+    ("C.22", [edit("//gmd:pass", lambda node: node.set(NIL, "missing"))]),
+    ("1.1", [code("gmd:hierarchyLevel", "tile")]),
+    (
+        "1.2",
+        [edit("gmd:identificationInfo", lambda node: node.addprevious(etree.Element(node.tag)))],
+    ),
+    ("1.3", [drop("//gmd:citation//gmd:identifier")]),
+    ("1.3", [twice("//gmd:citation//gmd:identifier")]),
+    ("1.4", [text("//gmd:keyword/*", "Land Cover")]),
+    ("1.4", [text("//gmd:thesaurusName//gmd:title/*", "INSPIRE themes")]),
+    ("1.5", [text("//gco:Distance", "0")]),
+    ("1.6", [code(f"{ID}/gmd:language", "deu")]),
+    ("1.7", [drop("//gmd:topicCategory")]),
+    ("1.8", [text("//gmd:onLine//gmd:URL", "https://Example.org/")]),
+    ("1.8", [text("//gmd:onLine//gmd:URL", "http://localhost/")]),
+    ("1.9", [code("//gmd:DQ_Scope/gmd:level", "tile")]),
+    (
+        "1.10",
+        [
+            edit(
+                "//gmd:specification//gmd:title/*",
+                lambda node: setattr(node, "text", f"{node.text}."),
+            )
+        ],
+    ),
+    ("1.11", [drop("//gmd:statement")]),
+    ("2.1 2.3", [text("//gmd:RS_Identifier/gmd:code/*", "")]),
+    (
+        "2.2",
+        [
+            add(
+                "//gmd:RS_Identifier/gmd:code",
+                "<gmd:codeSpace><gco:CharacterString>EPSG</gco:CharacterString></gmd:codeSpace>",
+            )
+        ],
+    ),
+    ("2.2", [code("//gmd:RS_Identifier/gmd:code", "urn:ogc:def:crs:EPSG::3035", HREF)]),
+    ("2.4", [code("//gmd:spatialRepresentationType", "raster")]),
+    ("2.5", [add(f"{ID}/gmd:language", CHARSET)]),
+    ("2.6", [edit("//gmd:MD_Format/gmd:version", lambda node: node.set(NIL, "missing"))]),
+    ("2.7", [add("//gmd:report", TOPOLOGY.format(QUANTITY))]),
+    ("2.8", [add("//gmd:report", TOPOLOGY.format(CONFORMANCE))]),
+    ("", [code("gmd:language", "https://id.loc.gov/vocabulary/iso639-2", "codeList"), twice(DATE)]),
+    ("", [text(f"{DATE}//gco:Date", "2021"), text("//gmd:westBoundLongitude/*", "170.00")]),
+    ("", [text("//gmd:keyword/*", "lc"), text("gmd:dateStamp/*", "2021-05-01T10:00:00.5+00:00")]),
+]
+
+
+@pytest.fixture(scope="module")
+def record(tmp_path_factory):
+    return make.iso_record(tmp_path_factory.mktemp("record")).encode()
+
+
+@pytest.fixture(scope="module")
+def reference():
+    """The standard XSLT implementation of Schematron."""
+    return isoschematron.Schematron(etree.parse(SCHEMAS / "inspire.sch"), store_report=True)
+
+
+@pytest.mark.parametrize(("failed", "edits"), BREAKS, ids=[name or "none" for name, _ in BREAKS])
+def test_a_broken_requirement_fails_alone(tmp_path, record, reference, failed, edits):
+    root = etree.fromstring(record)
+    for apply in edits:
+        apply(root)
+    etree.indent(root)
+    (tmp_path / "a.xml").write_bytes(etree.tostring(root))
+    report = catalog.validate(tmp_path / "a.xml")
+    assert make.rules(report, "error") == {f"inspire.{each}" for each in failed.split()}
+    assert all(each.line or failed == "C.2" for each in report.findings)
+    reference.validate(root)
+    said = {" ".join(node.text.split()) for node in reference.validation_report.iter("{*}text")}
+    in_python = re.compile(
+        "The schema rej|It is not an ISO|The identifier|\"Land Cover|The regulation's title"
+    )
+    assert said == {each.message for each in report.findings if not in_python.match(each.message)}
+
+
+def test_every_requirement_has_a_test():
+    tested = {f"inspire.{each}" for failed, _ in BREAKS for each in failed.split()}
+    assert set(etree.parse(SCHEMAS / "inspire.sch").xpath("*/@id")) <= tested
+
+
+def test_the_old_gml_namespace_is_valid(tmp_path, record):
+    (tmp_path / "a.xml").write_bytes(record.replace(b"net/gml/3.2", b"net/gml"))
+    assert not catalog.validate(tmp_path / "a.xml").findings
+
+
+def test_a_theme_in_another_language_is_not_counted_as_a_pass(tmp_path, record):
+    (tmp_path / "a.xml").write_bytes(
+        record.replace(b'"eng"', b'"ger"').replace(b"Land cover", b"Bodenbedeckung")
+    )
+    assert make.rules(catalog.validate(tmp_path / "a.xml")) == {"metadata.not-checked"}
+
+
+def test_a_code_that_only_resembles_a_default_crs_passes(delivery, out, build):
+    make.raster(delivery / "a.tif", crs="EPSG:23035", grid=(10, 0, 5e5, 0, -10, 5e6))
+    make.configure(delivery)
+    assert not build().findings
+    assert make.iso(out, "a", "//gmd:RS_Identifier//@xlink:href")[0].endswith("/23035")
+
+
+@pytest.mark.parametrize(
+    ("rule", "severity", "words", "change"),
+    [
+        (
+            "stac.schema",
+            "error",
+            "datetime",
+            lambda item: item["properties"].update(datetime="May"),
+        ),
+        (
+            "stac.schema",
+            "error",
+            "proj:shape",
+            lambda item: item["properties"].update({"proj:shape": [1]}),
+        ),
+        (
+            "stac.schema",
+            "error",
+            "data_type",
+            lambda item: item["assets"]["data"]["raster:bands"][0].update(data_type="x"),
+        ),
+        ("stac.link", "error", "gone.json", lambda item: item["links"][0].update(href="gone.json")),
+        (
+            "stac.asset",
+            "error",
+            "gone.tif",
+            lambda item: item["assets"]["data"].update(href="gone.tif"),
+        ),
+        (
+            "stac.asset",
+            "error",
+            "file:size",
+            lambda item: item["assets"]["data"].update({"file:size": 1}),
+        ),
+        ("stac.json", "error", "NaN", lambda item: item["properties"].update(x=float("nan"))),
+        (
+            "stac.not-checked",
+            "warning",
+            "example.org",
+            lambda item: item["stac_extensions"].append("https://example.org/s.json"),
+        ),
+        ("stac.not-checked", "warning", "v0.9.0", lambda item: item.update(stac_version="0.9.0")),
+    ],
+)
+def test_stac_faults(delivery, out, build, rule, severity, words, change):
+    make.raster(delivery / "a.tif")
+    build()
+    change(item := make.item(out))
+    (out / "delivery/a/a.json").write_text(json.dumps(item))
+    (found,) = catalog.validate(out / "delivery/a/a.json").findings
+    assert (found.rule, found.severity) == (rule, severity) and words in found.message
+
+
+@pytest.mark.parametrize(
+    ("rule", "old", "new"),
+    [
+        ("pam.schema", "<Type>1<", "<Type>9<"),
+        ("pam.schema", ' band="1"', ""),
+        ("pam.schema", "</PAMDataset>", ""),
+        ("pam.histogram", "<BucketCount>256", "<BucketCount>255"),
+        ("pam.statistics", 'MINIMUM">1', 'MINIMUM">9'),
+        ("pam.table", "<F>1</F>", "<F>3000000000</F>"),
+        ("pam.table", "<F>1</F>", ""),
+    ],
+)
+def test_pam_faults(delivery, out, build, rule, old, new):
+    make.raster(delivery / "a.tif")
+    build()
+    file = out / "delivery/a/a.tif.aux.xml"
+    file.write_text(file.read_text().replace(old, new, 1))
+    assert make.rules(catalog.validate(file), "error") == {rule}
+
+
+def test_validating_nothing_is_no_pass(delivery):
+    assert make.rules(catalog.validate(delivery), "error") == {"data.none"}

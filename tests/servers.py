@@ -6,7 +6,7 @@ import subprocess
 import sys
 import threading
 import time
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from http.client import HTTPConnection
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -93,14 +93,20 @@ def s3(tmp_path, monkeypatch):
     (tmp_path / "s3" / "maps").mkdir(parents=True)
     rclone, port = Path(sys.executable).with_name("rclone"), free_port()
     command = [rclone, "serve", "s3", tmp_path / "s3", "--addr", f"127.0.0.1:{port}"]
-    command += ["--auth-key", f"{KEY},{SECRET}", "--dir-cache-time", "0s", "--config", os.devnull]
-    with running(command, port, start_new_session=True) as process, relayed(port) as relay:
+    command += ["--auth-key", f"{KEY},{SECRET}", "--config", os.devnull]
+    with ExitStack() as server, relayed(port) as relay:
+
+        def restart():
+            """rclone remembers listings, so it must restart to see changes made behind it."""
+            server.close()
+            server.enter_context(running(command, port))
+
         monkeypatch.setenv("AWS_ENDPOINT_URL", relay.url)
         monkeypatch.setenv("AWS_ACCESS_KEY_ID", KEY)
         monkeypatch.setenv("AWS_SECRET_ACCESS_KEY", SECRET)
-        relay.folder = tmp_path / "s3" / "maps"
+        relay.folder, relay.restart = tmp_path / "s3" / "maps", restart
+        restart()
         yield relay
-        os.killpg(process.pid, 9)
 
 
 @pytest.fixture

@@ -74,7 +74,10 @@ def test_raster_rules_that_only_warn(delivery, rule, options):
 
 def test_class_3_is_illegal_at_10_m_and_overseas_follows_no_grid(delivery):
     make.raster(
-        delivery / "FTY_S2021_R10m_GF.tif", crs="EPSG:32622", grid=(10, 0, 300_010, 0, -10, 400_020)
+        delivery / "FTY_S2021_R10m_GF.tif",
+        crs="EPSG:32622",
+        grid=(10, 0, 300_010, 0, -10, 400_020),
+        nodata=255,
     )
     assert {rule for rule, _ in departures(delivery)} == {
         "spec.values",

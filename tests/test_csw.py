@@ -92,7 +92,7 @@ def test_a_login(delivery, out, build, csw, monkeypatch):
     right = f"Basic {base64.b64encode(b'editor:open sesame').decode()}"
     csw.refuse = lambda request: None if request.headers["Authorization"] == right else 401
     refused = make.run("csw", "push", out, csw.url)
-    assert refused.returncode == 1 and "login" in refused.stderr
+    assert refused.returncode == 1 and "--user" in refused.stderr
     monkeypatch.setenv("CSW_PASSWORD", "open sesame")
     assert command("push", out, csw.url, "--user", "editor") == {"inserted": 2}
 

@@ -57,7 +57,7 @@ def test_a_fault_at_any_write_is_made_good_by_the_next_build(tmp_path, delivery,
         shutil.rmtree(delivery)
         shutil.copytree(original, delivery)
 
-    command = [sys.executable, FAULTY, fault, delivery, out]
+    command = [sys.executable, FAULTY, fault, original, delivery, out]
     with subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
     ) as runner:

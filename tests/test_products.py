@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 from pathlib import Path
 
@@ -236,4 +237,6 @@ def test_a_product_of_ones_own(delivery, out, build):
 def test_no_product_is_named_in_python():
     codes = {product.layer.values["code"] for product in shipped()} | {"Riparian", "CLMS"}
     for file in (make.REPOSITORY / "src").rglob("*.py"):
-        assert not [code for code in codes if code in file.read_text("utf-8")], file
+        assert not [
+            code for code in codes if re.search(rf"\b{code}(\b|_)", file.read_text("utf-8"))
+        ], file

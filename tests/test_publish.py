@@ -51,6 +51,8 @@ def test_only_changes_are_sent_and_only_ours_is_deleted(
     (site / "delivery/big/big.tif").unlink()
     (site / "style.css").write_bytes((site / "style.css").read_bytes().swapcase())
     (site / "delivery/big/theirs.txt").write_text("not ours")
+    if kind == "bucket":
+        request.getfixturevalue("s3").restart()
     assert counts(catalog.publish(out, url, delete=True)) == [2, 0]
 
     (delivery / "big.tif").unlink()

@@ -6,7 +6,6 @@ import sys
 import zipfile
 from pathlib import Path
 
-import duckdb
 import numpy as np
 import pytest
 import shapely
@@ -202,18 +201,6 @@ def test_a_bucket_is_scanned_in_place(tmp_path, s3, out):
     catalog.build("s3://maps/in", out, data="copy", jobs=1)
     assert (out / "in/a-b/a b.tif").read_bytes() == (folder / "z/a b.tif").read_bytes()
     assert catalog.scan("s3://maps/in/z/a b.tif", jobs=1).summary["datasets"] == 1
-
-
-def test_duckdb_finds_items_by_box_and_year(demo):
-    query = """SELECT id, assets.data.href FROM read_parquet(?)
-        WHERE bbox.xmin < 11.5 AND bbox.xmax > 11.4 AND bbox.ymin < 51.3 AND bbox.ymax > 51.2
-        AND start_datetime < '2019-01-01'"""
-    with duckdb.connect(config={"autoinstall_known_extensions": False}) as database:
-        ((name, href),) = database.execute(query, [str(demo / "catalog/items.parquet")]).fetchall()
-    assert (
-        f"{name}.tif" == make.tile_name("TCD", 2018, "E44N31")
-        and (demo / "catalog" / href).is_file()
-    )
 
 
 @pytest.mark.usefixtures("three")

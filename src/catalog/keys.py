@@ -78,11 +78,18 @@ def _listed(value: Any) -> Any:
     return [v for v in values if not isinstance(v, str) or v.strip()]
 
 
+class _OneOrMany:
+    @staticmethod
+    def __get_pydantic_json_schema__(schema: Any, handler: Any) -> dict[str, Any]:
+        listed = handler(schema)
+        return {"anyOf": [listed, listed["items"]]}
+
+
 T = TypeVar("T")
-Many = Annotated[tuple[T, ...], BeforeValidator(_listed)]
+Many = Annotated[tuple[T, ...], BeforeValidator(_listed), _OneOrMany]
 Text = Annotated[str, AfterValidator(str.strip)]
 Address = Annotated[Text, AfterValidator(_address)]
-Date = Annotated[str, BeforeValidator(dates.parse)]
+Date = Annotated[str, BeforeValidator(dates.parse, json_schema_input_type=str | int)]
 Color = Annotated[str, BeforeValidator(_color, json_schema_input_type=str | list[int])]
 Theme = Annotated[str, _choice(vocabulary.theme_code, vocabulary.THEMES.values())]
 Language = Annotated[str, _choice(vocabulary.language_code, vocabulary.LANGUAGES)]

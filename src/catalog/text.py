@@ -7,6 +7,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import partial
 from urllib.parse import quote
 
 _MARKS = (
@@ -82,11 +83,17 @@ def digest(*parts: object) -> str:
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
 
 
+def likeness(one: str, other: str) -> float:
+    """From 0 to 1. Swapped letters cost less than wrong ones."""
+    matcher = difflib.SequenceMatcher(None, one, other)
+    return (matcher.ratio() + matcher.quick_ratio()) / 2
+
+
 def suggest(word: str, choices: Iterable[str]) -> str:
     """A sentence that offers the nearest choice, or else lists them."""
     known = {choice.casefold(): choice for choice in choices}
-    if near := difflib.get_close_matches(word.casefold(), known, n=1):
-        return f'Did you mean "{known[near[0]]}"?'
+    if near := difflib.get_close_matches(word.casefold(), known, n=5):
+        return f'Did you mean "{known[max(near, key=partial(likeness, word.casefold()))]}"?'
     return f"Choose from: {', '.join(known.values())}."
 
 

@@ -1,47 +1,47 @@
 {# A macro for each ISO 19115 concept. #}
-{% from "inspire/values.xml" import code, date, number, term, text %}
+{% set put = macros("inspire/values.xml") %}
 
 {% macro party(tag, who) %}
 <gmd:{{ tag }}><gmd:CI_ResponsibleParty>
-  {{ text("individualName", who.name) }}
-  {{ text("organisationName", who.organisation) }}
+  {{ put.text("individualName", who.name) }}
+  {{ put.text("organisationName", who.organisation) }}
   <gmd:contactInfo><gmd:CI_Contact>
-    {% if who.phone %}<gmd:phone><gmd:CI_Telephone>{{ text("voice", who.phone) }}</gmd:CI_Telephone></gmd:phone>{% endif %}
+    {% if who.phone %}<gmd:phone><gmd:CI_Telephone>{{ put.text("voice", who.phone) }}</gmd:CI_Telephone></gmd:phone>{% endif %}
     <gmd:address><gmd:CI_Address>
       {% for name, value in [("deliveryPoint", who.address), ("city", who.city), ("postalCode", who.postcode), ("country", who.country), ("electronicMailAddress", who.email)] if value %}
-      {{ text(name, value) }}
+      {{ put.text(name, value) }}
       {% endfor %}
     </gmd:CI_Address></gmd:address>
     {% if who.url %}
     <gmd:onlineResource><gmd:CI_OnlineResource><gmd:linkage><gmd:URL>{{ who.url | uri }}</gmd:URL></gmd:linkage></gmd:CI_OnlineResource></gmd:onlineResource>
     {% endif %}
   </gmd:CI_Contact></gmd:contactInfo>
-  {{ code("role", "CI_RoleCode", who.role) }}
+  {{ put.code("role", "CI_RoleCode", who.role) }}
 </gmd:CI_ResponsibleParty></gmd:{{ tag }}>
 {% endmacro %}
 
 {% macro citation(about, cited) %}
 <gmd:citation><gmd:CI_Citation>
-  {{ text("title", about.title) }}
-  {% for type, value in about.dates | dictsort %}{{ date(value, type) }}{% else %}<gmd:date gco:nilReason="missing"/>{% endfor %}
-  {{ text("edition", about.edition) }}
+  {{ put.text("title", about.title) }}
+  {% for type, value in about.dates | dictsort %}{{ put.date(value, type) }}{% else %}<gmd:date gco:nilReason="missing"/>{% endfor %}
+  {{ put.text("edition", about.edition) }}
   {% for each in about.identifiers %}
   {% set type = "RS_Identifier" if each.space else "MD_Identifier" %}
-  <gmd:identifier><gmd:{{ type }}>{{ text("code", each.code) }}{{ text("codeSpace", each.space) }}</gmd:{{ type }}></gmd:identifier>
+  <gmd:identifier><gmd:{{ type }}>{{ put.text("code", each.code) }}{{ put.text("codeSpace", each.space) }}</gmd:{{ type }}></gmd:identifier>
   {% endfor %}
   {% for who in cited %}{{ party("citedResponsibleParty", who) }}{% endfor %}
-  {{ text("otherCitationDetails", about.citation) }}
+  {{ put.text("otherCitationDetails", about.citation) }}
 </gmd:CI_Citation></gmd:citation>
 {% endmacro %}
 
 {% macro keywords(group) %}
 <gmd:descriptiveKeywords><gmd:MD_Keywords>
-  {% for word in group.words %}{{ term("keyword", word.text, word.url) }}{% endfor %}
-  {% if group.type %}{{ code("type", "MD_KeywordTypeCode", group.type) }}{% endif %}
+  {% for word in group.words %}{{ put.term("keyword", word.text, word.url) }}{% endfor %}
+  {% if group.type %}{{ put.code("type", "MD_KeywordTypeCode", group.type) }}{% endif %}
   {% if group.thesaurus %}
   <gmd:thesaurusName><gmd:CI_Citation>
-    {{ term("title", group.thesaurus.title, group.thesaurus.url) }}
-    {{ date(group.thesaurus.date, group.thesaurus.date_type) }}
+    {{ put.term("title", group.thesaurus.title, group.thesaurus.url) }}
+    {{ put.date(group.thesaurus.date, group.thesaurus.date_type) }}
   </gmd:CI_Citation></gmd:thesaurusName>
   {% endif %}
 </gmd:MD_Keywords></gmd:descriptiveKeywords>
@@ -49,27 +49,27 @@
 
 {% macro legal(kind, value) %}
 <gmd:resourceConstraints><gmd:MD_LegalConstraints>
-  {{ code(kind ~ "Constraints", "MD_RestrictionCode", value) }}
+  {{ put.code(kind ~ "Constraints", "MD_RestrictionCode", value) }}
   {{ caller() }}
 </gmd:MD_LegalConstraints></gmd:resourceConstraints>
 {% endmacro %}
 
-{% macro constraints(about, articles) %}
+{% macro constraints(access, conditions, restrictions) %}
 {% call legal("access", "otherRestrictions") %}
-  {% if about.access %}
-  {{ term("otherConstraints", articles[about.access], "http://inspire.ec.europa.eu/metadata-codelist/LimitationsOnPublicAccess/" ~ about.access) }}
+  {% if access %}
+  {{ put.term("otherConstraints", vocabulary.ACCESS[access], "http://inspire.ec.europa.eu/metadata-codelist/LimitationsOnPublicAccess/" ~ access) }}
   {% else %}
   <gmd:otherConstraints gco:nilReason="missing"/>
   {% endif %}
 {% endcall %}
 {% call legal("use", "otherRestrictions") %}
-  {% for each in about.conditions %}{{ term("otherConstraints", each.text, each.url) }}{% else %}<gmd:otherConstraints gco:nilReason="missing"/>{% endfor %}
+  {% for each in conditions %}{{ put.term("otherConstraints", each.text, each.url) }}{% else %}<gmd:otherConstraints gco:nilReason="missing"/>{% endfor %}
 {% endcall %}
-{% for each in about.restrictions %}
+{% for each in restrictions %}
   {% if each.kind == "security" %}
-  <gmd:resourceConstraints><gmd:MD_SecurityConstraints>{{ code("classification", "MD_ClassificationCode", each.code) }}</gmd:MD_SecurityConstraints></gmd:resourceConstraints>
+  <gmd:resourceConstraints><gmd:MD_SecurityConstraints>{{ put.code("classification", "MD_ClassificationCode", each.code) }}</gmd:MD_SecurityConstraints></gmd:resourceConstraints>
   {% else %}
-  {% call legal(each.kind, each.code) %}{% for note in each.notes %}{{ text("otherConstraints", note) }}{% endfor %}{% endcall %}
+  {% call legal(each.kind, each.code) %}{% for note in each.notes %}{{ put.text("otherConstraints", note) }}{% endfor %}{% endcall %}
   {% endif %}
 {% endfor %}
 {% endmacro %}
@@ -84,7 +84,7 @@
   {% if box %}
   <gmd:geographicElement><gmd:EX_GeographicBoundingBox>
     {% for tag, at in [("westBoundLongitude", 0), ("eastBoundLongitude", 2), ("southBoundLatitude", 1), ("northBoundLatitude", 3)] %}
-    {{ number(tag, "Decimal", "%.6f" % (box[at] + 0.0)) }}
+    {{ put.number(tag, "Decimal", "%.6f" % (box[at] + 0.0)) }}
     {% endfor %}
   </gmd:EX_GeographicBoundingBox></gmd:geographicElement>
   {% endif %}
@@ -100,16 +100,16 @@
 {% macro distribution(formats, size, locators) %}
 <gmd:distributionInfo><gmd:MD_Distribution>
   {% for name in formats %}
-  <gmd:distributionFormat><gmd:MD_Format>{{ text("name", name) }}<gmd:version gco:nilReason="unknown"/></gmd:MD_Format></gmd:distributionFormat>
+  <gmd:distributionFormat><gmd:MD_Format>{{ put.text("name", name) }}<gmd:version gco:nilReason="unknown"/></gmd:MD_Format></gmd:distributionFormat>
   {% endfor %}
   <gmd:transferOptions><gmd:MD_DigitalTransferOptions>
-    {{ number("transferSize", "Real", (size / 1e6) | plain) }}
+    {{ put.number("transferSize", "Real", (size / 1e6) | plain) }}
     {% for each in locators %}
     <gmd:onLine><gmd:CI_OnlineResource>
       <gmd:linkage><gmd:URL>{{ each.url | uri }}</gmd:URL></gmd:linkage>
-      {{ text("protocol", "WWW:DOWNLOAD-1.0-http--download" if each.function == "download" else "WWW:LINK-1.0-http--link") }}
-      {{ text("name", each.name) }}
-      {{ code("function", "CI_OnLineFunctionCode", each.function) }}
+      {{ put.text("protocol", "WWW:DOWNLOAD-1.0-http--download" if each.function == "download" else "WWW:LINK-1.0-http--link") }}
+      {{ put.text("name", each.name) }}
+      {{ put.code("function", "CI_OnLineFunctionCode", each.function) }}
     </gmd:CI_OnlineResource></gmd:onLine>
     {% endfor %}
   </gmd:MD_DigitalTransferOptions></gmd:transferOptions>
@@ -119,15 +119,15 @@
 {% macro conformity(regulation, conforms) %}
 <gmd:report><gmd:DQ_DomainConsistency><gmd:result><gmd:DQ_ConformanceResult>
   <gmd:specification><gmd:CI_Citation>
-    {{ term("title", regulation, "http://data.europa.eu/eli/reg/2010/1089") }}
-    {{ date("2010-12-08", "publication") }}
+    {{ put.term("title", regulation, "http://data.europa.eu/eli/reg/2010/1089") }}
+    {{ put.date("2010-12-08", "publication") }}
   </gmd:CI_Citation></gmd:specification>
   {% if conforms is none %}
-  {{ text("explanation", "Conformity of the data has not been stated.") }}
+  {{ put.text("explanation", "Conformity of the data has not been stated.") }}
   <gmd:pass gco:nilReason="unknown"/>
   {% else %}
-  {{ text("explanation", "As stated by the provider of the data.") }}
-  {{ number("pass", "Boolean", conforms | lower) }}
+  {{ put.text("explanation", "As stated by the provider of the data.") }}
+  {{ put.number("pass", "Boolean", conforms | lower) }}
   {% endif %}
 </gmd:DQ_ConformanceResult></gmd:result></gmd:DQ_DomainConsistency></gmd:report>
 {% endmacro %}
@@ -135,11 +135,21 @@
 {% macro accuracy(each) %}
 {% set type = "DQ_ThematicClassificationCorrectness" if each.kind == "thematic" else "DQ_AbsoluteExternalPositionalAccuracy" %}
 <gmd:report><gmd:{{ type }}>
-  {{ text("nameOfMeasure", each.name) }}
-  {{ text("measureDescription", each.description) }}
+  {{ put.text("nameOfMeasure", each.name) }}
+  {{ put.text("measureDescription", each.description) }}
   <gmd:result><gmd:DQ_QuantitativeResult>
     <gmd:valueUnit xlink:href="http://qudt.org/vocab/unit/{{ 'PERCENT' if each.unit == '%' else 'M' }}"/>
     <gmd:value><gco:Record>{{ each.value | plain }}</gco:Record></gmd:value>
   </gmd:DQ_QuantitativeResult></gmd:result>
 </gmd:{{ type }}></gmd:report>
+{% endmacro %}
+
+{% macro classes(legend) %}
+<gmd:contentInfo><gmd:MD_CoverageDescription>
+  <gmd:attributeDescription><gco:RecordType>Classes of band {{ legend.band }}</gco:RecordType></gmd:attributeDescription>
+  {{ put.code("contentType", "MD_CoverageContentTypeCode", "thematicClassification") }}
+  {% for each in legend.classes %}
+  <gmd:dimension><gmd:MD_RangeDimension>{{ put.text("descriptor", each.caption) }}</gmd:MD_RangeDimension></gmd:dimension>
+  {% endfor %}
+</gmd:MD_CoverageDescription></gmd:contentInfo>
 {% endmacro %}

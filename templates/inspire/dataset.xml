@@ -1,25 +1,24 @@
 {# What only a dataset's record has: its grid or features, bands and classes. #}
 {% extends "inspire/record.xml" %}
-{% from "inspire/values.xml" import code, number, text %}
 {% set raster, vector = record.facts.raster, record.facts.vector %}
 
 {% block representation %}
 {% if raster %}
 <gmd:spatialRepresentationInfo><gmd:MD_GridSpatialRepresentation>
-  {{ number("numberOfDimensions", "Integer", 2) }}
+  {{ put.number("numberOfDimensions", "Integer", 2) }}
   {% for name, size in [("row", raster.height), ("column", raster.width)] %}
   <gmd:axisDimensionProperties><gmd:MD_Dimension>
-    {{ code("dimensionName", "MD_DimensionNameTypeCode", name) }}
-    {{ number("dimensionSize", "Integer", size) }}
+    {{ put.code("dimensionName", "MD_DimensionNameTypeCode", name) }}
+    {{ put.number("dimensionSize", "Integer", size) }}
   </gmd:MD_Dimension></gmd:axisDimensionProperties>
   {% endfor %}
-  {{ code("cellGeometry", "MD_CellGeometryCode", "point" if raster.tags.get("AREA_OR_POINT") == "Point" else "area") }}
-  {{ number("transformationParameterAvailability", "Boolean", "true") }}
+  {{ put.code("cellGeometry", "MD_CellGeometryCode", "point" if raster.tags.get("AREA_OR_POINT") == "Point" else "area") }}
+  {{ put.number("transformationParameterAvailability", "Boolean", "true") }}
 </gmd:MD_GridSpatialRepresentation></gmd:spatialRepresentationInfo>
 {% elif vector.dimension is not none %}
 <gmd:spatialRepresentationInfo><gmd:MD_VectorSpatialRepresentation><gmd:geometricObjects><gmd:MD_GeometricObjects>
-  {{ code("geometricObjectType", "MD_GeometricObjectTypeCode", "complex" if "Geometry" in vector.geometry_type else ["point", "curve", "surface"][vector.dimension]) }}
-  {{ number("geometricObjectCount", "Integer", vector.count) }}
+  {{ put.code("geometricObjectType", "MD_GeometricObjectTypeCode", "complex" if "Geometry" in vector.geometry_type else ["point", "curve", "surface"][vector.dimension]) }}
+  {{ put.number("geometricObjectCount", "Integer", vector.count) }}
 </gmd:MD_GeometricObjects></gmd:geometricObjects></gmd:MD_VectorSpatialRepresentation></gmd:spatialRepresentationInfo>
 {% endif %}
 {% endblock %}
@@ -28,35 +27,27 @@
 {% if raster %}
 <gmd:contentInfo><gmd:MD_CoverageDescription>
   <gmd:attributeDescription><gco:RecordType>Bands</gco:RecordType></gmd:attributeDescription>
-  {{ code("contentType", "MD_CoverageContentTypeCode", "thematicClassification" if record.legend else "image" if raster.bands | length > 2 else "physicalMeasurement") }}
+  {{ put.code("contentType", "MD_CoverageContentTypeCode", "thematicClassification" if record.legend else "image" if raster.bands | length > 2 else "physicalMeasurement") }}
   {% for band in raster.bands %}
   <gmd:dimension><gmd:MD_Band>
     <gmd:sequenceIdentifier><gco:MemberName>
       <gco:aName><gco:CharacterString>{{ loop.index }}</gco:CharacterString></gco:aName>
       <gco:attributeType><gco:TypeName><gco:aName><gco:CharacterString>{{ band.data_type }}</gco:CharacterString></gco:aName></gco:TypeName></gco:attributeType>
     </gco:MemberName></gmd:sequenceIdentifier>
-    {{ text("descriptor", (band.description or "Band " ~ loop.index) ~ (" (" ~ band.unit ~ ")" if band.unit else "")) }}
+    {{ put.text("descriptor", (band.description or "Band " ~ loop.index) ~ (" (" ~ band.unit ~ ")" if band.unit else "")) }}
     {% if band.statistics %}
-    {{ number("maxValue", "Real", band.statistics.maximum) }}
-    {{ number("minValue", "Real", band.statistics.minimum) }}
+    {{ put.number("maxValue", "Real", band.statistics.maximum) }}
+    {{ put.number("minValue", "Real", band.statistics.minimum) }}
     {% endif %}
-    {{ number("scaleFactor", "Real", band.scale) }}
-    {{ number("offset", "Real", band.offset) }}
+    {{ put.number("scaleFactor", "Real", band.scale) }}
+    {{ put.number("offset", "Real", band.offset) }}
   </gmd:MD_Band></gmd:dimension>
   {% endfor %}
 </gmd:MD_CoverageDescription></gmd:contentInfo>
-{% for found in record.classifications %}
-<gmd:contentInfo><gmd:MD_CoverageDescription>
-  <gmd:attributeDescription><gco:RecordType>Classes of band {{ found.legend.band }}</gco:RecordType></gmd:attributeDescription>
-  {{ code("contentType", "MD_CoverageContentTypeCode", "thematicClassification") }}
-  {% for each in found.legend.classes %}
-  <gmd:dimension><gmd:MD_RangeDimension><gmd:descriptor><gco:CharacterString>{{ each.caption }}</gco:CharacterString></gmd:descriptor></gmd:MD_RangeDimension></gmd:dimension>
-  {% endfor %}
-</gmd:MD_CoverageDescription></gmd:contentInfo>
-{% endfor %}
+{% for found in record.classifications %}{{ iso.classes(found.legend) }}{% endfor %}
 {% else %}
 <gmd:contentInfo><gmd:MD_FeatureCatalogueDescription>
-  {{ number("includedWithDataset", "Boolean", "false") }}
+  {{ put.number("includedWithDataset", "Boolean", "false") }}
   <gmd:featureTypes><gco:LocalName>{{ record.facts.layer or record.identity.id }}</gco:LocalName></gmd:featureTypes>
   <gmd:featureCatalogueCitation gco:nilReason="unknown"/>
 </gmd:MD_FeatureCatalogueDescription></gmd:contentInfo>

@@ -1,4 +1,4 @@
-"""Build with --sidecars, failing at the nth change to the disk: kill|full DELIVERY OUT.
+"""Build with --sidecars, failing at the nth change to the disk: kill|full COPY DELIVERY OUT.
 
 It reads each n from standard input and prints that build's exit status. Forking saves the imports.
 """
@@ -6,13 +6,14 @@ It reads each n from standard input and prints that build's exit status. Forking
 import errno
 import os
 import sys
+import tempfile
+from unittest import mock
+
+import rustac  # noqa: F401
 
 import catalog
-import catalog.pipeline.build
-import catalog.pipeline.write_parents
-import catalog.scanner.raster
 
-fault, delivery, out = sys.argv[1:]
+fault, original, delivery, out = sys.argv[1:]
 EVENTS = {"os.rename", "os.link", "os.mkdir"} | (
     {"os.remove", "os.rmdir"} if fault == "kill" else set()
 )
@@ -37,6 +38,12 @@ def build(left):
     return 0
 
 
+# Warm up, but without the Parquet writer, whose threads would not survive a fork.
+with (
+    tempfile.TemporaryDirectory() as scratch,
+    mock.patch("catalog.writers.parquet.write", lambda path, *_: path.touch()),
+):
+    catalog.build(original, scratch, data="copy", jobs=1)
 for line in sys.stdin:
     if not (child := os.fork()):
         os._exit(build(int(line)))

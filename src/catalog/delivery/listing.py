@@ -9,6 +9,7 @@ from pathlib import Path
 from catalog import storage
 from catalog.delivery.archive import Unpacker
 from catalog.delivery.files import File, unreadable
+from catalog.delivery.grouping import FORMATS
 from catalog.disk import is_plain
 from catalog.findings import DataError, Finding, UsageError
 from catalog.layout import STATE
@@ -30,7 +31,9 @@ class Source:
     def of(cls, given: str | os.PathLike[str]) -> "Source":
         text = storage.as_folder(os.fspath(given))
         if storage.is_url(text):
-            name = text.rstrip("/").rpartition("/")[2]
+            folder, _, name = text.rstrip("/").rpartition("/")
+            if folder.count("/") > 1 and Path(name).suffix.lower()[1:] in FORMATS:
+                return cls(folder, Path(name).stem, None, name)
             return cls(text.rstrip("/"), name.removesuffix(".zip"), None)
         path = Path(text).expanduser().resolve()
         if path.is_dir():
@@ -67,7 +70,7 @@ def list_files(source: Source, unpacker: Unpacker) -> Listing:
     if source.folder:
         found = list(_walk(source.folder, source.only, listing))
     elif source.remote:
-        found = _objects(source.location, whole_zip)
+        found = _objects(source.location, whole_zip, deep=not source.only)
     else:
         found = [File.local(path.name, str(path), path.stat())]
     for file in found:
@@ -132,12 +135,14 @@ def _file(root: Path, path: str, entry: os.DirEntry[str], listing: Listing) -> F
     return None
 
 
-def _objects(url: str, single: bool) -> list[File]:
+def _objects(url: str, single: bool, *, deep: bool) -> list[File]:
     folder, _, name = url.rpartition("/") if single else (url, "", "")
     with storage.explained(url):
         probe = storage.open_store(folder, probe=True)
         if single:
             found = [probe.head(name)]
+        elif not deep:
+            found = probe.list_with_delimiter()["objects"]
         else:
             next(iter(probe.list(chunk_size=1)), None)
             found = [meta for page in storage.open_store(folder).list() for meta in page]

@@ -2,6 +2,7 @@
 
 import math
 import re
+from contextlib import suppress
 from functools import cache
 
 import numpy as np
@@ -28,7 +29,7 @@ def identify(text: str) -> Crs:
         found = Crs(
             code=code,
             name=crs.name,
-            wkt=crs.to_wkt(),
+            wkt=_wkt(crs, code),
             unit=axis.unit_name,
             metres=None if crs.is_geographic else axis.unit_conversion_factor,
         )
@@ -36,6 +37,14 @@ def identify(text: str) -> Crs:
     except ProjError:
         raise DataError(f"Its CRS cannot be understood. {REMEDY}", "data.crs") from None
     return found
+
+
+def _wkt(crs: CRS, code: str | None) -> str:
+    # PROJ gives a code's datum as an ensemble or not, by what it has looked up before. The older
+    # WKT has no ensembles, so its text is the same in every process.
+    with suppress(ProjError):
+        return crs.to_wkt("WKT2_2015" if code else "WKT2_2019")
+    return crs.to_wkt()
 
 
 def _code(crs: CRS) -> str | None:

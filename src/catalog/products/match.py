@@ -3,13 +3,13 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from difflib import SequenceMatcher
 from functools import lru_cache
 from string import Template
 
 from catalog.facts import Box
 from catalog.products.loading import Product
 from catalog.products.model import Area, Layer
+from catalog.text import likeness
 
 
 @dataclass(frozen=True)
@@ -114,14 +114,14 @@ def _possible(match: Match) -> bool:
 
 def nearest(products: Sequence[Product], stem: str, kind: str) -> Product | None:
     """The product that an unrecognised name was probably meant for."""
-    likeness = {
+    scores = {
         product.id: _likeness(_shape(stem), _shape(product.layer.example), claimed)
         for product in products
         if product.layer.kind == kind
         for claimed in [bool(re.fullmatch(product.family.resembles or "", stem, re.I))]
     }
-    best = max(products, key=lambda product: likeness.get(product.id, 0))
-    return best if likeness.get(best.id, 0) >= 0.95 else None
+    best = max(products, key=lambda product: scores.get(product.id, 0))
+    return best if scores.get(best.id, 0) >= 0.95 else None
 
 
 def _shape(name: str) -> str:
@@ -132,4 +132,4 @@ def _shape(name: str) -> str:
 def _likeness(name: str, example: str, claimed: bool) -> float:
     if abs(len(name) - len(example)) > 2 and not claimed:
         return 0
-    return claimed + SequenceMatcher(None, name, example).ratio()
+    return claimed + likeness(name, example)

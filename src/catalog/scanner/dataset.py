@@ -13,6 +13,7 @@ from catalog.scanner.workspace import Workspace
 
 # The dataset is not what it claims to be without these; other companions may fail alone.
 _ESSENTIAL = ("data", "shx", "dbf")
+_BULKY = (*_ESSENTIAL, "ovr", "msk", "sbn", "sbx", "qix")
 
 
 def scan(job: Job) -> tuple[Scan, list[bytes]]:
@@ -73,7 +74,8 @@ def _checksums(space: Workspace) -> dict[str, str]:
     roles = {file.path: role for role, file in space.dataset.files.items()}
 
     def checksum(path: str) -> str:
-        return disk.sha256(space.path(roles[path]))
+        role = roles[path]
+        return disk.sha256(space.path(role) if role in _BULKY else space.small(role))
 
     found = {
         path: checksum(path) if role in _ESSENTIAL else space.sidecar(role, checksum)

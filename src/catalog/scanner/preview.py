@@ -1,6 +1,7 @@
 """Samples for a thumbnail. Colours come later, so a new legend needs no new scan."""
 
-import io
+import json
+import math
 import zlib
 from typing import Any
 
@@ -18,12 +19,15 @@ def fit(width: float, height: float, longest: int = SIZE) -> tuple[int, int]:
 
 
 def pack(preview: Preview) -> bytes:
-    stream = io.BytesIO()
-    for array in (np.array(list(preview), str), *preview.values()):
-        np.save(stream, array, allow_pickle=False)
-    return zlib.compress(stream.getvalue(), 1)
+    layout = {name: (array.dtype.str, array.shape) for name, array in preview.items()}
+    pieces = [json.dumps(layout).encode(), b"\n", *(array.tobytes() for array in preview.values())]
+    return zlib.compress(b"".join(pieces), 1)
 
 
 def unpack(data: bytes) -> Preview:
-    stream = io.BytesIO(zlib.decompress(data))
-    return {str(name): np.load(stream) for name in np.load(stream)}
+    layout, _, values = zlib.decompress(data).partition(b"\n")
+    preview, offset = {}, 0
+    for name, (dtype, shape) in json.loads(layout).items():
+        preview[name] = np.frombuffer(values, dtype, math.prod(shape), offset).reshape(shape)
+        offset += preview[name].nbytes
+    return preview

@@ -47,7 +47,7 @@ def of_record(record: Record) -> bytes:
         systems=[facts.crs],
         kinds=["grid" if facts.raster else "vector"],
         distances=_distances([(facts.crs, facts.raster.resolution if facts.raster else ())]),
-        formats=[record.format],
+        formats=(record.format,),
         size=sum(each.size or 0 for each in files),
         locators=locators if record.base_url else [],
         graphic=folder + layout.THUMBNAIL if pictured else None,
@@ -113,7 +113,6 @@ def _render(
     text = render(
         template,
         about=about,
-        vocabulary=vocabulary,
         contacts=_contacts(about, reachable),
         parties=reachable,
         cited=[party for party in about.parties if not party.email],

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 from urllib.parse import urljoin
 
-from catalog import layout, vocabulary
+from catalog import layout
 from catalog.describe.totals import period
 from catalog.findings import Finding
 from catalog.record import Card, Class, Member, Record, Series
@@ -22,7 +22,6 @@ def of_record(record: Record) -> bytes:
     return render(
         "site/item.html",
         record=record,
-        vocabulary=vocabulary,
         data=_linked_data(record),
         chart_rows=CHART_ROWS,
         class_rows=_class_rows(record),
@@ -35,7 +34,6 @@ def of_series(series: Series, maps: list[Map]) -> bytes:
         "site/collection.html",
         series=series,
         maps=maps,
-        vocabulary=vocabulary,
         rows=[_row(member) for member in series.members],
         period=period(series.about.start, series.about.end),
         page_rows=PAGE_ROWS,

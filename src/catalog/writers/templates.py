@@ -1,12 +1,15 @@
 """Render the Jinja2 templates, with every value escaped."""
 
-from functools import cache
+from collections.abc import Callable
+from functools import cache, lru_cache
+from types import SimpleNamespace
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2.runtime import Macro
 from lxml import etree
 
-from catalog import text
+from catalog import text, vocabulary
 from catalog.resources import TEMPLATES
 
 
@@ -23,7 +26,27 @@ def _environment() -> Environment:
     )
     filters = (text.aligned, text.byte_size, text.counted, text.figure, text.plain, text.uri)
     environment.filters |= {each.__name__: each for each in filters}
+    environment.globals |= {"macros": _macros, "vocabulary": vocabulary}
     return environment
+
+
+@cache
+def _macros(template: str) -> SimpleNamespace:
+    """A template's macros, which remember their results: most parts recur in every tile."""
+    found = vars(_environment().get_template(template).module).items()
+    return SimpleNamespace(**{name: _remembering(m) for name, m in found if isinstance(m, Macro)})
+
+
+def _remembering(macro: Macro) -> Callable[..., str]:
+    remembered = lru_cache(512, typed=True)(macro)
+
+    def call(*arguments: Any) -> str:
+        try:
+            return remembered(*arguments)
+        except TypeError:  # An argument that cannot be hashed.
+            return macro(*arguments)
+
+    return call
 
 
 def render(template: str, /, **values: Any) -> bytes:

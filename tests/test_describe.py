@@ -128,6 +128,8 @@ def test_configuration_as_people_save_it(delivery, out, build, encoding, date):
         ),
         ('start = "01/02/2024"', "could be 2024-01-02 or 2024-02-01"),
         ("title = Survey", "line 1"),
+        ('title =\xa0"Survey"', "Replace the no-break space"),
+        ("\ntitle = “Survey”", "Replace the left double quotation mark"),
         ("start = 2025\nend = 2024", "after end"),
         ('crs = "EPSG:0"', "not a known CRS"),
         ("format = 2", "Upgrade"),
@@ -136,7 +138,7 @@ def test_configuration_as_people_save_it(delivery, out, build, encoding, date):
 )
 def test_a_wrong_configuration_is_explained(delivery, out, build, text, message):
     make.raster(delivery / "a.tif")
-    (delivery / "catalog.toml").write_text(text)
+    (delivery / "catalog.toml").write_text(text, "utf-8")
     with pytest.raises(catalog.UsageError, match=re.escape(message)):
         build()
     assert not out.exists()
@@ -183,6 +185,24 @@ def test_the_configuration_outranks_a_record_but_keeps_its_restriction(
         "delivery/b/index.html",
     ):
         assert "Article 13(1)(h)" in (out / name).read_text("utf-8")
+
+
+def test_one_stray_byte_does_not_garble_the_rest(delivery, out, build):
+    make.raster(delivery / "a.tif")
+    pasted = 'abstract = "Forêt – été"\n'.encode() + 'lineage = "Levé"'.encode("cp1252")
+    (delivery / "catalog.toml").write_bytes(pasted)
+    assert make.finding(build(), "metadata.encoding").line == 2
+    assert make.iso(out, "a", "//gmd:abstract | //gmd:statement") == ["Forêt – été", "Levé"]
+
+
+@pytest.mark.parametrize("space", [" ", "\xa0", "\n      "])
+def test_a_restriction_in_words_is_kept_however_it_is_spaced(delivery, out, build, record, space):
+    make.raster(delivery / "b.tif")
+    limited = record.replace(">CC-BY-4.0<", f">For internal{space}use only<")
+    (delivery / "b.xml").write_text(limited, "utf-8")
+    build()
+    assert make.item(out)["properties"]["catalog:restrictions"] == [f"For internal{space}use only"]
+    assert "noLimitations" not in (out / "iso/b.xml").read_text("utf-8")
 
 
 def test_a_shared_identifier_stays_with_its_first_holder(delivery, out, build, record):

@@ -97,7 +97,6 @@ class Record:
     facts: Facts
     format: str
     moment: str  # the date-time that STAC demands
-    dated: bool  # false if that is only the file's modification time
     place: Place
     classifications: tuple[Classification, ...]
     columns: tuple[Column, ...]

@@ -17,6 +17,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_STRAY = re.compile("[\udc80-\udcff]")
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _NOT_PRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -39,7 +40,15 @@ def decode(data: bytes, declared: str | None = None) -> tuple[str, int | None]:
             line = data.count(b"\n", 0, error.start) + 1
         except (LookupError, UnicodeError):
             continue
-    return _tidy(data.decode("cp1252", "replace")), line
+    return _tidy(_guess(data)), line
+
+
+def _guess(data: bytes) -> str:
+    """Windows-1252, unless it is UTF-8 with a few bytes pasted in from that."""
+    text = data.decode("utf-8", "surrogateescape")
+    if 2 * len(_STRAY.findall(text)) > sum(not each.isascii() for each in text):
+        return data.decode("cp1252", "replace")
+    return _STRAY.sub(lambda b: bytes([ord(b[0]) & 0xFF]).decode("cp1252", "replace"), text)
 
 
 def _tidy(text: str) -> str:

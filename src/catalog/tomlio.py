@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+import unicodedata
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
@@ -32,20 +33,25 @@ class Document:
         self.text, guessed = decode(data)
         self.findings: list[Finding] = []
         if guessed:
-            message = "It is not UTF-8, so it was read as Windows-1252. Save it as UTF-8."
+            message = "What is not UTF-8 in it was read as Windows-1252. Save it as UTF-8."
             self.findings.append(Finding("metadata.encoding", "warning", name, message, guessed))
         try:
             self.data = tomllib.loads(self.text)
         except (tomllib.TOMLDecodeError, RecursionError) as error:
-            raise UsageError(
-                f"{name} is not valid TOML: {error}. Put text in straight double quotes, "
-                "and write dates as YYYY-MM-DD."
-            ) from None
+            raise UsageError(f"{name} is not valid TOML: {error}. {self._remedy(error)}") from None
         if self.data.get("format", 1) != 1:
             raise UsageError(
                 f"{name} has format = {self.data['format']!r}, and this version reads format 1. "
                 "Upgrade catalog."
             )
+
+    def _remedy(self, error: Exception) -> str:
+        if place := re.search(r"line (\d+), column (\d+)", str(error)):
+            found = self.text.split("\n")[int(place[1]) - 1][int(place[2]) - 1 :][:1]
+            if not (found.isascii() or found.isalnum()):
+                name = unicodedata.name(found, "character").lower()
+                return f"Replace the {name} there with a plain one."
+        return "Put text in straight double quotes, and write dates as YYYY-MM-DD."
 
     def read(self, model: type[M], data: Mapping[str, Any], within: str = "") -> M:
         try:

@@ -120,8 +120,8 @@ def _colors(raster: Raster, layer: Layer) -> Iterator[Problem]:
     elif wrong := [
         f"{value} is #{colors.get(int(value))}, not #{color}"
         for rule in layer.classes
-        for value, color in rule.fixed_colors.items()
-        if colors.get(int(value)) != color
+        for value in rule.values
+        if (color := rule.fixed_color(value)) and colors.get(int(value)) != color
     ]:
         yield Problem("spec.colors", f"Its colour table differs ({examples(wrong)}). Replace it.")
 

@@ -48,8 +48,8 @@ def _table(table: Table, band: Band, outside: set[int | str]) -> Iterator[Proble
         # Producers count nodata or leave it at 0, and may take it into their percentages.
         if row.value == band.nodata and not (row.count or row.area_km2):
             continue
-        percents = (100 * inside.get(row.value, 0) / (sum(inside.values()) or 1),)
-        percents += () if outside else (100 * area / (sum(areas.values()) or 1),)  # type: ignore[assignment]
+        percents = [100 * inside.get(row.value, 0) / (sum(inside.values()) or 1)]
+        percents += [] if outside else [100 * area / (sum(areas.values()) or 1)]
         if row.count is not None and row.count != count:
             wrong.append(f"{row.value}: {row.count:,.0f} cells, not {count:,}")
         elif row.area_km2 is not None and not _agrees(row.area_km2, area / 1e6):

@@ -153,7 +153,7 @@ class _Reader:
         for block in find(self.root, f"{_ID}/gmd:descriptiveKeywords/*"):
             words = [term for term in _terms(block, "gmd:keyword") if term.text]
             title = next(iter(_terms(block, "gmd:thesaurusName/*/gmd:title")), Term(""))
-            if re.search(r"(?i)inspire.*themes", title.text):
+            if re.search(r"(?is)inspire.*themes", title.text):
                 codes = [
                     vocabulary.theme_code(w.url or "") or vocabulary.theme_code(w.text)
                     for w in words
@@ -191,17 +191,17 @@ class _Reader:
             on_access = bool(codes["access"]) and not codes["use"]
             for name in ("otherConstraints", "useLimitation", "userNote"):
                 for term in _terms(block, f"gmd:{name}"):
-                    code = (term.url or "").rpartition("/")[2]
+                    code, words = (term.url or "").rpartition("/")[2], " ".join(term.text.split())
                     if code in vocabulary.ACCESS:
                         stated.add(code)
                     elif code in vocabulary.CONDITIONS:
                         conditions.append(Term(term.text or code, vocabulary.CONDITIONS[code]))
-                    elif _OPEN.fullmatch(term.text):
+                    elif _OPEN.fullmatch(words):
                         if on_access or "access" in term.text.lower():
                             stated.add(vocabulary.OPEN_ACCESS)
                         elif "condition" in term.text.lower():
                             conditions.append(term)
-                    elif (on_access and name == "otherConstraints") or _CLOSED.search(term.text):
+                    elif (on_access and name == "otherConstraints") or _CLOSED.search(words):
                         note = term.text or term.url or ""
                         restrictions.append(Restriction("access", "otherRestrictions", (note,)))
                     else:

@@ -39,7 +39,7 @@ class _Styles:
         color = (
             given.color
             or delivered.color
-            or (rule and (rule.stops.get(value) or rule.color))  # type: ignore[arg-type]
+            or (rule and rule.fixed_color(value))
             or self.embedded.get(value)
             or (rule and _between(rule, value))
             or ("000000" if outside else _distinct(value))

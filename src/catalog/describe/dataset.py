@@ -41,9 +41,7 @@ class Subject:
         if title := delivered.title:
             place = match and match.place_code
             if title in self.shared or (place and place.casefold() not in title.casefold()):
-                resolution = match and match.layer.resolution
-                parts = [resolution and f"{resolution:g} m", match and match.qualifier]
-                title = f"{title}, {', '.join(filter(None, parts)) or name}"  # type: ignore[arg-type]
+                title = f"{title}, {(match and _qualifier(match)) or name}"
         own = tuple(each for each in delivered.identifiers if each.code not in self.shared)
         about = precedence.merge(
             self.settings.about(),
@@ -97,7 +95,6 @@ def describe(
         facts=facts,
         format="Cloud Optimized GeoTIFF" if cog else _FORMATS[subject.dataset.format],
         moment=dates.first_moment(date) if date else subject.modified,
-        dated=bool(date),
         place=_place(match),
         classifications=classifications,
         columns=_columns(subject),
@@ -108,6 +105,11 @@ def describe(
         collection_title=collection_title,
     )
     return record, findings
+
+
+def _qualifier(match: Match) -> str:
+    resolution = f"{match.layer.resolution:g} m" if match.layer.resolution else None
+    return ", ".join(filter(None, [resolution, match.qualifier]))
 
 
 def _classifications(subject: Subject) -> tuple[Classification, ...]:

@@ -25,7 +25,6 @@ class Plan:
     kept: dict[Key, Identity]  # built before, unreadable today
     groups: dict[str, Group]
     shared: set[str]
-    failed: list[str]
     findings: list[Finding]
 
 
@@ -51,7 +50,7 @@ def plan(
     assigned, clashes = identities.assign(claims, earlier, kept, base_url)
     texts = Counter(text for c in claims for text in {c.brief.title, *c.brief.codes} if text)
     shared = {text for text, count in texts.items() if count > 1}
-    return Plan(claims, assigned, kept, groups, shared, failed, findings + clashes)
+    return Plan(claims, assigned, kept, groups, shared, findings + clashes)
 
 
 def _among(path: str, failed: list[str]) -> bool:

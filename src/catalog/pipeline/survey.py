@@ -111,7 +111,9 @@ def configure(
         try:
             if given:
                 file = File.local(name, name, Path(name).stat())
-            elif not (disk.is_plain(name) and (file := by_path.get(name))):  # type: ignore[assignment]
+            elif disk.is_plain(name) and name in by_path:
+                file = by_path[name]
+            else:
                 raise UsageError(
                     f"{path}: the product file {name} is not in the delivery. Put it there."
                 )

@@ -50,9 +50,8 @@ class ClassRule(Model):
     def values(self) -> list[int | str]:
         return [self.value] if self.to is None else list(range(int(self.value), self.to + 1))
 
-    @property
-    def fixed_colors(self) -> dict[int | str, str]:
-        return {**(dict.fromkeys(self.values, self.color) if self.color else {}), **self.stops}  # type: ignore[dict-item]
+    def fixed_color(self, value: object) -> str | None:
+        return self.stops.get(value, self.color) if isinstance(value, int) else self.color
 
 
 class Column(Model):

@@ -123,7 +123,8 @@ def _nodata(source: Any, structure: Structure, pam: Pam, band: int) -> Number | 
     try:
         value = float(text)
     except ValueError:
-        return source.nodatavals[band - 1]  # type: ignore[no-any-return]
+        stated: float | None = source.nodatavals[band - 1]
+        return stated
     return int(value) if value.is_integer() and abs(value) < 2**53 else value
 
 

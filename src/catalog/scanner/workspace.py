@@ -61,9 +61,7 @@ class Workspace(ExitStack):
     def xml(self, role: str) -> xmlio.Element:
         root, guessed = xmlio.parse_leniently(self.small(role).read_bytes())
         if guessed:
-            message = (
-                "Its encoding is not the declared one; it was read as Windows-1252. Use UTF-8."
-            )
+            message = "What does not fit its encoding was read as Windows-1252. Save it as UTF-8."
             path = self.dataset.files[role].path
             self.findings.append(Finding("metadata.encoding", "warning", path, message, guessed))
         return root

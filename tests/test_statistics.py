@@ -12,7 +12,7 @@ from lxml import etree
 
 import catalog
 import make
-from catalog.scanner import blocks, features
+from catalog.scanner import blocks, byte_counts, features
 
 TYPES = "uint8 int8 uint16 int16 uint32 int32 uint64 int64 float32 float64".split()
 
@@ -62,6 +62,17 @@ def test_statistics_equal_numpys(
         if valid.size:
             assert figures(found) == expected(valid)
             assert sum(found.statistics.histogram.counts) == valid.size
+
+
+@settings(max_examples=150)
+@given(
+    runs=st.lists(st.tuples(st.integers(0, 255), st.sampled_from([1, 3, 64, 9000])), max_size=14),
+    skip=st.integers(0, 7),
+)
+def test_bytes_that_the_sample_misses_are_counted(monkeypatch, runs, skip):
+    monkeypatch.setattr(byte_counts, "CHUNK", 4096)
+    values = np.frombuffer(b"".join(bytes([value]) * n for value, n in runs), "uint8")[skip:]
+    assert byte_counts.count_bytes(values).tolist() == np.bincount(values, minlength=256).tolist()
 
 
 def test_stored_statistics_are_ignored_and_reported(delivery, out, build):

@@ -75,12 +75,12 @@ class Pass:
             slice(*np.searchsorted(picks, (part.start, part.stop)))
             for picks, part in zip(self._picks, (piece.rows, piece.columns), strict=True)
         ]
-        rows = self._picks[0][spans[0], None] - piece.rows.start
+        rows = self._picks[0][spans[0]] - piece.rows.start
         columns = self._picks[1][spans[1]] - piece.columns.start
         for position, band in enumerate(self.shown):
             values, mask = piece.band(band)
-            self.samples[position][*spans] = picked = values[rows, columns]
-            picked_mask = None if mask is None else mask[rows, columns]
+            self.samples[position][*spans] = picked = values[rows].take(columns, axis=1)
+            picked_mask = None if mask is None else mask[rows].take(columns, axis=1)
             self.visible[*spans] |= is_valid(picked, picked_mask, self.nodata[band])
 
     def _occupy(self, piece: Piece, occupied: Any) -> None:

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from PIL import Image
 
 from catalog.facts import Histogram, Number, Statistics
+from catalog.scanner.byte_counts import count_bytes
 
 BUCKETS = 256
 
@@ -35,16 +35,6 @@ def is_valid(values: Any, mask: Any, nodata: Any) -> Any:
     if nodata is not None:
         valid &= values != nodata
     return valid if mask is None else valid & mask
-
-
-def _count_bytes(flat: Any) -> Any:
-    # Pillow's four separate tables take a quarter of the time of np.bincount.
-    whole = flat.size // 4 * 4
-    counts = np.bincount(flat[whole:], minlength=256)
-    if whole:
-        image = Image.frombuffer("RGBA", (whole // 4, 1), flat[:whole], "raw", "RGBA", 0, 1)
-        counts += np.array(image.histogram()).reshape(4, 256).sum(axis=0)
-    return counts
 
 
 def _range(minimum: Number, maximum: Number, dtype: Any) -> tuple[float, float]:
@@ -85,7 +75,7 @@ class Narrow:
             counts[codes[0, 0]] = codes.size
             return counts, None if weights is None else (counts > 0) * weights.sum()
         flat = codes.ravel() if mask is None else codes[mask]
-        counts = _count_bytes(flat) if size == 256 else np.bincount(flat, minlength=size)
+        counts = count_bytes(flat) if size == 256 else np.bincount(flat, minlength=size)
         if weights is None:
             return counts, None
         return counts, np.bincount(flat, weights.ravel() if mask is None else weights[mask], size)

@@ -8,6 +8,7 @@ from urllib.parse import unquote, urlsplit
 import numpy as np
 import pytest
 from lxml import html
+from PIL import Image
 from playwright.sync_api import sync_playwright
 
 import make
@@ -122,6 +123,17 @@ def test_totals_count_each_place_once_a_year(delivery, out, build):
     assert areas(out / "rz-drza-25m/index.html")[
         "1% membership degree of Actual Riparian Zone"
     ] == [3]
+
+
+def test_the_map_shows_no_older_year_through_a_tiles_gaps(delivery, out, build):
+    values = np.ones((1000, 1000), "uint8")
+    make.tile(delivery, make.tile_name(year=2018), values)
+    values[:, :500] = 255
+    make.tile(delivery, make.tile_name(year=2021), values)
+    build()
+    with Image.open(out / "hrl-fty-100m" / "map-1.png") as picture:
+        opacity = [picture.getpixel((picture.width // 2 + x, 300))[3] for x in (-400, -100, 100)]
+    assert opacity == [0, 0, 255]
 
 
 def test_the_harvest_index_links_to_records_alone(delivery, out, build):

@@ -66,8 +66,10 @@ def _map(
         zip(members, map(tuple, boxes.round(1).tolist()), strict=True),
         key=lambda pair: (-round(pair[1][2] * pair[1][3]), pair[0].moment, pair[0].place.rank),
     )
+    # Of several years of one tile only the newest is drawn, so no other shows through its gaps.
+    uppermost = {member.bounds: member for member, _ in order}
     for member, _ in order:
-        if member.picture and (data := thumbnail(member)):
+        if uppermost[member.bounds] is member and member.picture and (data := thumbnail(member)):
             _paste(canvas, data, to_map, member.picture)
     box = enclose(member.box for member in members if member.box)
     lines = list(_graticule(crs, box, to_map, height))
@@ -82,8 +84,9 @@ def _paste(canvas: Image.Image, data: bytes, to_map: np.ndarray, transform: Tran
     size = (np.ceil(corners.max(1)) - start).clip(1, WIDTH).astype(int)
     placed[:2, 2] -= start
     inverse = np.linalg.inv(placed)[:2].ravel().tolist()
-    piece = image.convert("RGBA").transform(tuple(size), Image.Transform.AFFINE, inverse)
-    canvas.alpha_composite(piece, tuple(start))
+    # What lies outside becomes 0, which is transparent in a thumbnail of any mode.
+    piece = image.transform(tuple(size), Image.Transform.AFFINE, inverse)
+    canvas.alpha_composite(piece.convert("RGBA"), tuple(start))
 
 
 def _graticule(crs: Crs, box: Box, to_map: np.ndarray, height: int) -> Iterator[Line]:

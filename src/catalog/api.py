@@ -32,19 +32,22 @@ def build(
     progress: _Progress | None = None,
 ) -> Report:
     """Catalogue a folder, zip, file or bucket into `out`, by default `./<name>-catalog`."""
-    from catalog.pipeline.build import Options, build
     from catalog.pipeline.workers import Workers
 
-    options = Options(
-        config=config,
-        base_url=base_url,
-        data=data,
-        sidecars=sidecars,
-        scheduler=scheduler,
-        force=force,
-        limits=Limits.of(limits),
-    )
-    return build(delivery, out, options, Workers(jobs, progress))
+    with Workers(jobs, progress) as workers:
+        workers.warm_up("catalog.pipeline.write_item")
+        from catalog.pipeline.build import Options, build
+
+        options = Options(
+            config=config,
+            base_url=base_url,
+            data=data,
+            sidecars=sidecars,
+            scheduler=scheduler,
+            force=force,
+            limits=Limits.of(limits),
+        )
+        return build(delivery, out, options, workers)
 
 
 @os_errors_explained()

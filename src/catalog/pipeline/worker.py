@@ -1,10 +1,12 @@
-"""The main loop of a worker process."""
+"""The main loop of a worker process. Its arguments are modules to import ahead of the work."""
 
+import gc
 import os
 import pickle
 import queue
 import sys
 import threading
+from importlib import import_module
 from typing import Any
 
 from catalog.pipeline.workers import attempt
@@ -19,10 +21,13 @@ def _listen(tasks: "queue.SimpleQueue[Any]") -> None:
 
 
 def main() -> None:
+    gc.set_threshold(20_000)  # The default spends a tenth of the imports' time on collecting.
     results = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # What a library prints must not mix with the results.
     tasks: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(tasks,), daemon=True).start()
+    for module in sys.argv[1:]:
+        import_module(module)
     work: Any = None
     while True:
         briefing, task = tasks.get()

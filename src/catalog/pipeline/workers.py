@@ -68,6 +68,18 @@ class Workers(ExitStack):
         self._scratch: str | None = None
         self._closed = False
 
+    def warm_up(self, *modules: str) -> None:
+        """Let a core that would be idle import what the coming work needs."""
+        if self.count > 1:
+            self._open()
+            self._process(0, *modules)
+
+    def _open(self) -> None:
+        if not self._scratch:
+            scratch = tempfile.TemporaryDirectory(prefix="catalog-", ignore_cleanup_errors=True)
+            self._scratch = self.enter_context(scratch)
+            self.callback(self._stop)
+
     def map(
         self, stage: str, work: Callable[[T], R], tasks: Sequence[T]
     ) -> Iterator[tuple[T, R | Failure]]:
@@ -83,10 +95,7 @@ class Workers(ExitStack):
             yield result
 
     def _share(self, work: Callable[[T], R], tasks: Sequence[T]) -> Iterator[tuple[T, R | Failure]]:
-        if not self._scratch:
-            scratch = tempfile.TemporaryDirectory(prefix="catalog-", ignore_cleanup_errors=True)
-            self._scratch = self.enter_context(scratch)
-            self.callback(self._stop)
+        self._open()
         pending = iter(tasks)
         results: queue.SimpleQueue[tuple[Any, Any]] = queue.SimpleQueue()
         for slot in range(min(self.count, len(tasks))):
@@ -117,7 +126,7 @@ class Workers(ExitStack):
                 process.wait()
                 results.put((task, CRASHED))
 
-    def _process(self, slot: int) -> subprocess.Popen[bytes]:
+    def _process(self, slot: int, *modules: str) -> subprocess.Popen[bytes]:
         with self._starting:
             if self._closed:
                 raise CatalogError("The run was stopped.")
@@ -133,7 +142,7 @@ class Workers(ExitStack):
             }
             self._processes[slot] = subprocess.Popen(
                 # -P: the current folder may be a delivery, and nothing is imported from there.
-                [sys.executable, "-P", "-m", "catalog.pipeline.worker"],
+                [sys.executable, "-P", "-m", "catalog.pipeline.worker", *modules],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 env=os.environ | settings,

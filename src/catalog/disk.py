@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import stat
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -23,15 +24,24 @@ def replacing(target: Path, scratch: Path | None = None) -> Iterator[Path]:
         except FileNotFoundError:
             target.parent.mkdir(parents=True, exist_ok=True)
             partial.replace(target)
-    finally:
+    except BaseException:
         partial.unlink(missing_ok=True)
+        raise
 
 
 def write(target: Path, data: bytes, scratch: Path | None = None) -> None:
     """Give `target` this content, leaving it untouched if it has it already."""
-    if target.is_symlink() or read(target) != data:
+    if not _holds(target, data):
         with replacing(target, scratch) as partial:
             partial.write_bytes(data)
+
+
+def _holds(path: Path, data: bytes) -> bool:
+    try:
+        status = path.lstat()
+    except OSError:
+        return False
+    return stat.S_ISREG(status.st_mode) and status.st_size == len(data) and read(path) == data
 
 
 def link(source: Path, target: Path, scratch: Path | None) -> bool:
@@ -39,6 +49,7 @@ def link(source: Path, target: Path, scratch: Path | None) -> bool:
     try:
         with replacing(target, scratch) as partial:
             os.link(source, partial, follow_symlinks=False)
+        partial.unlink(missing_ok=True)  # Renaming onto a link to the same file leaves both.
     except (OSError, NotImplementedError):
         return False
     return True

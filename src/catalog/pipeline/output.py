@@ -98,6 +98,7 @@ class Desk:
 
     root: Path
     files: dict[str, Entry] = field(default_factory=dict)
+    _folders: dict[str, Path] = field(default_factory=dict)  # those found to be no links
 
     def announce(self, paths: Iterable[str]) -> None:
         with (state.journal(self.root) / str(os.getpid())).open("a") as journal:
@@ -126,9 +127,12 @@ class Desk:
         self.files[path] = state.entry(target, sha256)
 
     def _target(self, path: str) -> Path:
-        target = self.root / path
-        if any(folder.is_symlink() for folder in target.parents[: path.count("/")]):
-            raise UsageError(
-                f"{target.parent} is a link, and nothing is written through one. Remove it."
-            )
-        return target
+        folder, _, name = path.rpartition("/")
+        if folder not in self._folders:
+            place = self.root / folder
+            if any(each.is_symlink() for each in (place, *place.parents)[: path.count("/")]):
+                raise UsageError(
+                    f"{place} is a link, and nothing is written through one. Remove it."
+                )
+            self._folders[folder] = place
+        return self._folders[folder] / name

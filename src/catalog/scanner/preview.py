@@ -20,14 +20,21 @@ def fit(width: float, height: float, longest: int = SIZE) -> tuple[int, int]:
 
 def pack(preview: Preview) -> bytes:
     layout = {name: (array.dtype.str, array.shape) for name, array in preview.items()}
-    pieces = [json.dumps(layout).encode(), b"\n", *(array.tobytes() for array in preview.values())]
-    return zlib.compress(b"".join(pieces), 1)
+    arrays = (np.packbits(each) if each.dtype == bool else each for each in preview.values())
+    pieces = [json.dumps(layout).encode(), b"\n", *(array.tobytes() for array in arrays)]
+    packer = zlib.compressobj(1, strategy=zlib.Z_RLE)
+    return b"".join([*map(packer.compress, pieces), packer.flush()])
 
 
 def unpack(data: bytes) -> Preview:
     layout, _, values = zlib.decompress(data).partition(b"\n")
     preview, offset = {}, 0
     for name, (dtype, shape) in json.loads(layout).items():
-        preview[name] = np.frombuffer(values, dtype, math.prod(shape), offset).reshape(shape)
-        offset += preview[name].nbytes
+        size, bits = math.prod(shape), np.dtype(dtype) == bool
+        stored = np.frombuffer(
+            values, "u1" if bits else dtype, -(-size // 8) if bits else size, offset
+        )
+        array = np.unpackbits(stored, count=size).view(bool) if bits else stored
+        preview[name] = array.reshape(shape)
+        offset += stored.nbytes
     return preview

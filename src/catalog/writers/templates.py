@@ -55,7 +55,7 @@ def render(template: str, /, **values: Any) -> bytes:
 
 def as_markup(escaped: str) -> bytes:
     """Parsers reject control characters, and turn a bare carriage return into a line feed."""
-    return text.markup_safe(escaped).replace("\r", "&#13;").encode()
+    return text.markup_safe(escaped).encode().replace(b"\r", b"&#13;")
 
 
 def indented(root: Any) -> bytes:

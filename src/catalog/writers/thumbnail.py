@@ -1,6 +1,7 @@
 """Colour a scan's samples into a PNG."""
 
 import io
+import zlib
 from typing import Any
 
 import numpy as np
@@ -26,7 +27,9 @@ def of_record(record: Record, samples: dict[str, Any]) -> bytes:
 
 def png(image: Image.Image) -> bytes:
     stream = io.BytesIO()
-    image.save(stream, "PNG", compress_level=3)
+    # Indexed maps are mostly runs, and looking only for those is both quicker and smaller.
+    strategy = zlib.Z_RLE if image.mode == "P" else zlib.Z_DEFAULT_STRATEGY
+    image.save(stream, "PNG", compress_level=3, compress_type=strategy)
     return stream.getvalue()
 
 
@@ -44,7 +47,7 @@ def _classes(legend: Legend, values: Any, visible: Any) -> Image.Image:
     colors = "00000000" + "".join(c.color + ("00" if c.outside else "ff") for c in legend.classes)
     known = np.array([each.value for each in legend.classes])
     if values.dtype == np.uint8:
-        places = np.searchsorted(known, np.arange(256), "right").astype(np.uint16)[values]
+        places = np.searchsorted(known, np.arange(256), "right").astype(np.uint16).take(values)
     else:
         places = np.searchsorted(known, values, "right")
     return _indexed(places * visible, np.frombuffer(bytes.fromhex(colors), np.uint8).reshape(-1, 4))

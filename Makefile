@@ -37,5 +37,6 @@ installs: .venv/.dev
 # pycsw pins an old OWSLib, so the tests' server has an environment of its own.
 .venv-csw/.ready:
 	$(PYTHON) -m venv .venv-csw
-	.venv-csw/bin/pip install --quiet --disable-pip-version-check pycsw==2.6.2 'sqlalchemy<2' 'setuptools<81'
+	.venv-csw/bin/pip install --quiet --disable-pip-version-check pycsw==2.6.2 'sqlalchemy<2' \
+		'setuptools<81' 'legacy-cgi; python_version >= "3.13"'
 	@touch $@

@@ -26,7 +26,7 @@ def free_port():
 
 @contextmanager
 def running(command, port=None, **options):
-    with subprocess.Popen(list(map(str, command)), stderr=subprocess.DEVNULL, **options) as process:
+    with subprocess.Popen(list(map(str, command)), **options) as process:
         try:
             deadline = time.monotonic() + 90
             while port:

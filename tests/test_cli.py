@@ -48,6 +48,8 @@ def test_exit_statuses_and_the_json_report(delivery):
         ("build delivery --config none.toml", "none.toml"),
         ("build delivery --base-url example.org", "http(s)"),
         ("build delivery -o s3://a/b", "catalog publish"),
+        ("build delivery -o s3:/a/b", "Begin it with s3://"),
+        ("build gs:a/b", "Begin it with gs://"),
         ("build https://example.org/a", "s3://"),
         ("publish delivery site", "catalog build"),
         ("serve delivery", "catalog build"),
@@ -60,6 +62,17 @@ def test_wrong_usage_exits_with_2_and_a_hint(delivery, arguments, hint):
     make.raster(delivery / "a.tif")
     result = make.run(*arguments.split())
     assert result.returncode == 2 and hint in result.stderr and not result.stdout
+
+
+def test_a_mistyped_bucket_does_not_become_a_folder(demo, tmp_path):
+    result = make.run("publish", demo / "catalog", "s3:/bucket")
+    assert result.returncode == 2 and "s3://" in result.stderr and not (tmp_path / "s3:").exists()
+
+
+def test_a_locale_without_utf8_is_named_as_the_cause(delivery):
+    make.raster(delivery / "Fläche.tif")
+    ascii_only = os.environ | {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    assert "PYTHONUTF8=1" in make.run("build", delivery, env=ascii_only).stdout
 
 
 def test_one_problem_in_850_tiles_is_one_finding(delivery):

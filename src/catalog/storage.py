@@ -40,6 +40,13 @@ def is_url(text: str) -> bool:
     return bool(re.match(r"[A-Za-z][A-Za-z0-9+]+://", text))
 
 
+def means_url(given: str) -> bool:
+    """`is_url` for what a user gave, where a lost slash must not make a local folder of it."""
+    if slip := re.match(r"(s3|gs|az|https?):(?!//)", given, re.I):
+        raise UsageError(f"That address lacks a slash. Begin it with {slip[1]}://.")
+    return is_url(given)
+
+
 def open_store(url: str, profile: str | None = None, *, probe: bool = False) -> Any:
     """The store at a URL or folder. With `probe` it gives up within seconds."""
     from obstore.store import AzureStore, GCSStore, LocalStore, S3Store

@@ -11,6 +11,7 @@ from catalog.products.match import Match
 from catalog.text import figure
 
 _REMEDY = "Write it anew with `catalog build --sidecars`, or remove it."
+_VAT_REMEDY = "Rebuild it in the program that wrote it, or remove it: we write no .vat.dbf."
 _METRES = {"m": 1, "meter": 1, "metre": 1, "km": 1000, "cm": 0.01, "ft": 0.3048, "feet": 0.3048}
 
 
@@ -58,7 +59,8 @@ def _table(table: Table, band: Band, outside: set[int | str]) -> Iterator[Proble
             wrong.append(f"{row.value}: {figure(row.area_perc)}%, not {figure(percents[0])}")
     wrong += [f"{value}: no row" for value in sorted(inside.keys() - {r.value for r in table.rows})]
     if wrong:
-        message = f"The attribute table does not describe the data ({examples(wrong)}). {_REMEDY}"
+        remedy = _VAT_REMEDY if table.path.lower().endswith(".dbf") else _REMEDY
+        message = f"The attribute table does not describe the data ({examples(wrong)}). {remedy}"
         yield Problem("data.stale-table", message, path=table.path)
 
 

@@ -185,7 +185,7 @@ def publish(
     summary = "{uploaded:,} uploaded, {unchanged:,} unchanged, {deleted:,} deleted.".format(
         **report.summary
     )
-    prefix = "Dry run: " if dry_run else ""
+    prefix = f"Dry run for {url}: " if dry_run else f"Published to {url}: "
     terminal.finish(
         report,
         prefix + summary if report.ok else "Nothing was sent.",

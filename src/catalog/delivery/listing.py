@@ -2,6 +2,7 @@
 
 import os
 import stat
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -30,7 +31,7 @@ class Source:
     @classmethod
     def of(cls, given: str | os.PathLike[str]) -> "Source":
         text = storage.as_folder(os.fspath(given))
-        if storage.is_url(text):
+        if storage.means_url(text):
             folder, _, name = text.rstrip("/").rpartition("/")
             if folder.count("/") > 1 and Path(name).suffix.lower()[1:] in FORMATS:
                 return cls(folder, Path(name).stem, None, name)
@@ -124,7 +125,10 @@ def _file(root: Path, path: str, entry: os.DirEntry[str], listing: Listing) -> F
             return None
         status = entry.stat()
     except UnicodeEncodeError:
-        listing.refuse(printable(path), DataError("Its name is not UTF-8. Rename it."))
+        message = "Its name is not UTF-8. Rename it."
+        if sys.getfilesystemencoding() != "utf-8":
+            message = "Its name cannot be read in this locale. Set PYTHONUTF8=1."
+        listing.refuse(printable(path), DataError(message))
     except OSError as error:
         message = f"It leads nowhere ({error.strerror}) and was skipped. Repair or remove it."
         listing.findings.append(Finding("data.symlink", "warning", path, message))

@@ -17,7 +17,7 @@ from catalog.state import Entry, Manifest
 
 
 def location(given: str | os.PathLike[str]) -> Path:
-    if storage.is_url(text := os.fspath(given)):
+    if storage.means_url(text := os.fspath(given)):
         raise UsageError(
             f"The output is a local folder. Build it, then run `catalog publish OUT {text}`."
         )

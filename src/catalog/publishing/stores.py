@@ -30,7 +30,7 @@ class Store(Protocol):
 
 def open_destination(root: Path, url: str, profile: str | None) -> Store:
     url = storage.as_folder(url)
-    return Bucket(url.rstrip("/"), profile) if storage.is_url(url) else Folder(root, url)
+    return Bucket(url.rstrip("/"), profile) if storage.means_url(url) else Folder(root, url)
 
 
 class Bucket:

@@ -1,11 +1,14 @@
 """`items.parquet`: the items as stac-geoparquet, for queries over a large catalogue."""
 
+import asyncio
 import json
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 from urllib.parse import urljoin
 
+BATCH = 500
 # What differs in shape from item to item cannot be a column; it stays in the item's JSON.
 _PROPERTIES = (
     "title", "datetime", "start_datetime", "end_datetime", "license", "version", "gsd",
@@ -14,10 +17,28 @@ _PROPERTIES = (
 
 
 def write(target: Path, root: Path, paths: Sequence[str], base_url: str | None) -> None:
+    def load(path: str) -> dict[str, Any]:
+        return _slim(json.loads((root / path).read_bytes()), (base_url or "") + path)
+
+    # The first batch fixes the columns, so it gets an item of every shape.
+    leaders = {*({_shape(load(p)): p for p in paths}.values() if len(paths) > BATCH else ())}
+    ordered = sorted(paths, key=lambda path: path not in leaders)
+    size = max(BATCH, len(leaders))
+    batches = (list(map(load, ordered[at : at + size])) for at in range(0, len(ordered), size))
+    with ThreadPoolExecutor(1) as thread:  # The caller's thread may have an event loop already.
+        thread.submit(asyncio.run, _write(target, batches)).result()
+
+
+async def _write(target: Path, batches: Iterator[list[dict[str, Any]]]) -> None:
     import rustac
 
-    items = [_slim(json.loads((root / p).read_bytes()), (base_url or "") + p) for p in paths]
-    rustac.write_sync(str(target), items, format="parquet")
+    async with rustac.geoparquet_writer(next(batches), str(target)) as writer:
+        for batch in batches:
+            await writer.write(batch)
+
+
+def _shape(item: dict[str, Any]) -> tuple[object, ...]:
+    return *((key, type(value)) for key, value in item["properties"].items()), *item["assets"]
 
 
 def _slim(item: dict[str, Any], address: str) -> dict[str, Any]:

@@ -1,0 +1,43 @@
+"""`items.parquet`, read by DuckDB."""
+
+import asyncio
+
+import duckdb
+import shapely
+
+import catalog
+import make
+from catalog.writers import parquet
+
+
+def rows(out, columns):
+    with duckdb.connect(config={"autoinstall_known_extensions": False}) as database:
+        query = f"SELECT {columns} FROM read_parquet(?) ORDER BY id"
+        return database.execute(query, [str(out / "items.parquet")]).fetchall()
+
+
+def test_columns_that_only_a_late_item_has_are_kept(delivery, out, monkeypatch):
+    monkeypatch.setattr(parquet, "BATCH", 2)
+    for name in "01234":
+        make.vector(delivery / f"{name}.shp", crs="+proj=laea +lat_0=51 +lon_0=9 +ellps=GRS80")
+    make.tile(delivery)
+    make.vector(delivery / "x.shp", [shapely.Point(4e6, 3e6)])
+    make.vector(delivery / "y.shp")
+    make.raster(delivery / "z.tif", crs="EPSG:4326", grid=(1, 0, 179, 0, -1, 10))
+    make.raster(delivery / "zz.tif", crs="EPSG:4326", grid=(1, 0, 9, 0, -1, 10))
+    assert catalog.build(delivery, out, jobs=1).ok
+    keys = ("gsd", "proj:code", "grid:code", "version")
+    expected = [
+        (name, *map(item["properties"].get, keys)) for name, item in sorted(make.items(out).items())
+    ]
+    assert len(expected) == 10 and set(expected[0][1:]) == {None} and None not in expected[5]
+    assert rows(out, '"id", "{}"'.format('", "'.join(keys))) == expected
+
+
+def test_it_is_written_from_within_an_event_loop(delivery, out):
+    async def as_in_a_notebook():
+        return catalog.build(delivery, out, jobs=1)
+
+    make.raster(delivery / "a.tif")
+    assert asyncio.run(as_in_a_notebook()).ok
+    assert rows(out, "id") == [("a",)]

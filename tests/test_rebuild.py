@@ -203,6 +203,13 @@ def test_a_bucket_is_scanned_in_place(tmp_path, s3, out):
     assert catalog.scan("s3://maps/in/z/a b.tif", jobs=1).summary["datasets"] == 1
 
 
+def test_a_record_does_not_depend_on_those_written_before_it(delivery, out):
+    for name, zero in (("a", 0.0), ("b", -0.0)):
+        make.raster(delivery / f"{name}.tif", np.array([[zero, 1.5]], "float32"))
+    catalog.build(delivery, out, jobs=1)
+    assert [make.iso(out, name, "//gmd:minValue") for name in "ab"] == [["0.0"], ["-0.0"]]
+
+
 @pytest.mark.usefixtures("three")
 def test_a_moved_delivery_and_output_keep_their_identifiers(tmp_path, delivery, out, build):
     (delivery / "catalog.toml").unlink()

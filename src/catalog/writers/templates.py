@@ -41,6 +41,8 @@ def _remembering(macro: Macro) -> Callable[..., str]:
     remembered = lru_cache(512, typed=True)(macro)
 
     def call(*arguments: Any) -> str:
+        if float in map(type, arguments):  # 0.0 and -0.0 would share a key, but not a text.
+            return macro(*arguments)
         try:
             return remembered(*arguments)
         except TypeError:  # An argument that cannot be hashed.

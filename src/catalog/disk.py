@@ -24,9 +24,8 @@ def replacing(target: Path, scratch: Path | None = None) -> Iterator[Path]:
         except FileNotFoundError:
             target.parent.mkdir(parents=True, exist_ok=True)
             partial.replace(target)
-    except BaseException:
+    finally:  # Also after a rename, which leaves both names if they are links to one file.
         partial.unlink(missing_ok=True)
-        raise
 
 
 def write(target: Path, data: bytes, scratch: Path | None = None) -> None:
@@ -49,7 +48,6 @@ def link(source: Path, target: Path, scratch: Path | None) -> bool:
     try:
         with replacing(target, scratch) as partial:
             os.link(source, partial, follow_symlinks=False)
-        partial.unlink(missing_ok=True)  # Renaming onto a link to the same file leaves both.
     except (OSError, NotImplementedError):
         return False
     return True

@@ -43,14 +43,15 @@ def _table(table: Table, band: Band, outside: set[int | str]) -> Iterator[Proble
         return
     counts, areas = band.counts, band.areas
     inside = {v: area for v, area in areas.items() if v != band.nodata and v not in outside}
+    inside_area, whole_area = sum(inside.values()) or 1, sum(areas.values()) or 1
     wrong = []
     for row in table.rows:
         count, area = counts.get(row.value, 0), areas.get(row.value, 0.0)
         # Producers count nodata or leave it at 0, and may take it into their percentages.
         if row.value == band.nodata and not (row.count or row.area_km2):
             continue
-        percents = [100 * inside.get(row.value, 0) / (sum(inside.values()) or 1)]
-        percents += [] if outside else [100 * area / (sum(areas.values()) or 1)]
+        percents = [100 * inside.get(row.value, 0) / inside_area]
+        percents += [] if outside else [100 * area / whole_area]
         if row.count is not None and row.count != count:
             wrong.append(f"{row.value}: {row.count:,.0f} cells, not {count:,}")
         elif row.area_km2 is not None and not _agrees(row.area_km2, area / 1e6):

@@ -18,7 +18,7 @@ def count_bytes(flat: Any) -> Any:
     whole = flat.size // 8 * 8
     counts = np.bincount(flat[whole:], minlength=256)
     sample = np.bincount(flat[:: flat.size // 1021 + 1], minlength=256)
-    likely = np.argsort(-sample)[: np.count_nonzero(sample)].tolist()
+    likely = _commonest_first(sample)
     for start in range(0, whole, CHUNK):
         chunk = flat[start : min(start + CHUNK, whole)]
         if len(likely) <= FEW and (found := _by_comparison(chunk, likely)):
@@ -31,8 +31,13 @@ def count_bytes(flat: Any) -> Any:
             chunk = others.view(np.uint8)
         counts += _histogram(chunk)
         if len(likely) <= FEW:
-            likely = np.argsort(-counts)[: np.count_nonzero(counts)].tolist()
+            likely = _commonest_first(counts)
     return counts
+
+
+def _commonest_first(counts: Any) -> list[int]:
+    values: list[int] = np.argsort(-counts)[: np.count_nonzero(counts)].tolist()
+    return values
 
 
 def _by_comparison(chunk: Any, likely: list[int]) -> list[int] | None:

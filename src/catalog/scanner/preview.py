@@ -30,11 +30,12 @@ def unpack(data: bytes) -> Preview:
     layout, _, values = zlib.decompress(data).partition(b"\n")
     preview, offset = {}, 0
     for name, (dtype, shape) in json.loads(layout).items():
-        size, bits = math.prod(shape), np.dtype(dtype) == bool
-        stored = np.frombuffer(
-            values, "u1" if bits else dtype, -(-size // 8) if bits else size, offset
-        )
-        array = np.unpackbits(stored, count=size).view(bool) if bits else stored
+        size = math.prod(shape)
+        if np.dtype(dtype) == bool:
+            stored = np.frombuffer(values, np.uint8, math.ceil(size / 8), offset)
+            array = np.unpackbits(stored, count=size).view(bool)
+        else:
+            array = stored = np.frombuffer(values, dtype, size, offset)
         preview[name] = array.reshape(shape)
         offset += stored.nbytes
     return preview

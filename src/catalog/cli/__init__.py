@@ -10,7 +10,7 @@ from catalog.text import printable
 
 
 def main() -> None:
-    gc.set_threshold(20_000)  # As in a worker: the default slows the imports.
+    gc.set_threshold(20_000)  # As in a worker, for the imports.
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # Clean up as after Ctrl-C.
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):

@@ -55,6 +55,7 @@ def build(delivery: Location, out: Location | None, options: Options, workers: W
     source = Source.of(delivery)
     options = options.checked(source)
     root = output.location(out or f"{source.name}-catalog")
+    # The workers are entered here too, so that they stop before the folder is unlocked.
     with output.claimed(root, None if source.remote else Path(source.location)), workers:
         unpacker = Unpacker(root / layout.STATE / "unpacked", options.limits)
         in_place = InPlace(root, source.folder)

@@ -21,7 +21,7 @@ def _listen(tasks: "queue.SimpleQueue[Any]") -> None:
 
 
 def main() -> None:
-    gc.set_threshold(20_000)  # The default spends a tenth of the imports' time on collecting.
+    gc.set_threshold(20_000)  # The default collects again and again while libraries load.
     results = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # What a library prints must not mix with the results.
     tasks: queue.SimpleQueue[Any] = queue.SimpleQueue()

@@ -55,7 +55,7 @@ def cores() -> int:
 
 
 class Workers(ExitStack):
-    """Processes start when they are first needed. With `jobs=1` all runs in this one."""
+    """Processes start when first needed, or in `warm_up`. With `jobs=1` all runs in this one."""
 
     def __init__(self, jobs: int | None, progress: Progress | None) -> None:
         super().__init__()

@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, settings
 import catalog
 import make
 
-pytest_plugins = ["servers"]
+pytest_plugins = ["released", "servers"]
 settings.register_profile(
     "seeded",
     derandomize=True,

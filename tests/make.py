@@ -21,6 +21,7 @@ from catalog.products.loading import shipped
 from catalog.products.match import recognise
 
 REPOSITORY = Path(__file__).parents[1]
+PROGRAMS = Path(__file__).with_name("programs")
 COMMAND = [sys.executable, "-m", "catalog"]
 GRID = (10, 0, 4_000_000, 0, -10, 3_000_000)
 KEYS = """\

@@ -1,0 +1,102 @@
+"""A folder that release 1.0.0 built and published goes on with today's code."""
+
+import shutil
+import zipfile
+
+import pytest
+
+import catalog
+import make
+
+PRODUCT = r"""
+title = "Soil survey"
+[layers.soil-clay]
+kind = "raster"
+title = "Clay content"
+names = ['soil_clay_(?P<year>\d{4})']
+example = "soil_clay_2020"
+classes = [{ value = 1, to = 3, name = "$value% clay" }]
+"""
+
+
+@pytest.fixture
+def mixed(tmp_path, delivery):
+    """A delivery with one of everything."""
+    for name in ("Straßen.tif", "Łódź 50%.tif", "x/twin.tif", "y/twin.tif", "soil_clay_2020.tif"):
+        make.raster(delivery / name)
+    make.tile(delivery)
+    make.vector(delivery / "Λίμνες.shp", kind=["a", "a", "b"])
+    for layer in ("forêts", "wells"):
+        make.vector(delivery / "pack.gpkg", layer=layer)
+    with zipfile.ZipFile(delivery / "more.zip", "w") as archive:
+        archive.write(make.raster(tmp_path / "zipped.tif"), "in/zipped.tif")
+    make.raster(delivery / "described.tif")
+    record = make.iso_record(tmp_path)
+    (delivery / "described.xml").write_text(record, "utf-8")
+    (delivery / "Straßen.clr").write_text("1 9 9 9 water")
+    (delivery / "soil.toml").write_text(PRODUCT)
+    return delivery
+
+
+def identities(out):
+    found = {
+        name: (
+            item["collection"],
+            *(item["properties"].get(f"catalog:{k}") for k in ("source", "identifier", "uuid")),
+            {key: asset["href"] for key, asset in item["assets"].items()},
+        )
+        for name, item in make.items(out).items()
+    }
+    path = "gmd:fileIdentifier | gmd:parentIdentifier | //gmd:citation//gmd:code"
+    return found | {file.name: make.iso(out, file.stem, path) for file in out.glob("iso/*.xml")}
+
+
+@pytest.mark.parametrize("kind", ["bucket", "folder without a base URL"])
+def test_ids_addresses_backups_and_what_was_sent_all_stay(
+    request, tmp_path, release, mixed, out, build, kind
+):
+    make.configure(mixed, 'products = ["soil.toml"]')
+    site = url = tmp_path / "site"
+    if kind == "bucket":
+        site, url = request.getfixturevalue("s3").folder / "site", "s3://maps/site"
+    else:
+        lines = (mixed / "catalog.toml").read_text().splitlines(keepends=True)
+        (mixed / "catalog.toml").write_text("".join(e for e in lines if "base_url" not in e))
+    release.succeed("build", mixed, "-o", out, "--sidecars")
+    release.succeed("publish", out, url)
+    before, addresses, delivered = identities(out), make.snapshot(site), make.snapshot(mixed)
+    assert {"Stra-en", "odz-50", "twin-x", "pack-forets", "zipped"} <= before.keys()
+    assert before["soil_clay_2020"][0] == "soil-clay"
+    backups = {name: sha for name, sha in delivered.items() if ".bak" in name}
+    assert backups.keys() == {"described.xml.bak", "Straßen.clr.bak"}
+
+    # Straight after the upgrade, with no build in between.
+    assert catalog.publish(out, url, delete=True).summary["uploaded"] == 0
+    for _ in "12":
+        assert build(sidecars=True).ok
+        assert identities(out) == before
+        assert {n: sha for n, sha in make.snapshot(mixed).items() if ".bak" in n} == backups
+    assert make.table(mixed / "Straßen.tif.aux.xml")[0]["class_name"] == "water"
+
+    # What only 1.0.0 has sent is withdrawn, and nothing else is.
+    shutil.rmtree(mixed / "x")
+    (site / "theirs.txt").write_text("not ours")
+    build()
+    report = catalog.publish(out, url, delete=True)
+    gone = addresses.keys() - make.snapshot(site).keys()
+    assert gone == {name for name in addresses if "twin-x" in name} != set()
+    assert report.summary["deleted"] == len(gone)
+    assert make.snapshot(site).keys() - make.snapshot(out).keys() == {"theirs.txt"}
+    assert make.snapshot(out).items() <= make.snapshot(site).items()
+
+
+def test_records_that_it_pushed_are_updated_and_withdrawn(release, delivery, out, build, csw):
+    for name in "ab":
+        make.raster(delivery / f"{name}.tif")
+    make.configure(delivery)
+    release.succeed("build", delivery, "-o", out)
+    release.succeed("csw", "push", out, csw.url)
+    (delivery / "b.tif").unlink()
+    build()
+    summary = make.strict_json(make.run("csw", "push", out, csw.url, "--delete", "--json").stdout)
+    assert (summary["summary"]["inserted"], summary["summary"]["deleted"]) == (0, 1)

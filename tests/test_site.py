@@ -12,8 +12,8 @@ from PIL import Image
 from playwright.sync_api import sync_playwright
 
 import make
-from catalog.about import About
 from catalog.describe.series import describe_series
+from catalog.model.about import About
 from catalog.pipeline.cache import Cache
 from catalog.writers import maps, site
 

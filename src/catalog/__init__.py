@@ -1,8 +1,8 @@
 """Measured, validated INSPIRE, PAM and STAC metadata for a folder of geodata."""
 
 from catalog.api import build, check, publish, scan, validate
-from catalog.facts import Facts, ScanReport
-from catalog.findings import CatalogError, Finding, Report, UsageError
+from catalog.model.facts import Facts, ScanReport
+from catalog.model.findings import CatalogError, Finding, Report, UsageError
 from catalog.version import __version__
 
 __all__ = [

@@ -8,9 +8,9 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from typing import Literal
 
-from catalog.facts import ScanReport
-from catalog.findings import Report, os_errors_explained
 from catalog.limits import Limits
+from catalog.model.facts import ScanReport
+from catalog.model.findings import Report, os_errors_explained
 
 _Location = str | os.PathLike[str]
 _Progress = Callable[[str, int, int], None]

@@ -7,8 +7,8 @@ from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, PositiveInt, model_validator
 
-from catalog import dates, vocabulary
-from catalog.about import About, Keywords, Party, Term
+from catalog.model import dates, vocabulary
+from catalog.model.about import About, Keywords, Party, Term
 from catalog.text import suggest
 from catalog.tomlio import Model
 

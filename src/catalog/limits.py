@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 
-from catalog.findings import DataError, UsageError
+from catalog.model.findings import DataError, UsageError
 from catalog.text import suggest
 
 

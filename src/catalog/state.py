@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from catalog import disk, layout
-from catalog.findings import CatalogError, UsageError
+from catalog.model.findings import CatalogError, UsageError
 
 FORMAT = 1
 Entry = tuple[int, int, str]  # size, modification time in nanoseconds, SHA-256

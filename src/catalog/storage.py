@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
-from catalog.findings import CatalogError, UsageError
+from catalog.model.findings import CatalogError, UsageError
 
 _AMBIENT_AWS = (
     "AWS_WEB_IDENTITY_TOKEN_FILE",

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
-from catalog.findings import Finding, UsageError
+from catalog.model.findings import Finding, UsageError
 from catalog.text import decode, suggest
 
 

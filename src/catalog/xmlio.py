@@ -5,7 +5,7 @@ from typing import Any
 
 from lxml import etree
 
-from catalog.findings import DataError
+from catalog.model.findings import DataError
 from catalog.text import decode
 
 Element = Any

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 from catalog.checks.problems import Problem, examples
 from catalog.delivery.sidecars import Sidecars
-from catalog.facts import Facts
-from catalog.findings import Finding, Severity
+from catalog.model.facts import Facts
+from catalog.model.findings import Finding, Severity
 from catalog.products.match import Match
 from catalog.scanner.workspace import Workspace
 from catalog.validators.files import validate_xml

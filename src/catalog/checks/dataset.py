@@ -6,8 +6,8 @@ from dataclasses import replace
 from catalog.checks import specification, truth
 from catalog.checks.problems import Problem
 from catalog.delivery.sidecars import Sidecars
-from catalog.facts import Facts
-from catalog.findings import DataError, Finding
+from catalog.model.facts import Facts
+from catalog.model.findings import DataError, Finding
 from catalog.products.match import Match
 from catalog.scanner.dataset import scan_in
 from catalog.scanner.job import Job

@@ -11,8 +11,8 @@ from catalog.checks import neighbours
 from catalog.checks.problems import Problem, examples
 from catalog.checks.specification import comparable, fitting, is_allowed, misfit
 from catalog.delivery import dbf
-from catalog.facts import Facts, Value, Vector
-from catalog.findings import Severity
+from catalog.model.facts import Facts, Value, Vector
+from catalog.model.findings import Severity
 from catalog.products.match import Match
 from catalog.products.model import Codes, FieldRule, SizeRule
 from catalog.scanner.features import Batch, Source

@@ -9,7 +9,7 @@ from rasterio.windows import Window
 from scipy import ndimage
 
 from catalog.checks.problems import Problem, examples
-from catalog.facts import Raster
+from catalog.model.facts import Raster
 from catalog.products.model import Layer, PatchRule
 from catalog.scanner.raster import open_raster
 from catalog.scanner.workspace import Workspace

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from catalog.findings import Finding, Severity
+from catalog.model.findings import Finding, Severity
 
 
 @dataclass(frozen=True)

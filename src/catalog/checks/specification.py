@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 
 from catalog.checks.problems import Problem, examples
-from catalog.facts import Facts, Field, Raster, Value, Vector
+from catalog.model.facts import Facts, Field, Raster, Value, Vector
 from catalog.products.match import Match
 from catalog.products.model import FieldRule, Layer
 from catalog.text import counted, figure, plain

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from catalog.checks.problems import Problem, examples
 from catalog.delivery.sidecars import DeliveredRecord, Sidecars, StoredStatistics, Table
-from catalog.facts import Band, Box, Facts, Raster
+from catalog.model.facts import Band, Box, Facts, Raster
 from catalog.products.match import Match
 from catalog.text import figure
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from catalog.checks.problems import examples
 from catalog.delivery.files import Dataset
-from catalog.findings import Finding
+from catalog.model.findings import Finding
 from catalog.products.loading import Product
 from catalog.products.match import Match, nearest
 

@@ -5,7 +5,7 @@ import os
 import signal
 import sys
 
-from catalog.findings import CatalogError, UsageError, os_errors_explained
+from catalog.model.findings import CatalogError, UsageError, os_errors_explained
 from catalog.text import printable
 
 

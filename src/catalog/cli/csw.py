@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from catalog.cli import terminal
 from catalog.cli.options import Json, Out, Strict
-from catalog.findings import UsageError
+from catalog.model.findings import UsageError
 
 if TYPE_CHECKING:
     from catalog.publishing.csw_client import Client

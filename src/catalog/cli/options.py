@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-from catalog.findings import UsageError
+from catalog.model.findings import UsageError
 
 Delivery = Annotated[
     str, Argument(metavar="DELIVERY", help="A folder, a zip, one file, or s3://bucket/prefix.")

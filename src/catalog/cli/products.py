@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from catalog.findings import UsageError
 from catalog.limits import Limits
+from catalog.model.findings import UsageError
 from catalog.pipeline.survey import CONFIG, configure
 from catalog.products.loading import Product
 from catalog.text import suggest

@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 
 import typer
 
-from catalog.findings import Finding, Report
+from catalog.model.findings import Finding, Report
 from catalog.text import counted, printable
 
 _COLORS = {"error": "red", "warning": "yellow", "info": "blue"}

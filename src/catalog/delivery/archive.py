@@ -12,8 +12,8 @@ from pathlib import Path
 
 from catalog import disk
 from catalog.delivery.files import File
-from catalog.findings import DataError
 from catalog.limits import Limits
+from catalog.model.findings import DataError
 from catalog.text import digest
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, ValueError, RuntimeError)

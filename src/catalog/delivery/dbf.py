@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from catalog.findings import DataError
+from catalog.model.findings import DataError
 
 # Text is read as Latin-1, which keeps every byte, and decoded once all of it has been seen.
 BYTES = "ISO-8859-1"

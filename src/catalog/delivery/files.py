@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any, Literal
 
 from catalog import storage
-from catalog.findings import CatalogError, DataError
 from catalog.limits import Limits
+from catalog.model.findings import CatalogError, DataError
 
 Format = Literal["geotiff", "shapefile", "geopackage"]
 CHANGED = "changed while it was being read. Run again once it is complete."

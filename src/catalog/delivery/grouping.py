@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from pathlib import Path
 
 from catalog.delivery.files import Dataset, File, Format
-from catalog.findings import Finding, Severity
+from catalog.model.findings import Finding, Severity
 from catalog.text import counted, some
 
 FORMATS: dict[str, Format] = {

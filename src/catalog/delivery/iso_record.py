@@ -7,12 +7,13 @@ from typing import Any
 
 from lxml import etree
 
-from catalog import dates, vocabulary, xmlio
-from catalog.about import About, Identifier, Keywords, Party, Restriction, Term, Thesaurus
+from catalog import xmlio
 from catalog.delivery.sidecars import DeliveredRecord
-from catalog.facts import Box
-from catalog.findings import DataError, Finding
 from catalog.keys import is_web_address
+from catalog.model import dates, vocabulary
+from catalog.model.about import About, Identifier, Keywords, Party, Restriction, Term, Thesaurus
+from catalog.model.facts import Box
+from catalog.model.findings import DataError, Finding
 from catalog.xmlio import Element, find, text, texts
 
 _ID = "gmd:identificationInfo[1]/*"

@@ -12,8 +12,8 @@ from catalog.delivery.archive import Unpacker
 from catalog.delivery.files import File, unreadable
 from catalog.delivery.grouping import FORMATS
 from catalog.disk import is_plain
-from catalog.findings import DataError, Finding, UsageError
 from catalog.layout import STATE
+from catalog.model.findings import DataError, Finding, UsageError
 from catalog.text import markup_safe, printable, suggest
 
 _LITTER = {"__macosx", "thumbs.db", "desktop.ini", "$recycle.bin", "lost+found"}

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 
 from lxml import etree
 
-from catalog.about import Style
 from catalog.delivery.sidecars import StoredStatistics, Table
 from catalog.delivery.tables import interpret, number
-from catalog.facts import Transform
-from catalog.findings import DataError
+from catalog.model.about import Style
+from catalog.model.facts import Transform
+from catalog.model.findings import DataError
 from catalog.xmlio import Element, find, text
 
 _STATISTICS = ("minimum", "maximum", "mean", "stddev", "valid_percent")

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, field
 
-from catalog.about import About, Style
-from catalog.facts import Box
+from catalog.model.about import About, Style
+from catalog.model.facts import Box
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from catalog.about import Style
 from catalog.delivery.sidecars import Row, Table
-from catalog.findings import DataError
+from catalog.model.about import Style
+from catalog.model.findings import DataError
 from catalog.text import decode
 
 # What a column holds: by GDAL's usage code if it has one, else by its name.

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from catalog import disk
 from catalog.demo import rasters, vectors
-from catalog.findings import UsageError
+from catalog.model.findings import UsageError
 from catalog.products.loading import shipped
 from catalog.products.match import recognise
 

@@ -7,13 +7,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from catalog.about import Style
 from catalog.config import Settings
 from catalog.delivery.sidecars import Sidecars
-from catalog.facts import Band, Field, Raster, Value, Vector
-from catalog.findings import DataError
+from catalog.model.about import Style
+from catalog.model.facts import Band, Field, Raster, Value, Vector
+from catalog.model.findings import DataError
+from catalog.model.record import Class, Classification, Legend
 from catalog.products.model import ClassRule, Layer
-from catalog.record import Class, Classification, Legend
 from catalog.text import suggest
 
 FEW = 32

@@ -2,18 +2,18 @@
 
 from dataclasses import dataclass, replace
 
-from catalog import dates
-from catalog.about import About, Identifier, Term
 from catalog.config import Settings
 from catalog.delivery.files import Dataset
 from catalog.delivery.sidecars import Sidecars
 from catalog.describe import classes, precedence
 from catalog.describe.gaps import gaps
-from catalog.facts import Facts
-from catalog.findings import DataError, Finding
+from catalog.model import dates
+from catalog.model.about import About, Identifier, Term
+from catalog.model.facts import Facts
+from catalog.model.findings import DataError, Finding
+from catalog.model.record import Classification, Column, Identity, Place, Record
+from catalog.model.vocabulary import CONDITIONS
 from catalog.products.match import Match
-from catalog.record import Classification, Column, Identity, Place, Record
-from catalog.vocabulary import CONDITIONS
 
 COLUMNS = (
     *(Column(name, name) for name in ("value", "count", "area_km2", "area_perc")),

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from catalog.about import About
-from catalog.findings import Finding
+from catalog.model.about import About
+from catalog.model.findings import Finding
 
 
 @dataclass(frozen=True)

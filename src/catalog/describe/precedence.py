@@ -5,11 +5,11 @@ from contextlib import suppress
 from dataclasses import fields, replace
 from typing import Any
 
-from catalog import dates
-from catalog.about import About, Keywords, Quality, Term, Thesaurus
-from catalog.facts import Facts
+from catalog.model import dates
+from catalog.model.about import About, Keywords, Quality, Term, Thesaurus
+from catalog.model.facts import Facts
+from catalog.model.vocabulary import OPEN_ACCESS
 from catalog.products.match import Match
-from catalog.vocabulary import OPEN_ACCESS
 
 _JOINED = ("notes", "quality", "links", "restrictions")
 

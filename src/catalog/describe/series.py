@@ -4,13 +4,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from catalog import dates
-from catalog.about import About, Identifier, Term
 from catalog.describe.precedence import join_keywords
 from catalog.describe.totals import totals
-from catalog.facts import Transform
 from catalog.geo.boxes import enclose
-from catalog.record import Class, Legend, Member, Record, Series, Traits
+from catalog.model import dates
+from catalog.model.about import About, Identifier, Term
+from catalog.model.facts import Transform
+from catalog.model.record import Class, Legend, Member, Record, Series, Traits
 from catalog.text import counted, digest, some
 
 T = TypeVar("T")

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from catalog.facts import Value
 from catalog.geo.boxes import split
-from catalog.record import Member, Totals, Traits
+from catalog.model.facts import Value
+from catalog.model.record import Member, Totals, Traits
 
 
 def period(start: str | None, end: str | None) -> str:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from catalog.facts import Box
+from catalog.model.facts import Box
 
 
 def split(box: Box) -> list[Box]:

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
-from catalog.facts import Crs
-from catalog.findings import DataError
+from catalog.model.facts import Crs
+from catalog.model.findings import DataError
 
 Floats = NDArray[np.float64]
 REMEDY = 'Give the right one with the `crs` key in catalog.toml, such as crs = "EPSG:25832".'

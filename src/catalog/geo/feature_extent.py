@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import shapely
 
-from catalog.facts import Box, Crs
 from catalog.geo.crs import Floats, degrees_per_unit, misfit, to_lonlat, wrap
 from catalog.geo.measure import single_parts, vertices
+from catalog.model.facts import Box, Crs
 
 _GROUP = 32
 

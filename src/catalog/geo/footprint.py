@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import shapely
 
-from catalog.facts import Box, Crs, Footprint
 from catalog.geo import boxes
 from catalog.geo.crs import (
     Floats,
@@ -17,6 +16,7 @@ from catalog.geo.crs import (
     to_lonlat,
     wrap,
 )
+from catalog.model.facts import Box, Crs, Footprint
 
 Geometry = Any
 DECIMALS = 7  # about a centimetre

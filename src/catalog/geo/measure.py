@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 from pyproj import Geod
 
-from catalog.facts import Basis, Box, Crs, Transform
 from catalog.geo.crs import Floats, degrees_per_unit, to_lonlat, wrap
+from catalog.model.facts import Basis, Box, Crs, Transform
 
 FAITHFUL = 0.01  # Within this, map figures are the ones that a producer and any GIS would state.
 _GEOD = Geod(ellps="WGS84")

@@ -10,7 +10,7 @@ from urllib.parse import quote
 
 from catalog import layout, media
 from catalog.delivery.files import Dataset, File
-from catalog.record import Asset, Record
+from catalog.model.record import Asset, Record
 
 _PARTS = ("shx", "dbf", "prj", "cpg", "qpj", "sbn", "sbx", "qix")
 _TITLES = {

@@ -4,12 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from catalog import config, dates, layout
+from catalog import config, layout
 from catalog.checks import whole
 from catalog.delivery.archive import Unpacker
 from catalog.delivery.listing import Source
-from catalog.findings import Finding, Report, UsageError, fold
 from catalog.limits import Limits
+from catalog.model import dates
+from catalog.model.findings import Finding, Report, UsageError, fold
+from catalog.model.vocabulary import LOCATOR
 from catalog.pipeline import identities, output, scanning
 from catalog.pipeline.cache import Cache, Index
 from catalog.pipeline.in_place import InPlace
@@ -20,7 +22,6 @@ from catalog.pipeline.workers import Workers
 from catalog.pipeline.writing import Writing
 from catalog.state import Manifest
 from catalog.text import suggest
-from catalog.vocabulary import LOCATOR
 
 _MODES = ("link", "copy", "reference")
 

@@ -12,8 +12,8 @@ from typing import Any
 from pydantic import ConfigDict, TypeAdapter
 
 from catalog import disk, layout
-from catalog.findings import Finding
-from catalog.record import Card, Member, Traits
+from catalog.model.findings import Finding
+from catalog.model.record import Card, Member, Traits
 from catalog.scanner.job import VERSION, Job, Scan
 from catalog.state import Entry
 from catalog.text import digest

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 from typing import Any, TypeVar
 
-from catalog.findings import CatalogError, UsageError
+from catalog.model.findings import CatalogError, UsageError
 from catalog.pipeline.workers import CRASHED, Failure, attempt
 from catalog.version import __version__
 

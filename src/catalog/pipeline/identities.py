@@ -10,9 +10,9 @@ from pathlib import Path
 
 from catalog import layout, state
 from catalog.delivery.files import Dataset
-from catalog.findings import Finding
+from catalog.model.findings import Finding
+from catalog.model.record import Identity
 from catalog.pipeline.cache import Brief
-from catalog.record import Identity
 from catalog.text import digest, slug
 
 Key = tuple[str, str | None]  # the path in the delivery, and the layer

@@ -14,7 +14,7 @@ from pathlib import Path
 
 from catalog import disk, layout, state
 from catalog.delivery.files import Dataset, File
-from catalog.findings import Finding
+from catalog.model.findings import Finding
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from pathlib import Path
 from catalog import disk
 from catalog.describe.dataset import Subject
 from catalog.describe.gaps import GAPS, gaps
-from catalog.findings import Report, UsageError, fold
+from catalog.model.findings import Report, UsageError, fold
 from catalog.pipeline.review import scans
 from catalog.pipeline.survey import CONFIG, Survey
 from catalog.pipeline.workers import Workers

@@ -12,7 +12,7 @@ from urllib.parse import unquote
 
 from catalog import disk, layout, state, storage
 from catalog.delivery.files import File
-from catalog.findings import UsageError
+from catalog.model.findings import UsageError
 from catalog.state import Entry, Manifest
 
 

@@ -3,13 +3,13 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from catalog.about import About
-from catalog.findings import Finding
+from catalog.model.about import About
+from catalog.model.findings import Finding
+from catalog.model.record import Identity
 from catalog.pipeline import identities
 from catalog.pipeline.cache import Scanned
 from catalog.pipeline.identities import Claim, Key
 from catalog.pipeline.survey import Survey
-from catalog.record import Identity
 
 
 @dataclass(frozen=True)

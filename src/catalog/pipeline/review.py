@@ -3,8 +3,8 @@
 from functools import partial
 
 from catalog.checks import whole
-from catalog.facts import Facts, ScanReport
-from catalog.findings import Finding, Report, fold
+from catalog.model.facts import Facts, ScanReport
+from catalog.model.findings import Finding, Report, fold
 from catalog.pipeline import scanning
 from catalog.pipeline.survey import Survey
 from catalog.pipeline.workers import Failure, Workers

@@ -7,8 +7,8 @@ from functools import partial
 from pathlib import Path
 
 from catalog import disk
-from catalog.about import About
 from catalog.delivery.files import Dataset, File
+from catalog.model.about import About
 from catalog.pipeline import cluster
 from catalog.pipeline.cache import Brief, Cache, Scanned, scan_key, touch_key
 from catalog.pipeline.survey import Survey

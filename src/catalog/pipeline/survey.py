@@ -13,8 +13,8 @@ from catalog.delivery.archive import Unpacker
 from catalog.delivery.files import Dataset, File
 from catalog.delivery.grouping import group
 from catalog.delivery.listing import Source, list_files
-from catalog.findings import DataError, Finding, UsageError
 from catalog.limits import Limits
+from catalog.model.findings import DataError, Finding, UsageError
 from catalog.products import loading
 from catalog.products.loading import Product
 from catalog.products.match import Match, recognise

@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from catalog.about import About
 from catalog.config import Config
 from catalog.delivery.files import Dataset
-from catalog.findings import Finding
+from catalog.model.about import About
+from catalog.model.findings import Finding
+from catalog.model.record import Card, Identity, Member, Traits
 from catalog.pipeline.cache import Receipt
 from catalog.products.loading import Product
-from catalog.record import Card, Identity, Member, Traits
 from catalog.state import Entry
 
 

@@ -6,8 +6,8 @@ from functools import partial
 from pathlib import Path
 
 from catalog.delivery.files import File
-from catalog.findings import SEVERITIES, DataError, Finding, Report, UsageError
 from catalog.limits import Limits
+from catalog.model.findings import SEVERITIES, DataError, Finding, Report, UsageError
 from catalog.pipeline.survey import Location
 from catalog.pipeline.workers import Failure, Workers
 from catalog.validators import files, inspire

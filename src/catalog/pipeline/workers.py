@@ -12,7 +12,7 @@ from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from catalog.findings import CatalogError, DataError, Finding, UsageError
+from catalog.model.findings import CatalogError, DataError, Finding, UsageError
 
 T = TypeVar("T")
 R = TypeVar("R")

@@ -4,21 +4,21 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from catalog import disk, layout
-from catalog.about import About
 from catalog.checks.dataset import cheap
 from catalog.describe.dataset import Subject, describe
 from catalog.describe.gaps import explained_rules
 from catalog.describe.series import summarise
-from catalog.findings import DataError, Finding
+from catalog.model.about import About
+from catalog.model.findings import DataError, Finding
+from catalog.model.record import Asset, Record, Traits
+from catalog.model.vocabulary import LOCATOR
 from catalog.pipeline import assets
 from catalog.pipeline.cache import Cache, Receipt
 from catalog.pipeline.output import Desk
 from catalog.pipeline.tasks import Context, ItemTask
 from catalog.products.match import recognise
-from catalog.record import Asset, Record, Traits
 from catalog.scanner import preview
 from catalog.validators.files import validate
-from catalog.vocabulary import LOCATOR
 from catalog.writers import iso, legends, pam, placement, site, stac, thumbnail
 
 _UPWARD = ("root", "parent", "collection")  # Those files are written after this one.

@@ -3,15 +3,15 @@
 from dataclasses import replace
 
 from catalog import disk, layout, state
-from catalog.about import About
 from catalog.describe.series import describe_series
 from catalog.describe.totals import period
+from catalog.model.about import About
+from catalog.model.record import Card, Member
 from catalog.pipeline import assets
 from catalog.pipeline.cache import Receipt
 from catalog.pipeline.output import Desk
 from catalog.pipeline.tasks import CollectionTask, Context, RootTask
 from catalog.pipeline.write_item import failures
-from catalog.record import Card, Member
 from catalog.writers import iso, legends, maps, parquet, site, stac
 
 

@@ -5,14 +5,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from importlib.util import find_spec
 
-from catalog import dates, layout, resources, state
-from catalog.findings import CatalogError, Finding
+from catalog import layout, resources, state
+from catalog.model import dates
+from catalog.model.findings import CatalogError, Finding
+from catalog.model.record import Identity
 from catalog.pipeline.cache import Index, Receipt
 from catalog.pipeline.identities import Key
 from catalog.pipeline.plan import Plan
 from catalog.pipeline.tasks import CollectionTask, Context, ItemTask, RootTask
 from catalog.pipeline.workers import Failure, Workers
-from catalog.record import Identity
 from catalog.text import digest
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
-from catalog.findings import UsageError
+from catalog.model.findings import UsageError
 from catalog.products.model import Family, Layer
 from catalog.text import digest, slug, suggest
 from catalog.tomlio import Document

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from string import Template
 
-from catalog.facts import Box
+from catalog.model.facts import Box
 from catalog.products.loading import Product
 from catalog.products.model import Area, Layer
 from catalog.text import likeness

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from catalog import layout, state, xmlio
-from catalog.findings import DataError, Finding, Report, UsageError, fold
+from catalog.model.findings import DataError, Finding, Report, UsageError, fold
 from catalog.pipeline.workers import Progress
 from catalog.publishing import gate
 from catalog.publishing.csw_client import Client

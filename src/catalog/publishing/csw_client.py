@@ -11,7 +11,7 @@ from owslib.csw import CatalogueServiceWeb
 from owslib.ows import ExceptionReport
 
 from catalog import xmlio
-from catalog.findings import CatalogError, DataError, UsageError
+from catalog.model.findings import CatalogError, DataError, UsageError
 from catalog.xmlio import Element
 
 _GMD = xmlio.NAMESPACES["gmd"]

@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from catalog import disk, layout, state
-from catalog.findings import Finding
 from catalog.limits import Limits
+from catalog.model.findings import Finding
 from catalog.pipeline.validate import verdicts_on
 from catalog.pipeline.workers import Progress, Workers
 from catalog.state import Manifest

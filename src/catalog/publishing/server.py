@@ -9,7 +9,7 @@ from typing import Any
 from urllib.parse import quote, unquote
 
 from catalog import layout, media
-from catalog.findings import UsageError
+from catalog.model.findings import UsageError
 
 
 class Server(ThreadingHTTPServer):

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Protocol
 
 from catalog import disk, layout, media, storage
-from catalog.findings import UsageError
+from catalog.model.findings import UsageError
 
 _PART = 8 << 20
 _CHANGING = (".json", ".xml", ".html", ".css", ".js", ".parquet")

@@ -8,7 +8,7 @@ from itertools import groupby
 from pathlib import Path
 
 from catalog import layout, state
-from catalog.findings import Finding, Report, fold
+from catalog.model.findings import Finding, Report, fold
 from catalog.pipeline.workers import Progress
 from catalog.publishing import gate
 from catalog.publishing.ledger import Ledger

@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from catalog.facts import Field, Share, Value
+from catalog.model.facts import Field, Share, Value
 
 MOST_VALUES = 256
 

@@ -12,7 +12,7 @@ import numpy as np
 from rasterio.enums import ColorInterp, MaskFlags
 from rasterio.windows import Window
 
-from catalog.findings import DataError
+from catalog.model.findings import DataError
 from catalog.scanner.gdal import gdal, open_tiff
 from catalog.scanner.strips import Strips, can_stream
 from catalog.scanner.tiff import Structure, confirm_tiff

@@ -1,10 +1,10 @@
 """Read a dataset's descriptive sidecars. None of them can cost the dataset."""
 
-from catalog.about import Style
 from catalog.delivery import dbf, tables
 from catalog.delivery.iso_record import read_record
 from catalog.delivery.pam_file import Pam, read_pam
 from catalog.delivery.sidecars import DeliveredRecord, Sidecars, StoredStatistics, Table
+from catalog.model.about import Style
 from catalog.scanner.workspace import Workspace
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from catalog import disk
 from catalog.delivery.pam_file import Pam
 from catalog.delivery.sidecars import StoredStatistics
-from catalog.findings import DataError
+from catalog.model.findings import DataError
 from catalog.scanner import preview
 from catalog.scanner.companions import delivered_pam, read_sidecars
 from catalog.scanner.job import Job, Layer, Scan

@@ -16,8 +16,8 @@ import pyogrio.raw
 import shapely
 
 from catalog.delivery import dbf
-from catalog.facts import Box
-from catalog.findings import DataError
+from catalog.model.facts import Box
+from catalog.model.findings import DataError
 from catalog.scanner.workspace import Workspace
 
 BATCH_BYTES, BATCH_FEATURES = 8 << 20, 20_000

@@ -4,9 +4,9 @@ import math
 from typing import Any
 
 from catalog.delivery.pam_file import Pam
-from catalog.facts import Crs, Transform
-from catalog.findings import DataError
 from catalog.geo import crs as systems
+from catalog.model.facts import Crs, Transform
+from catalog.model.findings import DataError
 from catalog.scanner.workspace import Workspace
 from catalog.text import plain
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 from catalog.delivery.files import Dataset
 from catalog.delivery.sidecars import Sidecars
-from catalog.facts import Facts, Transform
-from catalog.findings import Finding
 from catalog.limits import Limits
+from catalog.model.facts import Facts, Transform
+from catalog.model.findings import Finding
 
 VERSION = 1  # Raise it whenever a scan of the same files would give other facts.
 

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from catalog.facts import Crs, Transform
 from catalog.geo.measure import cell_areas
+from catalog.model.facts import Crs, Transform
 from catalog.scanner import preview
 from catalog.scanner.blocks import Piece, Reader
 from catalog.scanner.tally import Narrow, Result, Wide, is_valid

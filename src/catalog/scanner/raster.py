@@ -12,8 +12,8 @@ from rasterio.enums import ColorInterp
 
 from catalog.delivery.pam_file import Pam, stored_statistics
 from catalog.delivery.sidecars import StoredStatistics
-from catalog.facts import Band, Crs, Facts, Footprint, Number, Raster, Transform
 from catalog.geo import footprint, measure
+from catalog.model.facts import Band, Crs, Facts, Footprint, Number, Raster, Transform
 from catalog.scanner import georeference, preview
 from catalog.scanner.blocks import Reader
 from catalog.scanner.gdal import gdal, open_tiff

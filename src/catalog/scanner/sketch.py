@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 from PIL import Image, ImageDraw
 
-from catalog.facts import Box
 from catalog.geo.measure import single_parts
+from catalog.model.facts import Box
 from catalog.scanner import preview
 from catalog.scanner.job import Picture
 

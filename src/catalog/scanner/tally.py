@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from catalog.facts import Histogram, Number, Statistics
+from catalog.model.facts import Histogram, Number, Statistics
 from catalog.scanner.byte_counts import count_bytes
 
 BUCKETS = 256

@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 import tifffile
 
-from catalog.findings import DataError
+from catalog.model.findings import DataError
 
 logging.getLogger("tifffile").setLevel(logging.CRITICAL)
 _MAGIC = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")

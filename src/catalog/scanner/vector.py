@@ -9,9 +9,9 @@ import numpy as np
 import shapely
 
 from catalog.delivery import dbf
-from catalog.facts import Box, Crs, Facts, Vector
 from catalog.geo import boxes, footprint, measure
 from catalog.geo.feature_extent import lonlat_boxes
+from catalog.model.facts import Box, Crs, Facts, Vector
 from catalog.scanner import georeference, preview, sketch
 from catalog.scanner.attributes import FieldTally, Part
 from catalog.scanner.features import Batch, Source

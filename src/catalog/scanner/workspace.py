@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from catalog import xmlio
 from catalog.delivery.dbf import named_in_cpg
-from catalog.findings import DataError, Finding, Severity
+from catalog.model.findings import DataError, Finding, Severity
 from catalog.scanner.job import Job
 from catalog.text import decode
 

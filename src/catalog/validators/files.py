@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NoReturn
 
 from catalog import xmlio
-from catalog.findings import DataError, Finding
+from catalog.model.findings import DataError, Finding
 from catalog.validators import inspire, pam, stac
 
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 
-from catalog import vocabulary
-from catalog.findings import Finding
+from catalog.model import vocabulary
+from catalog.model.findings import Finding
 from catalog.resources import ISO_SCHEMAS, SCHEMAS
 from catalog.text import suggest
 from catalog.validators import xsd

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from catalog.findings import Finding
+from catalog.model.findings import Finding
 from catalog.resources import SCHEMAS
 from catalog.validators import xsd
 from catalog.xmlio import Element

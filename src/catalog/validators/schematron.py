@@ -4,7 +4,7 @@ from pathlib import Path
 
 from lxml import etree
 
-from catalog.findings import Finding
+from catalog.model.findings import Finding
 from catalog.xmlio import Element
 
 

@@ -11,7 +11,7 @@ from urllib.parse import unquote, urlsplit
 
 import jsonschema_rs
 
-from catalog.findings import Finding
+from catalog.model.findings import Finding
 
 _KINDS = {"Feature": "item", "Collection": "collection", "Catalog": "catalog"}
 _FILES = {

@@ -7,7 +7,7 @@ from typing import Any
 
 from lxml import etree
 
-from catalog.findings import Finding
+from catalog.model.findings import Finding
 from catalog.xmlio import Element
 
 MOST = 10

@@ -7,11 +7,12 @@ from datetime import datetime
 from typing import Any
 from urllib.parse import urljoin
 
-from catalog import dates, layout, vocabulary, xmlio
-from catalog.about import About, Keywords, Party, Term, Thesaurus
-from catalog.facts import Box, Crs
+from catalog import layout, xmlio
 from catalog.geo.boxes import outward
-from catalog.record import Record, Series
+from catalog.model import dates, vocabulary
+from catalog.model.about import About, Keywords, Party, Term, Thesaurus
+from catalog.model.facts import Box, Crs
+from catalog.model.record import Record, Series
 from catalog.text import figure
 from catalog.writers.templates import indented, render
 

@@ -1,6 +1,6 @@
 """Legend files for QGIS, for SLD servers and for ArcGIS."""
 
-from catalog.record import Legend
+from catalog.model.record import Legend
 from catalog.writers.templates import render
 
 SUFFIXES = ("qml", "sld", "clr")

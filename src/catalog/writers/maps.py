@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from PIL import Image
 
-from catalog.facts import Box, Crs, Transform
 from catalog.geo.boxes import enclose
 from catalog.geo.crs import from_lonlat
-from catalog.record import Member, Series
+from catalog.model.facts import Box, Crs, Transform
+from catalog.model.record import Member, Series
 from catalog.writers.thumbnail import png
 
 WIDTH, MARGIN, MOST = 960, 28, 12

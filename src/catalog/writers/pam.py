@@ -7,8 +7,8 @@ from xml.sax.saxutils import escape
 from lxml import etree
 
 from catalog import xmlio
-from catalog.facts import Band, Raster
-from catalog.record import Classification, Column, Record
+from catalog.model.facts import Band, Raster
+from catalog.model.record import Classification, Column, Record
 from catalog.text import markup_safe
 from catalog.writers.templates import as_markup, indented
 

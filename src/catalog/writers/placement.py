@@ -2,7 +2,7 @@
 
 from pyproj import CRS
 
-from catalog.facts import Crs, Raster
+from catalog.model.facts import Crs, Raster
 from catalog.text import plain
 
 

@@ -7,8 +7,8 @@ from urllib.parse import urljoin
 
 from catalog import layout
 from catalog.describe.totals import period
-from catalog.findings import Finding
-from catalog.record import Card, Class, Member, Record, Series
+from catalog.model.findings import Finding
+from catalog.model.record import Card, Class, Member, Record, Series
 from catalog.resources import TEMPLATES
 from catalog.text import aligned, byte_size, figure
 from catalog.writers.maps import Map

@@ -7,11 +7,12 @@ from typing import Any
 import pystac
 from pydantic_core import to_json
 
-from catalog import dates, layout
-from catalog.about import About
-from catalog.record import Asset, Card, Record, Series
+from catalog import layout
+from catalog.model import dates
+from catalog.model.about import About
+from catalog.model.record import Asset, Card, Record, Series
+from catalog.model.vocabulary import ACCESS, CONDITIONS, THEMES
 from catalog.text import slug, uri
-from catalog.vocabulary import ACCESS, CONDITIONS, THEMES
 from catalog.writers import stac_fields
 
 _EXTENSIONS = {

@@ -3,8 +3,8 @@
 import re
 from typing import Any
 
-from catalog.facts import Band, Field, Raster
-from catalog.record import Classification, Legend, Record
+from catalog.model.facts import Band, Field, Raster
+from catalog.model.record import Classification, Legend, Record
 from catalog.text import slug
 
 

@@ -9,7 +9,8 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from jinja2.runtime import Macro
 from lxml import etree
 
-from catalog import text, vocabulary
+from catalog import text
+from catalog.model import vocabulary
 from catalog.resources import TEMPLATES
 
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from PIL import Image
 
-from catalog.facts import Raster, Vector
-from catalog.record import Legend, Record
+from catalog.model.facts import Raster, Vector
+from catalog.model.record import Legend, Record
 
 _RAMP = np.array([(38, 52, 110), (44, 118, 142), (66, 173, 127), (178, 215, 90), (250, 240, 160)])
 _PLAIN = (86, 148, 184)

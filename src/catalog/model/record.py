@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from catalog.about import About
-from catalog.facts import Box, Crs, Facts, Transform, Value
+from catalog.model.about import About
+from catalog.model.facts import Box, Crs, Facts, Transform, Value
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,7 +6,7 @@ import re
 import time
 from datetime import UTC, date, datetime
 
-from catalog.findings import UsageError
+from catalog.model.findings import UsageError
 
 _MONTHS = "january february march april may june july august september october november december"
 _CLOCK = re.compile(

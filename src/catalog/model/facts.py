@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from catalog.findings import Report
+from catalog.model.findings import Report
 
 Box = tuple[float, float, float, float]  # west, south, east, north; west > east across 180°
 Transform = tuple[float, float, float, float, float, float]  # in the order of `proj:transform`

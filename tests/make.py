@@ -15,8 +15,8 @@ import rasterio
 import shapely
 from lxml import etree
 
-from catalog import xmlio
 from catalog.demo import rasters, vectors
+from catalog.io import xmlio
 from catalog.products.loading import shipped
 from catalog.products.match import recognise
 

@@ -13,7 +13,7 @@ from owslib.iso import MD_Metadata
 
 import catalog
 import make
-from catalog.resources import ISO_SCHEMAS
+from catalog.io.resources import ISO_SCHEMAS
 
 
 @pytest.fixture(scope="module")

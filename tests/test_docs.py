@@ -17,12 +17,12 @@ import typer.main
 
 import catalog
 import make
-from catalog import config, keys
 from catalog.cli.commands import app
-from catalog.limits import Limits
+from catalog.config import keys, settings
+from catalog.config.limits import Limits
+from catalog.config.toml_file import Document, Model
+from catalog.io.resources import SCHEMAS
 from catalog.products import loading, model
-from catalog.resources import SCHEMAS
-from catalog.tomlio import Document, Model
 
 PAGES = [make.REPOSITORY / "README.md", *sorted(make.REPOSITORY.glob("docs/*.md"))]
 SOURCE = make.REPOSITORY / "src" / "catalog"
@@ -50,7 +50,9 @@ def fits(text, schema):
 def test_toml_examples_load_and_fit_their_schema(text):
     document = Document(text.encode(), "example")
     assert (
-        loading.read(document) if "[layers" in text else document.read(config.Config, document.data)
+        loading.read(document)
+        if "[layers" in text
+        else document.read(settings.Config, document.data)
     )
     schema = "product.schema.json" if "[layers" in text else "catalog.schema.json"
     assert fits(text, schema) and not fits(f"{text}\nunknown = 1", schema)
@@ -95,7 +97,7 @@ def test_examples_that_need_a_server_use_real_commands_and_flags():
 def test_the_sql_example_runs(demo, monkeypatch):
     monkeypatch.chdir(demo / "catalog")
     (query,) = blocks("sql")
-    with duckdb.connect(config={"autoinstall_known_extensions": False}) as database:
+    with duckdb.connect(settings={"autoinstall_known_extensions": False}) as database:
         ((name, href),) = database.execute(query).fetchall()
     assert f"{name}.tif" == make.tile_name("TCD", 2018, "E44N31") and Path(href).is_file()
 
@@ -124,7 +126,9 @@ def test_every_key_limit_and_public_name_is_documented():
         )
         return {name for each in models for name in each.model_fields}
 
-    assert not fields(config, keys) - {"value"} - set(re.findall(r"`(\w+)`", page("configuration")))
+    assert (
+        not fields(settings, keys) - {"value"} - set(re.findall(r"`(\w+)`", page("configuration")))
+    )
     assert not fields(model) - fields(keys) - set(re.findall(r"\w+", page("products")))
     assert {name: float(n) for name, n in re.findall(r"`(\w+)` \| (\d+)", page("limits"))} == vars(
         Limits()

@@ -9,8 +9,8 @@ from lxml import etree, isoschematron
 
 import catalog
 import make
-from catalog import xmlio
-from catalog.resources import SCHEMAS
+from catalog.io import xmlio
+from catalog.io.resources import SCHEMAS
 
 TOPOLOGY = (
     "<gmd:report><gmd:DQ_TopologicalConsistency><gmd:result>{}</gmd:result>"

@@ -8,7 +8,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping
 from typing import Literal
 
-from catalog.limits import Limits
+from catalog.config.limits import Limits
 from catalog.model.facts import ScanReport
 from catalog.model.findings import Report, os_errors_explained
 

@@ -7,7 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from catalog import disk, layout
+from catalog import layout
+from catalog.io import disk
 from catalog.model.findings import CatalogError, UsageError
 
 FORMAT = 1

@@ -4,7 +4,7 @@ import json
 import sys
 from pathlib import Path
 
-from catalog.config import Config
+from catalog.config.settings import Config
 from catalog.products.model import Family, Layer
 
 DIALECT = {"$schema": "https://json-schema.org/draft/2020-12/schema"}

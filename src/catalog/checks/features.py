@@ -11,12 +11,12 @@ from catalog.checks import neighbours
 from catalog.checks.problems import Problem, examples
 from catalog.checks.specification import comparable, fitting, is_allowed, misfit
 from catalog.delivery import dbf
+from catalog.io.text import counted, figure
 from catalog.model.facts import Facts, Value, Vector
 from catalog.model.findings import Severity
 from catalog.products.match import Match
 from catalog.products.model import Codes, FieldRule, SizeRule
 from catalog.scanner.features import Batch, Source
-from catalog.text import counted, figure
 
 _ROUNDING = 1e-6
 

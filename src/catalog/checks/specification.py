@@ -5,10 +5,10 @@ import re
 from collections.abc import Iterator
 
 from catalog.checks.problems import Problem, examples
+from catalog.io.text import counted, figure, plain
 from catalog.model.facts import Facts, Field, Raster, Value, Vector
 from catalog.products.match import Match
 from catalog.products.model import FieldRule, Layer
-from catalog.text import counted, figure, plain
 
 
 def problems(facts: Facts, match: Match) -> Iterator[Problem]:

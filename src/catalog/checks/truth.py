@@ -6,9 +6,9 @@ from collections.abc import Iterator
 
 from catalog.checks.problems import Problem, examples
 from catalog.delivery.sidecars import DeliveredRecord, Sidecars, StoredStatistics, Table
+from catalog.io.text import figure
 from catalog.model.facts import Band, Box, Facts, Raster
 from catalog.products.match import Match
-from catalog.text import figure
 
 _REMEDY = "Write it anew with `catalog build --sidecars`, or remove it."
 _VAT_REMEDY = "Rebuild it in the program that wrote it, or remove it: we write no .vat.dbf."

@@ -5,8 +5,8 @@ import os
 import signal
 import sys
 
+from catalog.io.text import printable
 from catalog.model.findings import CatalogError, UsageError, os_errors_explained
-from catalog.text import printable
 
 
 def main() -> None:

@@ -10,9 +10,9 @@ from typer import Argument, Option
 from catalog import api
 from catalog.cli import csw, terminal
 from catalog.cli.options import Config, Delivery, Jobs, Json, Limit, Out, Strict, limits
-from catalog.limits import Limits
+from catalog.config.limits import Limits
+from catalog.io.text import counted, printable
 from catalog.model.findings import Report
-from catalog.text import counted, printable
 from catalog.version import __version__
 
 app = typer.Typer(

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from catalog.limits import Limits
+from catalog.config.limits import Limits
+from catalog.io.text import suggest
 from catalog.model.findings import UsageError
 from catalog.pipeline.survey import CONFIG, configure
 from catalog.products.loading import Product
-from catalog.text import suggest
 
 _UNSHOWN = {"extends", "values", "title"}
 

@@ -12,8 +12,8 @@ from typing import Any, NoReturn
 
 import typer
 
+from catalog.io.text import counted, printable
 from catalog.model.findings import Finding, Report
-from catalog.text import counted, printable
 
 _COLORS = {"error": "red", "warning": "yellow", "info": "blue"}
 _SHOWN = 10

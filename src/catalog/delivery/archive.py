@@ -10,11 +10,11 @@ import zlib
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from catalog import disk
+from catalog.config.limits import Limits
 from catalog.delivery.files import File
-from catalog.limits import Limits
+from catalog.io import disk
+from catalog.io.text import digest
 from catalog.model.findings import DataError
-from catalog.text import digest
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, ValueError, RuntimeError)
 _INDEX = "index.json"

@@ -7,8 +7,8 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Literal
 
-from catalog import storage
-from catalog.limits import Limits
+from catalog.config.limits import Limits
+from catalog.io import storage
 from catalog.model.findings import CatalogError, DataError
 
 Format = Literal["geotiff", "shapefile", "geopackage"]

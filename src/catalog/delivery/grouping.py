@@ -5,8 +5,8 @@ from collections import Counter, defaultdict
 from pathlib import Path
 
 from catalog.delivery.files import Dataset, File, Format
+from catalog.io.text import counted, some
 from catalog.model.findings import Finding, Severity
-from catalog.text import counted, some
 
 FORMATS: dict[str, Format] = {
     "tif": "geotiff",

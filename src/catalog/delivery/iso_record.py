@@ -7,14 +7,14 @@ from typing import Any
 
 from lxml import etree
 
-from catalog import xmlio
+from catalog.config.keys import is_web_address
 from catalog.delivery.sidecars import DeliveredRecord
-from catalog.keys import is_web_address
+from catalog.io import xmlio
+from catalog.io.xmlio import Element, find, text, texts
 from catalog.model import dates, vocabulary
 from catalog.model.about import About, Identifier, Keywords, Party, Restriction, Term, Thesaurus
 from catalog.model.facts import Box
 from catalog.model.findings import DataError, Finding
-from catalog.xmlio import Element, find, text, texts
 
 _ID = "gmd:identificationInfo[1]/*"
 _CITATION = f"{_ID}/gmd:citation/*"

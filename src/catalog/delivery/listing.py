@@ -7,14 +7,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from catalog import storage
 from catalog.delivery.archive import Unpacker
 from catalog.delivery.files import File, unreadable
 from catalog.delivery.grouping import FORMATS
-from catalog.disk import is_plain
+from catalog.io import storage
+from catalog.io.disk import is_plain
+from catalog.io.text import markup_safe, printable, suggest
 from catalog.layout import STATE
 from catalog.model.findings import DataError, Finding, UsageError
-from catalog.text import markup_safe, printable, suggest
 
 _LITTER = {"__macosx", "thumbs.db", "desktop.ini", "$recycle.bin", "lost+found"}
 

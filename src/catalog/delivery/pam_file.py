@@ -7,10 +7,10 @@ from lxml import etree
 
 from catalog.delivery.sidecars import StoredStatistics, Table
 from catalog.delivery.tables import interpret, number
+from catalog.io.xmlio import Element, find, text
 from catalog.model.about import Style
 from catalog.model.facts import Transform
 from catalog.model.findings import DataError
-from catalog.xmlio import Element, find, text
 
 _STATISTICS = ("minimum", "maximum", "mean", "stddev", "valid_percent")
 _MEASURED = (

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from catalog.delivery.sidecars import Row, Table
+from catalog.io.text import decode
 from catalog.model.about import Style
 from catalog.model.findings import DataError
-from catalog.text import decode
 
 # What a column holds: by GDAL's usage code if it has one, else by its name.
 _COLUMNS = {

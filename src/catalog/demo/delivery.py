@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from catalog import disk
 from catalog.demo import rasters, vectors
+from catalog.io import disk
 from catalog.model.findings import UsageError
 from catalog.products.loading import shipped
 from catalog.products.match import recognise

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import rasterio
 
-from catalog import disk
 from catalog.demo import landscape
 from catalog.describe.classes import specified
+from catalog.io import disk
 from catalog.products.match import Match
 
 SAMPLES = 1000  # Finer grids repeat each sample, which also keeps them above any mapping unit.

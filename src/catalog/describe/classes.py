@@ -7,14 +7,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from catalog.config import Settings
+from catalog.config.settings import Settings
 from catalog.delivery.sidecars import Sidecars
+from catalog.io.text import suggest
 from catalog.model.about import Style
 from catalog.model.facts import Band, Field, Raster, Value, Vector
 from catalog.model.findings import DataError
 from catalog.model.record import Class, Classification, Legend
 from catalog.products.model import ClassRule, Layer
-from catalog.text import suggest
 
 FEW = 32
 _CLASS_FIELD = re.compile(

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from catalog.config import Settings
+from catalog.config.settings import Settings
 from catalog.delivery.files import Dataset
 from catalog.delivery.sidecars import Sidecars
 from catalog.describe import classes, precedence

@@ -7,11 +7,11 @@ from typing import Any, TypeVar
 from catalog.describe.precedence import join_keywords
 from catalog.describe.totals import totals
 from catalog.geo.boxes import enclose
+from catalog.io.text import counted, digest, some
 from catalog.model import dates
 from catalog.model.about import About, Identifier, Term
 from catalog.model.facts import Transform
 from catalog.model.record import Class, Legend, Member, Record, Series, Traits
-from catalog.text import counted, digest, some
 
 T = TypeVar("T")
 

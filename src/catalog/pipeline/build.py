@@ -4,11 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from catalog import config, layout
+from catalog import layout
 from catalog.checks import whole
+from catalog.config import settings
+from catalog.config.limits import Limits
 from catalog.delivery.archive import Unpacker
 from catalog.delivery.listing import Source
-from catalog.limits import Limits
+from catalog.io.text import suggest
 from catalog.model import dates
 from catalog.model.findings import Finding, Report, UsageError, fold
 from catalog.model.vocabulary import LOCATOR
@@ -21,14 +23,13 @@ from catalog.pipeline.tasks import Context
 from catalog.pipeline.workers import Workers
 from catalog.pipeline.writing import Writing
 from catalog.state import Manifest
-from catalog.text import suggest
 
 _MODES = ("link", "copy", "reference")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    config: Location | None
+    settings: Location | None
     base_url: str | None
     data: str | None
     sidecars: bool
@@ -45,7 +46,7 @@ class Options:
                 "--sidecars needs a delivery in a local folder. Unpack or download it."
             )
         try:
-            base_url = self.base_url and config.folder_url(self.base_url)
+            base_url = self.base_url and settings.folder_url(self.base_url)
         except ValueError as error:
             raise UsageError(f"--base-url: {error}") from None
         data = self.data or ("reference" if source.remote else "link")

@@ -10,10 +10,10 @@ from pathlib import Path
 
 from catalog import layout, state
 from catalog.delivery.files import Dataset
+from catalog.io.text import digest, slug
 from catalog.model.findings import Finding
 from catalog.model.record import Identity
 from catalog.pipeline.cache import Brief
-from catalog.text import digest, slug
 
 Key = tuple[str, str | None]  # the path in the delivery, and the layer
 _DAMAGE = (OSError, ValueError, KeyError, TypeError, AttributeError)

@@ -12,8 +12,9 @@ from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
-from catalog import disk, layout, state
+from catalog import layout, state
 from catalog.delivery.files import Dataset, File
+from catalog.io import disk
 from catalog.model.findings import Finding
 
 

@@ -6,15 +6,15 @@ from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
-from catalog import disk
 from catalog.describe.dataset import Subject
 from catalog.describe.gaps import GAPS, gaps
+from catalog.io import disk
+from catalog.io.text import counted, printable, some
 from catalog.model.findings import Report, UsageError, fold
 from catalog.pipeline.review import scans
 from catalog.pipeline.survey import CONFIG, Survey
 from catalog.pipeline.workers import Workers
 from catalog.scanner.job import Scan
-from catalog.text import counted, printable, some
 
 _PER_FILE = {
     "data.crs": ("has no usable CRS", 'crs = "EPSG:25832"'),

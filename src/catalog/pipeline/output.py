@@ -10,8 +10,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from urllib.parse import unquote
 
-from catalog import disk, layout, state, storage
+from catalog import layout, state
 from catalog.delivery.files import File
+from catalog.io import disk, storage
 from catalog.model.findings import UsageError
 from catalog.state import Entry, Manifest
 

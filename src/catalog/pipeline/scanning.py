@@ -6,8 +6,8 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from catalog import disk
 from catalog.delivery.files import Dataset, File
+from catalog.io import disk
 from catalog.model.about import About
 from catalog.pipeline import cluster
 from catalog.pipeline.cache import Brief, Cache, Scanned, scan_key, touch_key

@@ -7,19 +7,19 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from catalog import disk
-from catalog.config import Config, Settings
+from catalog.config.limits import Limits
+from catalog.config.settings import Config, Settings
+from catalog.config.toml_file import Document
 from catalog.delivery.archive import Unpacker
 from catalog.delivery.files import Dataset, File
 from catalog.delivery.grouping import group
 from catalog.delivery.listing import Source, list_files
-from catalog.limits import Limits
+from catalog.io import disk
 from catalog.model.findings import DataError, Finding, UsageError
 from catalog.products import loading
 from catalog.products.loading import Product
 from catalog.products.match import Match, recognise
 from catalog.scanner.job import Job, Options
-from catalog.tomlio import Document
 
 Location = str | os.PathLike[str]
 CONFIG = "catalog.toml"

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from catalog.config import Config
+from catalog.config.settings import Config
 from catalog.delivery.files import Dataset
 from catalog.model.about import About
 from catalog.model.findings import Finding

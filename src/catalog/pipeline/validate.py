@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from functools import partial
 from pathlib import Path
 
+from catalog.config.limits import Limits
 from catalog.delivery.files import File
-from catalog.limits import Limits
 from catalog.model.findings import SEVERITIES, DataError, Finding, Report, UsageError
 from catalog.pipeline.survey import Location
 from catalog.pipeline.workers import Failure, Workers

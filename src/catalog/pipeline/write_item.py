@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from catalog import disk, layout
+from catalog import layout
 from catalog.checks.dataset import cheap
 from catalog.describe.dataset import Subject, describe
 from catalog.describe.gaps import explained_rules
 from catalog.describe.series import summarise
+from catalog.io import disk
 from catalog.model.about import About
 from catalog.model.findings import DataError, Finding
 from catalog.model.record import Asset, Record, Traits

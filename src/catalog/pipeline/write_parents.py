@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
-from catalog import disk, layout, state
+from catalog import layout, state
 from catalog.describe.series import describe_series
 from catalog.describe.totals import period
+from catalog.io import disk
 from catalog.model.about import About
 from catalog.model.record import Card, Member
 from catalog.pipeline import assets

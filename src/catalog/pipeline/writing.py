@@ -5,7 +5,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from importlib.util import find_spec
 
-from catalog import layout, resources, state
+from catalog import layout, state
+from catalog.io import resources
+from catalog.io.text import digest
 from catalog.model import dates
 from catalog.model.findings import CatalogError, Finding
 from catalog.model.record import Identity
@@ -14,7 +16,6 @@ from catalog.pipeline.identities import Key
 from catalog.pipeline.plan import Plan
 from catalog.pipeline.tasks import CollectionTask, Context, ItemTask, RootTask
 from catalog.pipeline.workers import Failure, Workers
-from catalog.text import digest
 
 
 @dataclass

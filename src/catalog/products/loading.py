@@ -6,10 +6,10 @@ from pathlib import Path
 from string import Template
 from typing import Any
 
+from catalog.config.toml_file import Document
+from catalog.io.text import digest, slug, suggest
 from catalog.model.findings import UsageError
 from catalog.products.model import Family, Layer
-from catalog.text import digest, slug, suggest
-from catalog.tomlio import Document
 
 
 @dataclass(frozen=True)

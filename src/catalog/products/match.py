@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from functools import lru_cache
 from string import Template
 
+from catalog.io.text import likeness
 from catalog.model.facts import Box
 from catalog.products.loading import Product
 from catalog.products.model import Area, Layer
-from catalog.text import likeness
 
 
 @dataclass(frozen=True)

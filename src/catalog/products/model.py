@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, PositiveFloat, PositiveInt, model_validator
 
-from catalog.keys import Address, Color, Date, Description, Many, Text
-from catalog.tomlio import Model
+from catalog.config.keys import Address, Color, Date, Description, Many, Text
+from catalog.config.toml_file import Model
 
 Codes = dict[str, tuple[int | str, ...]]  # by field
 Holds = Literal[

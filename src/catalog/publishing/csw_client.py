@@ -10,9 +10,9 @@ import requests
 from owslib.csw import CatalogueServiceWeb
 from owslib.ows import ExceptionReport
 
-from catalog import xmlio
+from catalog.io import xmlio
+from catalog.io.xmlio import Element
 from catalog.model.findings import CatalogError, DataError, UsageError
-from catalog.xmlio import Element
 
 _GMD = xmlio.NAMESPACES["gmd"]
 _TYPE = "gmd:MD_Metadata"

@@ -4,13 +4,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from catalog import disk, layout, state
-from catalog.limits import Limits
+from catalog import layout, state
+from catalog.config.limits import Limits
+from catalog.io import disk
+from catalog.io.text import counted, some
 from catalog.model.findings import Finding
 from catalog.pipeline.validate import verdicts_on
 from catalog.pipeline.workers import Progress, Workers
 from catalog.state import Manifest
-from catalog.text import counted, some
 
 
 def inspect(

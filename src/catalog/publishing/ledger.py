@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from catalog import layout, state
-from catalog.text import digest
+from catalog.io.text import digest
 
 
 class Ledger:

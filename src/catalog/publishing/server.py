@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote, unquote
 
-from catalog import layout, media
+from catalog import layout
+from catalog.io import media
 from catalog.model.findings import UsageError
 
 

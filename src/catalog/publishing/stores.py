@@ -7,7 +7,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Protocol
 
-from catalog import disk, layout, media, storage
+from catalog import layout
+from catalog.io import disk, media, storage
 from catalog.model.findings import UsageError
 
 _PART = 8 << 20

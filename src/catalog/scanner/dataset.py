@@ -2,9 +2,9 @@
 
 from dataclasses import replace
 
-from catalog import disk
 from catalog.delivery.pam_file import Pam
 from catalog.delivery.sidecars import StoredStatistics
+from catalog.io import disk
 from catalog.model.findings import DataError
 from catalog.scanner import preview
 from catalog.scanner.companions import delivered_pam, read_sidecars

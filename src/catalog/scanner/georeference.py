@@ -5,10 +5,10 @@ from typing import Any
 
 from catalog.delivery.pam_file import Pam
 from catalog.geo import crs as systems
+from catalog.io.text import plain
 from catalog.model.facts import Crs, Transform
 from catalog.model.findings import DataError
 from catalog.scanner.workspace import Workspace
-from catalog.text import plain
 
 
 def choose_crs(space: Workspace, given: str | None, stated: dict[str, str | None]) -> Crs:

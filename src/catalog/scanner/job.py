@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
+from catalog.config.limits import Limits
 from catalog.delivery.files import Dataset
 from catalog.delivery.sidecars import Sidecars
-from catalog.limits import Limits
 from catalog.model.facts import Facts, Transform
 from catalog.model.findings import Finding
 

@@ -11,6 +11,7 @@ import shapely
 from catalog.delivery import dbf
 from catalog.geo import boxes, footprint, measure
 from catalog.geo.feature_extent import lonlat_boxes
+from catalog.io.text import counted
 from catalog.model.facts import Box, Crs, Facts, Vector
 from catalog.scanner import georeference, preview, sketch
 from catalog.scanner.attributes import FieldTally, Part
@@ -18,7 +19,6 @@ from catalog.scanner.features import Batch, Source
 from catalog.scanner.job import Layer, Options
 from catalog.scanner.threads import in_order
 from catalog.scanner.workspace import Workspace
-from catalog.text import counted
 
 _TYPE_NAMES = (
     "Point LineString LinearRing Polygon MultiPoint MultiLineString MultiPolygon GeometryCollection"

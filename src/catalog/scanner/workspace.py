@@ -9,11 +9,11 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TypeVar
 
-from catalog import xmlio
 from catalog.delivery.dbf import named_in_cpg
+from catalog.io import xmlio
+from catalog.io.text import decode
 from catalog.model.findings import DataError, Finding, Severity
 from catalog.scanner.job import Job
-from catalog.text import decode
 
 T = TypeVar("T")
 

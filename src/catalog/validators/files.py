@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NoReturn
 
-from catalog import xmlio
+from catalog.io import xmlio
 from catalog.model.findings import DataError, Finding
 from catalog.validators import inspire, pam, stac
 

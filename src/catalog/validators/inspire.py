@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
 
+from catalog.io.resources import ISO_SCHEMAS, SCHEMAS
+from catalog.io.text import suggest
+from catalog.io.xmlio import Element, find, text
 from catalog.model import vocabulary
 from catalog.model.findings import Finding
-from catalog.resources import ISO_SCHEMAS, SCHEMAS
-from catalog.text import suggest
 from catalog.validators import xsd
 from catalog.validators.schematron import Schematron
-from catalog.xmlio import Element, find, text
 
 _ID = "gmd:identificationInfo/gmd:MD_DataIdentification"
 _OLD_GML = "boolean(//*[namespace-uri() = 'http://www.opengis.net/gml'])"

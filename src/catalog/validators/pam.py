@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from catalog.io.resources import SCHEMAS
+from catalog.io.xmlio import Element
 from catalog.model.findings import Finding
-from catalog.resources import SCHEMAS
 from catalog.validators import xsd
-from catalog.xmlio import Element
 
 _STATISTICS = ("MINIMUM", "MAXIMUM", "MEAN", "STDDEV", "VALID_PERCENT")
 

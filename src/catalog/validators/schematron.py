@@ -4,8 +4,8 @@ from pathlib import Path
 
 from lxml import etree
 
+from catalog.io.xmlio import Element
 from catalog.model.findings import Finding
-from catalog.xmlio import Element
 
 
 class Schematron:

@@ -7,8 +7,8 @@ from typing import Any
 
 from lxml import etree
 
+from catalog.io.xmlio import Element
 from catalog.model.findings import Finding
-from catalog.xmlio import Element
 
 MOST = 10
 

@@ -7,13 +7,14 @@ from datetime import datetime
 from typing import Any
 from urllib.parse import urljoin
 
-from catalog import layout, xmlio
+from catalog import layout
 from catalog.geo.boxes import outward
+from catalog.io import xmlio
+from catalog.io.text import figure
 from catalog.model import dates, vocabulary
 from catalog.model.about import About, Keywords, Party, Term, Thesaurus
 from catalog.model.facts import Box, Crs
 from catalog.model.record import Record, Series
-from catalog.text import figure
 from catalog.writers.templates import indented, render
 
 _STAMP = re.compile(rb"(?<=<gco:DateTime>)[^<]*")  # The dateStamp is the first.

@@ -6,10 +6,10 @@ from xml.sax.saxutils import escape
 
 from lxml import etree
 
-from catalog import xmlio
+from catalog.io import xmlio
+from catalog.io.text import markup_safe
 from catalog.model.facts import Band, Raster
 from catalog.model.record import Classification, Column, Record
-from catalog.text import markup_safe
 from catalog.writers.templates import as_markup, indented
 
 _INTEGER, _REAL, _STRING = range(3)

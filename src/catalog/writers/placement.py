@@ -2,8 +2,8 @@
 
 from pyproj import CRS
 
+from catalog.io.text import plain
 from catalog.model.facts import Crs, Raster
-from catalog.text import plain
 
 
 def world_file(raster: Raster) -> bytes:

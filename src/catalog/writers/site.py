@@ -7,10 +7,10 @@ from urllib.parse import urljoin
 
 from catalog import layout
 from catalog.describe.totals import period
+from catalog.io.resources import TEMPLATES
+from catalog.io.text import aligned, byte_size, figure
 from catalog.model.findings import Finding
 from catalog.model.record import Card, Class, Member, Record, Series
-from catalog.resources import TEMPLATES
-from catalog.text import aligned, byte_size, figure
 from catalog.writers.maps import Map
 from catalog.writers.templates import render
 

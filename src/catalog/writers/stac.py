@@ -8,11 +8,11 @@ import pystac
 from pydantic_core import to_json
 
 from catalog import layout
+from catalog.io.text import slug, uri
 from catalog.model import dates
 from catalog.model.about import About
 from catalog.model.record import Asset, Card, Record, Series
 from catalog.model.vocabulary import ACCESS, CONDITIONS, THEMES
-from catalog.text import slug, uri
 from catalog.writers import stac_fields
 
 _EXTENSIONS = {

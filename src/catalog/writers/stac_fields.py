@@ -3,9 +3,9 @@
 import re
 from typing import Any
 
+from catalog.io.text import slug
 from catalog.model.facts import Band, Field, Raster
 from catalog.model.record import Classification, Legend, Record
-from catalog.text import slug
 
 
 def of_item(record: Record) -> dict[str, Any]:

@@ -9,9 +9,9 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from jinja2.runtime import Macro
 from lxml import etree
 
-from catalog import text
+from catalog.io import text
+from catalog.io.resources import TEMPLATES
 from catalog.model import vocabulary
-from catalog.resources import TEMPLATES
 
 
 @cache

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from catalog.text import digest
+from catalog.io.text import digest
 
-PACKAGE = Path(__file__).parent
+PACKAGE = Path(__file__).parents[1]
 _ROOT = PACKAGE if (PACKAGE / "templates").is_dir() else PACKAGE.parents[1]
 TEMPLATES = _ROOT / "templates"
 SCHEMAS = _ROOT / "schemas"

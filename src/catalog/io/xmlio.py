@@ -5,8 +5,8 @@ from typing import Any
 
 from lxml import etree
 
+from catalog.io.text import decode
 from catalog.model.findings import DataError
-from catalog.text import decode
 
 Element = Any
 NAMESPACES = {

@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
+from catalog.io.text import decode, suggest
 from catalog.model.findings import Finding, UsageError
-from catalog.text import decode, suggest
 
 
 class Model(BaseModel):

@@ -8,8 +8,8 @@ from urllib.parse import quote, urlsplit
 
 from pydantic import AfterValidator, BeforeValidator
 
-from catalog.keys import Color, Description, Many, Text, one_of
-from catalog.tomlio import Model
+from catalog.config.keys import Color, Description, Many, Text, one_of
+from catalog.config.toml_file import Model
 
 
 def folder_url(text: str) -> str:

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, fields
 
+from catalog.io.text import suggest
 from catalog.model.findings import DataError, UsageError
-from catalog.text import suggest
 
 
 @dataclass(frozen=True)

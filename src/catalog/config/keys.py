@@ -7,10 +7,10 @@ from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, PositiveInt, model_validator
 
+from catalog.config.toml_file import Model
+from catalog.io.text import suggest
 from catalog.model import dates, vocabulary
 from catalog.model.about import About, Keywords, Party, Term
-from catalog.text import suggest
-from catalog.tomlio import Model
 
 COMMON_LICENSES = (
     "CC-BY-4.0", "CC-BY-SA-4.0", "CC-BY-NC-4.0", "CC-BY-ND-4.0", "CC0-1.0", "ODbL-1.0",

@@ -1,0 +1,1 @@
+"""What the user sets: `catalog.toml`, and the limits on input."""

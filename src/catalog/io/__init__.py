@@ -1,0 +1,1 @@
+"""Bytes, text and XML, on disk or in a bucket."""

@@ -16,7 +16,7 @@ from pathlib import Path
 
 import catalog
 import inputs
-from catalog.pipeline.workers import cores
+from catalog.parallel.pool import cores
 
 ROOT = Path(sys.argv[1] if len(sys.argv) > 1 else "build/bench").resolve()
 OUT, CORES, ROUNDS = ROOT / "out", cores(), 3

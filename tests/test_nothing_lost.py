@@ -14,7 +14,8 @@ import pytest
 import catalog
 import make
 from catalog import state
-from catalog.pipeline.workers import CRASHED, Workers
+from catalog.parallel.failure import CRASHED
+from catalog.parallel.pool import WorkerPool
 from catalog.scanner import dataset as scanner
 
 FAULTY = Path(__file__).with_name("programs") / "faulty_build.py"
@@ -131,7 +132,7 @@ def test_a_second_build_is_refused_and_a_signal_stops_all_workers(
 
 def test_a_crash_costs_one_task():
     tasks = ["1", "__import__('os').abort()", "3", "1 / 0", "5"]
-    with Workers(2, None) as workers:
+    with WorkerPool(2, None) as workers:
         results = dict(workers.map("", eval, tasks))
     assert [results[task] for task in tasks[:3]] == [1, CRASHED, 3] and results["5"] == 5
     assert "ZeroDivisionError" in results["1 / 0"].message
@@ -147,7 +148,7 @@ def test_a_killed_worker_costs_one_dataset(delivery, out, build):
         if (stage, done) == ("Scanning", 3):
             commands = {n: Path(f"/proc/{n}/cmdline").read_bytes() for n in children(os.getpid())}
             time.sleep(0.01)
-            os.kill(int(next(n for n, line in commands.items() if b"pipeline.worker" in line)), 9)
+            os.kill(int(next(n for n, line in commands.items() if b"worker_main" in line)), 9)
 
     report = build(jobs=2, progress=progress)
     # Between two tasks, a kill costs none.

@@ -32,9 +32,9 @@ def build(
     progress: _Progress | None = None,
 ) -> Report:
     """Catalogue a folder, zip, file or bucket into `out`, by default `./<name>-catalog`."""
-    from catalog.pipeline.workers import Workers
+    from catalog.parallel.pool import WorkerPool
 
-    with Workers(jobs, progress) as workers:
+    with WorkerPool(jobs, progress) as workers:
         workers.warm_up("catalog.pipeline.write_item")
         from catalog.pipeline.build import Options, build
 
@@ -60,11 +60,14 @@ def scan(
     progress: _Progress | None = None,
 ) -> ScanReport:
     """Measure each dataset and write nothing. The facts are in the report's `datasets`."""
+    from catalog.parallel.pool import WorkerPool
     from catalog.pipeline import review
     from catalog.pipeline.survey import surveyed
-    from catalog.pipeline.workers import Workers
 
-    with surveyed(delivery, config, Limits.of(limits)) as found, Workers(jobs, progress) as workers:
+    with (
+        surveyed(delivery, config, Limits.of(limits)) as found,
+        WorkerPool(jobs, progress) as workers,
+    ):
         return review.scan(found, workers)
 
 
@@ -78,11 +81,14 @@ def check(
     progress: _Progress | None = None,
 ) -> Report:
     """Compare the data with its product specification, and its sidecars with the data."""
+    from catalog.parallel.pool import WorkerPool
     from catalog.pipeline import review
     from catalog.pipeline.survey import surveyed
-    from catalog.pipeline.workers import Workers
 
-    with surveyed(delivery, config, Limits.of(limits)) as found, Workers(jobs, progress) as workers:
+    with (
+        surveyed(delivery, config, Limits.of(limits)) as found,
+        WorkerPool(jobs, progress) as workers,
+    ):
         return review.check(found, workers)
 
 
@@ -94,11 +100,11 @@ def validate(
     progress: _Progress | None = None,
 ) -> Report:
     """Validate ISO, PAM and STAC files, or folders of them, offline."""
+    from catalog.parallel.pool import WorkerPool
     from catalog.pipeline.validate import validate
-    from catalog.pipeline.workers import Workers
 
     flat = [p for each in paths for p in ([each] if isinstance(each, str | os.PathLike) else each)]
-    with Workers(jobs, progress) as workers:
+    with WorkerPool(jobs, progress) as workers:
         return validate(flat, Limits.of(limits), workers)
 
 

@@ -109,14 +109,14 @@ def _finish_build(report: Report, *, as_json: bool, strict: bool = False) -> NoR
 @app.command()
 def init(delivery: Delivery, jobs: Jobs = None, limit: Limit = None, as_json: Json = False) -> None:
     """Write a catalog.toml that asks for what the files cannot tell."""
+    from catalog.parallel.pool import WorkerPool
     from catalog.pipeline.init import init
     from catalog.pipeline.survey import surveyed
-    from catalog.pipeline.workers import Workers
 
     with (
         terminal.progress() as progress,
         surveyed(delivery, None, Limits.of(limits(limit))) as found,
-        Workers(jobs, progress) as workers,
+        WorkerPool(jobs, progress) as workers,
     ):
         report = init(found, workers)
     if not report.output:

@@ -14,13 +14,13 @@ from catalog.io.text import suggest
 from catalog.model import dates
 from catalog.model.findings import Finding, Report, UsageError, fold
 from catalog.model.vocabulary import LOCATOR
+from catalog.parallel.pool import WorkerPool
 from catalog.pipeline import identities, output, scanning
 from catalog.pipeline.cache import Cache, Index
 from catalog.pipeline.in_place import InPlace
 from catalog.pipeline.plan import plan
 from catalog.pipeline.survey import Location, Survey, survey
 from catalog.pipeline.tasks import Context
-from catalog.pipeline.workers import Workers
 from catalog.pipeline.writing import Writing
 from catalog.state import Manifest
 
@@ -53,7 +53,9 @@ class Options:
         return replace(self, base_url=base_url, data=data)
 
 
-def build(delivery: Location, out: Location | None, options: Options, workers: Workers) -> Report:
+def build(
+    delivery: Location, out: Location | None, options: Options, workers: WorkerPool
+) -> Report:
     source = Source.of(delivery)
     options = options.checked(source)
     root = output.location(out or f"{source.name}-catalog")
@@ -70,7 +72,7 @@ def build(delivery: Location, out: Location | None, options: Options, workers: W
 
 
 def _build(
-    root: Path, found: Survey, options: Options, workers: Workers, in_place: InPlace
+    root: Path, found: Survey, options: Options, workers: WorkerPool, in_place: InPlace
 ) -> Report:
     earlier, cache = output.begin(root), Cache(root)
     old, base_url = cache.index(), options.base_url or found.config.base_url

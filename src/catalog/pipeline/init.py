@@ -11,9 +11,9 @@ from catalog.describe.gaps import GAPS, gaps
 from catalog.io import disk
 from catalog.io.text import counted, printable, some
 from catalog.model.findings import Report, UsageError, fold
+from catalog.parallel.pool import WorkerPool
 from catalog.pipeline.review import scans
 from catalog.pipeline.survey import CONFIG, Survey
-from catalog.pipeline.workers import Workers
 from catalog.scanner.job import Scan
 
 _PER_FILE = {
@@ -32,7 +32,7 @@ _CONTACT = (
 )
 
 
-def init(found: Survey, workers: Workers) -> Report:
+def init(found: Survey, workers: WorkerPool) -> Report:
     target = (found.source.folder or Path.cwd()) / CONFIG
     if target.exists() or target.is_symlink():
         raise UsageError(f"{target} exists already. Edit it, or move it away to start again.")

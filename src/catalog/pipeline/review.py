@@ -5,9 +5,10 @@ from functools import partial
 from catalog.checks import whole
 from catalog.model.facts import Facts, ScanReport
 from catalog.model.findings import Finding, Report, fold
+from catalog.parallel.failure import Failure
+from catalog.parallel.pool import WorkerPool
 from catalog.pipeline import scanning
 from catalog.pipeline.survey import Survey
-from catalog.pipeline.workers import Failure, Workers
 from catalog.products.loading import Product
 from catalog.products.match import recognise
 from catalog.scanner.job import Job, Scan
@@ -17,7 +18,7 @@ def _scan(job: Job) -> Scan:
     return scanning.scan(job)[0]
 
 
-def scans(found: Survey, workers: Workers) -> dict[str, Scan]:
+def scans(found: Survey, workers: WorkerPool) -> dict[str, Scan]:
     results = {}
     for job, result in workers.map("Scanning", _scan, found.jobs(found.datasets, workers.count)):
         path = job.dataset.path
@@ -27,7 +28,7 @@ def scans(found: Survey, workers: Workers) -> dict[str, Scan]:
     return dict(sorted(results.items()))
 
 
-def scan(found: Survey, workers: Workers) -> ScanReport:
+def scan(found: Survey, workers: WorkerPool) -> ScanReport:
     results = scans(found, workers).values()
     facts: tuple[Facts, ...] = tuple(layer.facts for each in results for layer in each.layers)
     findings = fold([*found.findings, *(finding for each in results for finding in each.findings)])
@@ -41,7 +42,7 @@ def _check(products: tuple[Product, ...], job: Job) -> tuple[int, list[Finding]]
     return thorough(job, recognise(products, job.dataset.stem, job.dataset.kind))
 
 
-def check(found: Survey, workers: Workers) -> Report:
+def check(found: Survey, workers: WorkerPool) -> Report:
     findings = [*found.findings, *whole.findings(found.datasets, found.matches, found.products)]
     jobs, layers = found.jobs(found.datasets, workers.count), 0
     for job, result in workers.map("Checking", partial(_check, found.products), jobs):

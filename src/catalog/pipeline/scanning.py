@@ -9,10 +9,11 @@ from pathlib import Path
 from catalog.delivery.files import Dataset, File
 from catalog.io import disk
 from catalog.model.about import About
-from catalog.pipeline import cluster
+from catalog.parallel import cluster
+from catalog.parallel.failure import Failure
+from catalog.parallel.pool import WorkerPool
 from catalog.pipeline.cache import Brief, Cache, Scanned, scan_key, touch_key
 from catalog.pipeline.survey import Survey
-from catalog.pipeline.workers import Failure, Workers
 from catalog.scanner.job import Job, Scan
 
 Outcome = tuple[Scanned, bool]  # and whether the data was read
@@ -22,7 +23,7 @@ def refresh(
     survey: Survey,
     cache: Cache,
     known: dict[str, Scanned],
-    workers: Workers,
+    workers: WorkerPool,
     *,
     force: bool,
     scheduler: str | None,
@@ -63,7 +64,7 @@ def _update(cache: Cache, force: bool, job: Job) -> Outcome:
 
 
 def _on_cluster(
-    address: str, cache: Cache, force: bool, jobs: list[Job], workers: Workers
+    address: str, cache: Cache, force: bool, jobs: list[Job], workers: WorkerPool
 ) -> Iterator[tuple[Job, Outcome | Failure]]:
     sent = []
     for job in jobs:

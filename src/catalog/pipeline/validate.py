@@ -8,14 +8,15 @@ from pathlib import Path
 from catalog.config.limits import Limits
 from catalog.delivery.files import File
 from catalog.model.findings import SEVERITIES, DataError, Finding, Report, UsageError
+from catalog.parallel.failure import Failure
+from catalog.parallel.pool import WorkerPool
 from catalog.pipeline.survey import Location
-from catalog.pipeline.workers import Failure, Workers
 from catalog.validators import files, inspire
 
 _BATCH = 200
 
 
-def validate(paths: Iterable[Location], limits: Limits, workers: Workers) -> Report:
+def validate(paths: Iterable[Location], limits: Limits, workers: WorkerPool) -> Report:
     named: set[Path] = set()
     found: dict[str, Path] = {}
     findings: list[Finding] = []
@@ -59,7 +60,7 @@ def _walk(root: Path) -> Iterator[Path]:
 
 
 def verdicts_on(
-    found: dict[str, Path], limits: Limits, workers: Workers
+    found: dict[str, Path], limits: Limits, workers: WorkerPool
 ) -> dict[str, files.Verdict]:
     """By the name that findings give each file."""
     pairs = list(found.items())

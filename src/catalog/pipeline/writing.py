@@ -11,18 +11,19 @@ from catalog.io.text import digest
 from catalog.model import dates
 from catalog.model.findings import CatalogError, Finding
 from catalog.model.record import Identity
+from catalog.parallel.failure import Failure
+from catalog.parallel.pool import WorkerPool
 from catalog.pipeline.cache import Index, Receipt
 from catalog.pipeline.identities import Key
 from catalog.pipeline.plan import Plan
 from catalog.pipeline.tasks import CollectionTask, Context, ItemTask, RootTask
-from catalog.pipeline.workers import Failure, Workers
 
 
 @dataclass
 class Writing:
     context: Context
     plan: Plan
-    workers: Workers
+    workers: WorkerPool
     old: Index
     new: Index
     force: bool

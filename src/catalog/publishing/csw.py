@@ -8,7 +8,7 @@ from catalog import layout, state
 from catalog.io import xmlio
 from catalog.io.xmlio import Element
 from catalog.model.findings import DataError, Finding, Report, UsageError, fold
-from catalog.pipeline.workers import Progress
+from catalog.parallel.pool import Progress
 from catalog.publishing import gate
 from catalog.publishing.csw_client import Client
 from catalog.publishing.ledger import Ledger

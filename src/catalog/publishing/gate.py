@@ -9,8 +9,8 @@ from catalog.config.limits import Limits
 from catalog.io import disk
 from catalog.io.text import counted, some
 from catalog.model.findings import Finding
+from catalog.parallel.pool import Progress, WorkerPool
 from catalog.pipeline.validate import verdicts_on
-from catalog.pipeline.workers import Progress, Workers
 from catalog.state import Manifest
 
 
@@ -24,7 +24,7 @@ def inspect(
         return findings
     # A record beside its data is a copy of one in iso/.
     metadata = (p for p in paths if p.endswith((".json", ".aux.xml")) or layout.is_record(p))
-    with Workers(None, progress) as workers:
+    with WorkerPool(None, progress) as workers:
         verdicts = verdicts_on({p: root / p for p in metadata}, Limits(sidecar_mb=1e6), workers)
     for finding in (each for verdict in verdicts.values() for each in verdict.findings):
         # A record with keys still missing is worth publishing; one that breaks the schema is not.

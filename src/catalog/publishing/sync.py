@@ -9,7 +9,7 @@ from pathlib import Path
 
 from catalog import layout, state
 from catalog.model.findings import Finding, Report, fold
-from catalog.pipeline.workers import Progress
+from catalog.parallel.pool import Progress
 from catalog.publishing import gate
 from catalog.publishing.ledger import Ledger
 from catalog.publishing.stores import Store, open_destination

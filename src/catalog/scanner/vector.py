@@ -13,11 +13,11 @@ from catalog.geo import boxes, footprint, measure
 from catalog.geo.feature_extent import lonlat_boxes
 from catalog.io.text import counted
 from catalog.model.facts import Box, Crs, Facts, Vector
+from catalog.parallel.threads import in_order
 from catalog.scanner import georeference, preview, sketch
 from catalog.scanner.attributes import FieldTally, Part
 from catalog.scanner.features import Batch, Source
 from catalog.scanner.job import Layer, Options
-from catalog.scanner.threads import in_order
 from catalog.scanner.workspace import Workspace
 
 _TYPE_NAMES = (

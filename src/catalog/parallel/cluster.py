@@ -5,7 +5,7 @@ from itertools import islice
 from typing import Any, TypeVar
 
 from catalog.model.findings import CatalogError, UsageError
-from catalog.pipeline.workers import CRASHED, Failure, attempt
+from catalog.parallel.failure import CRASHED, Failure, attempt
 from catalog.version import __version__
 
 T = TypeVar("T")

@@ -9,52 +9,21 @@ import tempfile
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass
 from typing import Any, TypeVar
 
-from catalog.model.findings import CatalogError, DataError, Finding, UsageError
+from catalog.model.findings import CatalogError, UsageError
+from catalog.parallel.failure import CRASHED, Failure, attempt
 
 T = TypeVar("T")
 R = TypeVar("R")
 Progress = Callable[[str, int, int], None]  # stage, done, total
 
 
-@dataclass(frozen=True)
-class Failure:
-    message: str
-    rule: str = "data.crashed"
-
-    def finding(self, path: str) -> Finding:
-        return Finding(self.rule, "error", path, self.message)
-
-
-def attempt(work: Callable[[T], R], task: T) -> R | Failure:
-    """A fault of the machine stops the run; any other costs only this task."""
-    try:
-        return work(task)
-    except DataError as error:
-        return Failure(str(error), error.rule)
-    except (OSError, CatalogError):
-        raise
-    except Exception as error:
-        if os.environ.get("CATALOG_DEBUG"):
-            raise
-        return Failure(
-            f"catalog failed on it ({type(error).__name__}: {error}). Please report this."
-        )
-
-
-CRASHED = Failure(
-    "The process that worked on it crashed or was killed. Run again; if that repeats, "
-    "the file is damaged or too large for this machine's memory."
-)
-
-
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-class Workers(ExitStack):
+class WorkerPool(ExitStack):
     """Processes start when first needed, or in `warm_up`. With `jobs=1` all runs in this one."""
 
     def __init__(self, jobs: int | None, progress: Progress | None) -> None:
@@ -142,7 +111,7 @@ class Workers(ExitStack):
             }
             self._processes[slot] = subprocess.Popen(
                 # -P: the current folder may be a delivery, and nothing is imported from there.
-                [sys.executable, "-P", "-m", "catalog.pipeline.worker", *modules],
+                [sys.executable, "-P", "-m", "catalog.parallel.worker_main", *modules],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 env=os.environ | settings,

@@ -9,7 +9,7 @@ import threading
 from importlib import import_module
 from typing import Any
 
-from catalog.pipeline.workers import attempt
+from catalog.parallel.failure import attempt
 
 
 def _listen(tasks: "queue.SimpleQueue[Any]") -> None:

@@ -1,0 +1,1 @@
+"""Run tasks in threads, in worker processes or on Dask. It knows nothing of geodata."""

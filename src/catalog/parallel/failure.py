@@ -1,0 +1,42 @@
+"""A task that failed, as a result that costs only that task."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+from catalog.model.findings import CatalogError, DataError, Finding
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+
+@dataclass(frozen=True)
+class Failure:
+    message: str
+    rule: str = "data.crashed"
+
+    def finding(self, path: str) -> Finding:
+        return Finding(self.rule, "error", path, self.message)
+
+
+def attempt(work: Callable[[T], R], task: T) -> R | Failure:
+    """A fault of the machine stops the run; any other costs only this task."""
+    try:
+        return work(task)
+    except DataError as error:
+        return Failure(str(error), error.rule)
+    except (OSError, CatalogError):
+        raise
+    except Exception as error:
+        if os.environ.get("CATALOG_DEBUG"):
+            raise
+        return Failure(
+            f"catalog failed on it ({type(error).__name__}: {error}). Please report this."
+        )
+
+
+CRASHED = Failure(
+    "The process that worked on it crashed or was killed. Run again; if that repeats, "
+    "the file is damaged or too large for this machine's memory."
+)

@@ -13,7 +13,7 @@ import pytest
 
 import catalog
 import make
-from catalog import state
+from catalog.output import state
 from catalog.parallel.failure import CRASHED
 from catalog.parallel.pool import WorkerPool
 from catalog.scanner import dataset as scanner

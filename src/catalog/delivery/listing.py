@@ -13,8 +13,8 @@ from catalog.delivery.grouping import FORMATS
 from catalog.io import storage
 from catalog.io.disk import is_plain
 from catalog.io.text import markup_safe, printable, suggest
-from catalog.layout import STATE
 from catalog.model.findings import DataError, Finding, UsageError
+from catalog.output.layout import STATE
 
 _LITTER = {"__macosx", "thumbs.db", "desktop.ini", "$recycle.bin", "lost+found"}
 

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote
 
-from catalog import layout
 from catalog.delivery.files import Dataset, File
 from catalog.io import media
 from catalog.model.record import Asset, Record
+from catalog.output import layout
 
 _PARTS = ("shx", "dbf", "prj", "cpg", "qpj", "sbn", "sbx", "qix")
 _TITLES = {

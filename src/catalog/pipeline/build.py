@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from catalog import layout
 from catalog.checks import whole
 from catalog.config import settings
 from catalog.config.limits import Limits
@@ -14,15 +13,16 @@ from catalog.io.text import suggest
 from catalog.model import dates
 from catalog.model.findings import Finding, Report, UsageError, fold
 from catalog.model.vocabulary import LOCATOR
+from catalog.output import folder, identities, layout
+from catalog.output.state import Manifest
 from catalog.parallel.pool import WorkerPool
-from catalog.pipeline import identities, output, scanning
+from catalog.pipeline import scanning
 from catalog.pipeline.cache import Cache, Index
 from catalog.pipeline.in_place import InPlace
 from catalog.pipeline.plan import plan
 from catalog.pipeline.survey import Location, Survey, survey
 from catalog.pipeline.tasks import Context
 from catalog.pipeline.writing import Writing
-from catalog.state import Manifest
 
 _MODES = ("link", "copy", "reference")
 
@@ -58,9 +58,9 @@ def build(
 ) -> Report:
     source = Source.of(delivery)
     options = options.checked(source)
-    root = output.location(out or f"{source.name}-catalog")
+    root = folder.location(out or f"{source.name}-catalog")
     # The workers are entered here too, so that they stop before the folder is unlocked.
-    with output.claimed(root, None if source.remote else Path(source.location)), workers:
+    with folder.claimed(root, None if source.remote else Path(source.location)), workers:
         unpacker = Unpacker(root / layout.STATE / "unpacked", options.limits)
         in_place = InPlace(root, source.folder)
         found = survey(source, options.config, unpacker, in_place.as_delivered)
@@ -74,7 +74,7 @@ def build(
 def _build(
     root: Path, found: Survey, options: Options, workers: WorkerPool, in_place: InPlace
 ) -> Report:
-    earlier, cache = output.begin(root), Cache(root)
+    earlier, cache = folder.begin(root), Cache(root)
     old, base_url = cache.index(), options.base_url or found.config.base_url
     known = identities.read(root)
     scans, scanned = scanning.refresh(
@@ -94,12 +94,12 @@ def _build(
             scans[dataset.path] = scanning.after_linking(scans[dataset.path], dataset)
     if new != old:
         cache.keep(new)
-    output.end(root, _manifest(writing, earlier, found), earlier)
+    folder.end(root, _manifest(writing, earlier, found), earlier)
     if options.sidecars:
         findings += _complete(writing, in_place)
     built = sum(key not in writing.kept for key in planned.identities)
     counts = {"datasets": built, "scanned": scanned, "collections": len(new.collections)}
-    return Report(counts=counts, findings=fold(findings), output=root)
+    return Report(counts=counts, findings=fold(findings), folder=root)
 
 
 def _remarks(found: Survey, base_url: str | None) -> Iterator[Finding]:

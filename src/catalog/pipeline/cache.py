@@ -11,13 +11,13 @@ from typing import Any
 
 from pydantic import ConfigDict, TypeAdapter
 
-from catalog import layout
 from catalog.io import disk
 from catalog.io.text import digest
 from catalog.model.findings import Finding
 from catalog.model.record import Card, Member, Traits
+from catalog.output import layout
+from catalog.output.state import Entry
 from catalog.scanner.job import VERSION, Job, Scan
-from catalog.state import Entry
 from catalog.version import __version__
 
 

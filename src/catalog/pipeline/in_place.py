@@ -12,10 +12,10 @@ from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
 
-from catalog import layout, state
 from catalog.delivery.files import Dataset, File
 from catalog.io import disk
 from catalog.model.findings import Finding
+from catalog.output import layout, state
 
 
 @dataclass(frozen=True)

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 from catalog.model.about import About
 from catalog.model.findings import Finding
 from catalog.model.record import Identity
+from catalog.output.identities import Key
 from catalog.pipeline import identities
 from catalog.pipeline.cache import Scanned
-from catalog.pipeline.identities import Claim, Key
+from catalog.pipeline.identities import Claim
 from catalog.pipeline.survey import Survey
 
 

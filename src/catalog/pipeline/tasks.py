@@ -8,9 +8,9 @@ from catalog.delivery.files import Dataset
 from catalog.model.about import About
 from catalog.model.findings import Finding
 from catalog.model.record import Card, Identity, Member, Traits
+from catalog.output.state import Entry
 from catalog.pipeline.cache import Receipt
 from catalog.products.loading import Product
-from catalog.state import Entry
 
 
 @dataclass(frozen=True)

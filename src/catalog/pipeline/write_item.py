@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from catalog import layout
 from catalog.checks.dataset import cheap
 from catalog.describe.dataset import Subject, describe
 from catalog.describe.gaps import explained_rules
@@ -13,9 +12,10 @@ from catalog.model.about import About
 from catalog.model.findings import DataError, Finding
 from catalog.model.record import Asset, Record, Traits
 from catalog.model.vocabulary import LOCATOR
+from catalog.output import layout
+from catalog.output.writer import OutputWriter
 from catalog.pipeline import assets
 from catalog.pipeline.cache import Cache, Receipt
-from catalog.pipeline.output import Desk
 from catalog.pipeline.tasks import Context, ItemTask
 from catalog.products.match import recognise
 from catalog.scanner import preview
@@ -26,7 +26,7 @@ _UPWARD = ("root", "parent", "collection")  # Those files are written after this
 
 
 def write_item(context: Context, task: ItemTask) -> tuple[Receipt, Traits]:
-    dataset, identity, desk = task.dataset, task.identity, Desk(context.root)
+    dataset, identity, writer = task.dataset, task.identity, OutputWriter(context.root)
     cache = Cache(context.root)
     if not (cached := cache.load(dataset.path, task.position)):
         cache.forget(dataset.path)
@@ -51,7 +51,7 @@ def write_item(context: Context, task: ItemTask) -> tuple[Receipt, Traits]:
     if layer.picture:
         made["thumbnail"] = thumbnail.of_record(record, preview.unpack(packed))
     ours = (assets.of_bytes(key, names.of(key), data) for key, data in made.items())
-    record = replace(record, assets=(*_carry(context, task, record, desk, set(made)), *ours))
+    record = replace(record, assets=(*_carry(context, task, record, writer, set(made)), *ours))
     flat = layout.item_record(identity.id)
     made["metadata"] = iso.stamped(iso.of_record(record), disk.read(context.root / flat))
     metadata = assets.of_bytes("metadata", names.of("metadata"), made["metadata"])
@@ -61,12 +61,12 @@ def write_item(context: Context, task: ItemTask) -> tuple[Receipt, Traits]:
     item = layout.item_json(identity.collection, identity.id)
     files = {flat: made["metadata"]} | {paths[key]: data for key, data in made.items()}
     files |= {f"{folder}/{layout.PAGE}": site.of_record(record), item: stac.of_record(record)}
-    desk.write(files)
+    writer.write(files)
     validated = (path for path in (paths["metadata"], paths.get("pam"), item) if path)
     findings += failures(context, files, validated, record.about, bool(layer.facts.extent))
     member, traits = summarise(record, layer.picture.transform if layer.picture else None)
     sidecars = {key: paths[key] for key in ("metadata", "pam", *legends.SUFFIXES) if key in paths}
-    return Receipt(task.key, desk.files, tuple(findings), member, sidecars), traits
+    return Receipt(task.key, writer.files, tuple(findings), member, sidecars), traits
 
 
 def _sidecars(record: Record, subject: Subject) -> dict[str, bytes]:
@@ -81,7 +81,7 @@ def _sidecars(record: Record, subject: Subject) -> dict[str, bytes]:
 
 
 def _carry(
-    context: Context, task: ItemTask, record: Record, desk: Desk, replaced: set[str]
+    context: Context, task: ItemTask, record: Record, writer: OutputWriter, replaced: set[str]
 ) -> Iterable[Asset]:
     names = assets.Names(task.dataset)
     folder = layout.item_folder(task.identity.collection, task.identity.id)
@@ -93,7 +93,7 @@ def _carry(
             href = assets.reference(file, context.root / folder)
         else:
             href, path = layout.href(name), f"{folder}/{name}"
-            desk.carry(path, file, sha256, context.data != "copy", task.known.get(path))
+            writer.carry(path, file, sha256, context.data != "copy", task.known.get(path))
         yield assets.of_file(key, name, href, file.size, sha256, record)
 
 

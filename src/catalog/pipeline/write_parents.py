@@ -2,15 +2,15 @@
 
 from dataclasses import replace
 
-from catalog import layout, state
 from catalog.describe.series import describe_series
 from catalog.describe.totals import period
 from catalog.io import disk
 from catalog.model.about import About
 from catalog.model.record import Card, Member
+from catalog.output import layout, state
+from catalog.output.writer import OutputWriter
 from catalog.pipeline import assets
 from catalog.pipeline.cache import Receipt
-from catalog.pipeline.output import Desk
 from catalog.pipeline.tasks import CollectionTask, Context, RootTask
 from catalog.pipeline.write_item import failures
 from catalog.writers import iso, legends, maps, parquet, site, stac
@@ -49,8 +49,8 @@ def write_collection(context: Context, task: CollectionTask) -> Receipt:
         layout.COLLECTION: stac.of_series(series),
     }
     files = {flat: record} | {f"{task.id}/{name}": data for name, data in own.items()}
-    desk = Desk(context.root)
-    desk.write(files)
+    writer = OutputWriter(context.root)
+    writer.write(files)
     validated = [f"{task.id}/{name}" for name in (layout.SERIES, layout.COLLECTION)]
     findings = failures(context, files, validated, series.about, bool(series.box))
     card = Card(
@@ -62,23 +62,23 @@ def write_collection(context: Context, task: CollectionTask) -> Receipt:
         period=period(series.about.start, series.about.end),
         picture=f"{task.id}/{drawn[0].name}" if drawn else None,
     )
-    return Receipt(task.key, desk.files, tuple(findings), card=card)
+    return Receipt(task.key, writer.files, tuple(findings), card=card)
 
 
 def write_root(context: Context, task: RootTask) -> Receipt:
-    desk, config, table = Desk(context.root), context.config, bool(task.parquet)
+    writer, config, table = OutputWriter(context.root), context.config, bool(task.parquet)
     if table:
-        desk.announce([layout.PARQUET])
+        writer.announce([layout.PARQUET])
         target = context.root / layout.PARQUET
         with disk.replacing(target, context.root / layout.SCRATCH) as partial:
             parquet.write(partial, context.root, task.parquet, context.base_url)
-        desk.files[layout.PARQUET] = state.entry(target, disk.sha256(target))
+        writer.files[layout.PARQUET] = state.entry(target, disk.sha256(target))
     title = config.title or task.name
     files = {
         f"{layout.ISO}/{layout.PAGE}": site.harvest_index(task.records, context.base_url),
         **site.home(title, config.abstract, task.cards, task.findings, table),
         layout.ROOT: stac.of_root(task.name, title, config.abstract, task.cards, table),
     }
-    desk.write(files)
+    writer.write(files)
     findings = failures(context, files, [layout.ROOT], About(), True)
-    return Receipt(task.key, desk.files, tuple(findings))
+    return Receipt(task.key, writer.files, tuple(findings))

@@ -5,16 +5,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from importlib.util import find_spec
 
-from catalog import layout, state
 from catalog.io import resources
 from catalog.io.text import digest
 from catalog.model import dates
 from catalog.model.findings import CatalogError, Finding
 from catalog.model.record import Identity
+from catalog.output import layout, state
+from catalog.output.identities import Key
 from catalog.parallel.failure import Failure
 from catalog.parallel.pool import WorkerPool
 from catalog.pipeline.cache import Index, Receipt
-from catalog.pipeline.identities import Key
 from catalog.pipeline.plan import Plan
 from catalog.pipeline.tasks import CollectionTask, Context, ItemTask, RootTask
 

@@ -4,15 +4,15 @@ from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
-from catalog import layout, state
 from catalog.io import xmlio
 from catalog.io.xmlio import Element
 from catalog.model.findings import DataError, Finding, Report, UsageError, fold
+from catalog.output import layout, state
+from catalog.output.state import Manifest
 from catalog.parallel.pool import Progress
 from catalog.publishing import gate
 from catalog.publishing.csw_client import Client
 from catalog.publishing.ledger import Ledger
-from catalog.state import Manifest
 
 _COMPARED = ("gmd:dateStamp/*", ".//gmd:citation/*/gmd:title/*[1]", ".//gmd:abstract/*[1]")
 

@@ -4,14 +4,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from catalog import layout, state
 from catalog.config.limits import Limits
 from catalog.io import disk
 from catalog.io.text import counted, some
 from catalog.model.findings import Finding
+from catalog.output import layout, state
+from catalog.output.state import Manifest
 from catalog.parallel.pool import Progress, WorkerPool
 from catalog.pipeline.validate import verdicts_on
-from catalog.state import Manifest
 
 
 def inspect(

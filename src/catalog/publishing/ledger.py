@@ -5,8 +5,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from catalog import layout, state
 from catalog.io.text import digest
+from catalog.output import layout, state
 
 
 class Ledger:

@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote, unquote
 
-from catalog import layout
 from catalog.io import media
 from catalog.model.findings import UsageError
+from catalog.output import layout
 
 
 class Server(ThreadingHTTPServer):

@@ -7,9 +7,9 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Protocol
 
-from catalog import layout
 from catalog.io import disk, media, storage
 from catalog.model.findings import UsageError
+from catalog.output import layout
 
 _PART = 8 << 20
 _CHANGING = (".json", ".xml", ".html", ".css", ".js", ".parquet")

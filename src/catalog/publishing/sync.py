@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterator
 from itertools import groupby
 from pathlib import Path
 
-from catalog import layout, state
 from catalog.model.findings import Finding, Report, fold
+from catalog.output import layout, state
+from catalog.output.state import Manifest
 from catalog.parallel.pool import Progress
 from catalog.publishing import gate
 from catalog.publishing.ledger import Ledger
 from catalog.publishing.stores import Store, open_destination
-from catalog.state import Manifest
 
 THREADS = 8
 _UNDER_WAY = ["", ""]  # A checksum that nothing has: sent perhaps, so ours to delete.

@@ -7,7 +7,6 @@ from datetime import datetime
 from typing import Any
 from urllib.parse import urljoin
 
-from catalog import layout
 from catalog.geo.boxes import outward
 from catalog.io import xmlio
 from catalog.io.text import figure
@@ -15,6 +14,7 @@ from catalog.model import dates, vocabulary
 from catalog.model.about import About, Keywords, Party, Term, Thesaurus
 from catalog.model.facts import Box, Crs
 from catalog.model.record import Record, Series
+from catalog.output import layout
 from catalog.writers.templates import indented, render
 
 _STAMP = re.compile(rb"(?<=<gco:DateTime>)[^<]*")  # The dateStamp is the first.

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 from urllib.parse import urljoin
 
-from catalog import layout
 from catalog.describe.totals import period
 from catalog.io.resources import TEMPLATES
 from catalog.io.text import aligned, byte_size, figure
 from catalog.model.findings import Finding
 from catalog.model.record import Card, Class, Member, Record, Series
+from catalog.output import layout
 from catalog.writers.maps import Map
 from catalog.writers.templates import render
 

@@ -7,12 +7,12 @@ from typing import Any
 import pystac
 from pydantic_core import to_json
 
-from catalog import layout
 from catalog.io.text import slug, uri
 from catalog.model import dates
 from catalog.model.about import About
 from catalog.model.record import Asset, Card, Record, Series
 from catalog.model.vocabulary import ACCESS, CONDITIONS, THEMES
+from catalog.output import layout
 from catalog.writers import stac_fields
 
 _EXTENSIONS = {

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from catalog import layout
 from catalog.io import disk
 from catalog.model.findings import CatalogError, UsageError
+from catalog.output import layout
 
 FORMAT = 1
 Entry = tuple[int, int, str]  # size, modification time in nanoseconds, SHA-256

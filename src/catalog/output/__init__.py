@@ -1,0 +1,1 @@
+"""The output folder: its paths, the files that we write there, and its memory."""

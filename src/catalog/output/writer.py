@@ -1,0 +1,80 @@
+"""Write one step's files into the output folder."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Protocol
+
+from catalog.io import disk
+from catalog.model.findings import UsageError
+from catalog.output import layout, state
+from catalog.output.state import Entry
+
+
+class DataFile(Protocol):
+    """A delivered file, as far as carrying it into the output needs to know it."""
+
+    @property
+    def location(self) -> str:
+        """A local path or a URL."""
+
+    @property
+    def remote(self) -> bool:
+        """Whether it lies in a bucket."""
+
+    def copy_to(self, target: Path) -> None:
+        """Copy or download it."""
+
+    def confirm_unchanged(self) -> None:
+        """Raise if it has changed since it was listed."""
+
+
+@dataclass
+class OutputWriter:
+    """Where one step writes. Each file appears whole or not at all."""
+
+    root: Path
+    files: dict[str, Entry] = field(default_factory=dict)
+    _folders: dict[str, Path] = field(default_factory=dict)  # those found to be no links
+
+    def announce(self, paths: Iterable[str]) -> None:
+        with (state.journal(self.root) / str(os.getpid())).open("a") as journal:
+            journal.write(f"\n{json.dumps(list(paths))}")
+
+    def write(self, files: dict[str, bytes]) -> None:
+        self.announce(files)
+        for path, data in files.items():
+            disk.write(target := self._target(path), data, self.root / layout.SCRATCH)
+            self.files[path] = state.entry(target, hashlib.sha256(data).hexdigest())
+
+    def carry(
+        self, path: str, file: DataFile, sha256: str, link: bool, known: Entry | None
+    ) -> None:
+        target = self._target(path)
+        linked = not file.remote and target.exists() and target.samefile(file.location)
+        intact = known and known[2] == sha256 and state.is_intact(self.root, path, known)
+        if not (linked and link):
+            self.announce([path])
+            scratch = self.root / layout.SCRATCH
+            linked_now = (
+                link and not file.remote and disk.link(Path(file.location), target, scratch)
+            )
+            if not linked_now and (linked or not intact):
+                with disk.replacing(target, scratch) as partial:
+                    file.copy_to(partial)
+        file.confirm_unchanged()
+        self.files[path] = state.entry(target, sha256)
+
+    def _target(self, path: str) -> Path:
+        folder, _, name = path.rpartition("/")
+        if folder not in self._folders:
+            place = self.root / folder
+            if any(each.is_symlink() for each in (place, *place.parents)[: path.count("/")]):
+                raise UsageError(
+                    f"{place} is a link, and nothing is written through one. Remove it."
+                )
+            self._folders[folder] = place
+        return self._folders[folder] / name

@@ -97,7 +97,7 @@ def test_examples_that_need_a_server_use_real_commands_and_flags():
 def test_the_sql_example_runs(demo, monkeypatch):
     monkeypatch.chdir(demo / "catalog")
     (query,) = blocks("sql")
-    with duckdb.connect(settings={"autoinstall_known_extensions": False}) as database:
+    with duckdb.connect(config={"autoinstall_known_extensions": False}) as database:
         ((name, href),) = database.execute(query).fetchall()
     assert f"{name}.tif" == make.tile_name("TCD", 2018, "E44N31") and Path(href).is_file()
 

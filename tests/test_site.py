@@ -14,7 +14,7 @@ from playwright.sync_api import sync_playwright
 import make
 from catalog.describe.series import describe_series
 from catalog.model.about import About
-from catalog.pipeline.cache import Cache
+from catalog.pipeline.build.cache import Cache
 from catalog.writers import maps, site
 
 QUIET = "gpu quic background-networking component-update sync".split()

@@ -35,8 +35,8 @@ def build(
     from catalog.parallel.pool import WorkerPool
 
     with WorkerPool(jobs, progress) as workers:
-        workers.warm_up("catalog.pipeline.write_item")
-        from catalog.pipeline.build import Options, build
+        workers.warm_up("catalog.pipeline.build.item")
+        from catalog.pipeline.build.run import Options, build
 
         options = Options(
             config=config,
@@ -61,14 +61,14 @@ def scan(
 ) -> ScanReport:
     """Measure each dataset and write nothing. The facts are in the report's `datasets`."""
     from catalog.parallel.pool import WorkerPool
-    from catalog.pipeline import review
-    from catalog.pipeline.survey import surveyed
+    from catalog.pipeline import scan
+    from catalog.pipeline.inventory import surveyed
 
     with (
         surveyed(delivery, config, Limits.of(limits)) as found,
         WorkerPool(jobs, progress) as workers,
     ):
-        return review.scan(found, workers)
+        return scan.scan(found, workers)
 
 
 @os_errors_explained()
@@ -82,14 +82,14 @@ def check(
 ) -> Report:
     """Compare the data with its product specification, and its sidecars with the data."""
     from catalog.parallel.pool import WorkerPool
-    from catalog.pipeline import review
-    from catalog.pipeline.survey import surveyed
+    from catalog.pipeline import scan
+    from catalog.pipeline.inventory import surveyed
 
     with (
         surveyed(delivery, config, Limits.of(limits)) as found,
         WorkerPool(jobs, progress) as workers,
     ):
-        return review.check(found, workers)
+        return scan.check(found, workers)
 
 
 @os_errors_explained()

@@ -111,7 +111,7 @@ def init(delivery: Delivery, jobs: Jobs = None, limit: Limit = None, as_json: Js
     """Write a catalog.toml that asks for what the files cannot tell."""
     from catalog.parallel.pool import WorkerPool
     from catalog.pipeline.init import init
-    from catalog.pipeline.survey import surveyed
+    from catalog.pipeline.inventory import surveyed
 
     with (
         terminal.progress() as progress,

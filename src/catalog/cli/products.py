@@ -9,7 +9,7 @@ from typing import Any
 from catalog.config.limits import Limits
 from catalog.io.text import suggest
 from catalog.model.findings import UsageError
-from catalog.pipeline.survey import CONFIG, configure
+from catalog.pipeline.inventory import CONFIG, configure
 from catalog.products.loading import Product
 
 _UNSHOWN = {"extends", "values", "title"}

@@ -1,1 +1,1 @@
-"""The commands that run the steps in order, in parallel and incrementally."""
+"""A module for each command that reads a delivery, and a folder for the steps of `build`."""

@@ -12,8 +12,8 @@ from catalog.io import disk
 from catalog.io.text import counted, printable, some
 from catalog.model.findings import Report, UsageError, fold
 from catalog.parallel.pool import WorkerPool
-from catalog.pipeline.review import scans
-from catalog.pipeline.survey import CONFIG, Survey
+from catalog.pipeline.inventory import CONFIG, Survey
+from catalog.pipeline.scan import scans
 from catalog.scanner.job import Scan
 
 _PER_FILE = {

@@ -10,7 +10,7 @@ from catalog.delivery.files import File
 from catalog.model.findings import SEVERITIES, DataError, Finding, Report, UsageError
 from catalog.parallel.failure import Failure
 from catalog.parallel.pool import WorkerPool
-from catalog.pipeline.survey import Location
+from catalog.pipeline.inventory import Location
 from catalog.validators import files, inspire
 
 _BATCH = 200

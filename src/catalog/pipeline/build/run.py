@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from catalog.checks import whole
-from catalog.config import settings
+from catalog.config.settings import folder_url
 from catalog.config.limits import Limits
 from catalog.delivery.archive import Unpacker
 from catalog.delivery.listing import Source
@@ -16,20 +16,20 @@ from catalog.model.vocabulary import LOCATOR
 from catalog.output import folder, identities, layout
 from catalog.output.state import Manifest
 from catalog.parallel.pool import WorkerPool
-from catalog.pipeline import scanning
-from catalog.pipeline.cache import Cache, Index
-from catalog.pipeline.in_place import InPlace
-from catalog.pipeline.plan import plan
-from catalog.pipeline.survey import Location, Survey, survey
-from catalog.pipeline.tasks import Context
-from catalog.pipeline.writing import Writing
+from catalog.pipeline.build import rescan
+from catalog.pipeline.build.cache import Cache, Index
+from catalog.pipeline.build.plan import plan
+from catalog.pipeline.build.sidecars import InPlace
+from catalog.pipeline.build.tasks import Context
+from catalog.pipeline.build.update import Writing
+from catalog.pipeline.inventory import Location, Survey, survey
 
 _MODES = ("link", "copy", "reference")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    settings: Location | None
+    config: Location | None
     base_url: str | None
     data: str | None
     sidecars: bool
@@ -46,7 +46,7 @@ class Options:
                 "--sidecars needs a delivery in a local folder. Unpack or download it."
             )
         try:
-            base_url = self.base_url and settings.folder_url(self.base_url)
+            base_url = self.base_url and folder_url(self.base_url)
         except ValueError as error:
             raise UsageError(f"--base-url: {error}") from None
         data = self.data or ("reference" if source.remote else "link")
@@ -77,7 +77,7 @@ def _build(
     earlier, cache = folder.begin(root), Cache(root)
     old, base_url = cache.index(), options.base_url or found.config.base_url
     known = identities.read(root)
-    scans, scanned = scanning.refresh(
+    scans, scanned = rescan.refresh(
         found, cache, old.scans, workers, force=options.force, scheduler=options.scheduler
     )
     planned = plan(found, scans, known, base_url)
@@ -91,7 +91,7 @@ def _build(
     findings += new.root.findings
     for dataset in found.datasets:
         if dataset.path in writing.written:
-            scans[dataset.path] = scanning.after_linking(scans[dataset.path], dataset)
+            scans[dataset.path] = rescan.after_linking(scans[dataset.path], dataset)
     if new != old:
         cache.keep(new)
     folder.end(root, _manifest(writing, earlier, found), earlier)

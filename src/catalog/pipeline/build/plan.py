@@ -7,10 +7,10 @@ from catalog.model.about import About
 from catalog.model.findings import Finding
 from catalog.model.record import Identity
 from catalog.output.identities import Key
-from catalog.pipeline import identities
-from catalog.pipeline.cache import Scanned
-from catalog.pipeline.identities import Claim
-from catalog.pipeline.survey import Survey
+from catalog.pipeline.build import assign_ids
+from catalog.pipeline.build.assign_ids import Claim
+from catalog.pipeline.build.cache import Scanned
+from catalog.pipeline.inventory import Survey
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Group:
 @dataclass(frozen=True)
 class Plan:
     claims: list[Claim]
-    identities: dict[Key, Identity]
+    assign_ids: dict[Key, Identity]
     kept: dict[Key, Identity]  # built before, unreadable today
     groups: dict[str, Group]
     shared: set[str]
@@ -48,7 +48,7 @@ def plan(
     kept = {k: each for k, each in earlier.items() if k not in claimed and _among(k[0], failed)}
     for key, identity in kept.items():
         groups.setdefault(identity.collection, _group(survey, key)[1])
-    assigned, clashes = identities.assign(claims, earlier, kept, base_url)
+    assigned, clashes = assign_ids.assign(claims, earlier, kept, base_url)
     texts = Counter(text for c in claims for text in {c.brief.title, *c.brief.codes} if text)
     shared = {text for text, count in texts.items() if count > 1}
     return Plan(claims, assigned, kept, groups, shared, findings + clashes)
@@ -85,4 +85,4 @@ def _group(survey: Survey, key: Key) -> tuple[str, Group]:
         abstract=about.abstract,
         lineage=about.lineage,
     )
-    return identities.collection_id(name), Group(about, bool(settings.collection or match))
+    return assign_ids.collection_id(name), Group(about, bool(settings.collection or match))

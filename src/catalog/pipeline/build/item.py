@@ -14,9 +14,9 @@ from catalog.model.record import Asset, Record, Traits
 from catalog.model.vocabulary import LOCATOR
 from catalog.output import layout
 from catalog.output.writer import OutputWriter
-from catalog.pipeline import assets
-from catalog.pipeline.cache import Cache, Receipt
-from catalog.pipeline.tasks import Context, ItemTask
+from catalog.pipeline.build import assets
+from catalog.pipeline.build.cache import Cache, Receipt
+from catalog.pipeline.build.tasks import Context, ItemTask
 from catalog.products.match import recognise
 from catalog.scanner import preview
 from catalog.validators.files import validate

@@ -7,15 +7,15 @@ from catalog.model.facts import Facts, ScanReport
 from catalog.model.findings import Finding, Report, fold
 from catalog.parallel.failure import Failure
 from catalog.parallel.pool import WorkerPool
-from catalog.pipeline import scanning
-from catalog.pipeline.survey import Survey
+from catalog.pipeline.build import rescan
+from catalog.pipeline.inventory import Survey
 from catalog.products.loading import Product
 from catalog.products.match import recognise
 from catalog.scanner.job import Job, Scan
 
 
 def _scan(job: Job) -> Scan:
-    return scanning.scan(job)[0]
+    return rescan.scan(job)[0]
 
 
 def scans(found: Survey, workers: WorkerPool) -> dict[str, Scan]:

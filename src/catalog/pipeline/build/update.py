@@ -14,9 +14,9 @@ from catalog.output import layout, state
 from catalog.output.identities import Key
 from catalog.parallel.failure import Failure
 from catalog.parallel.pool import WorkerPool
-from catalog.pipeline.cache import Index, Receipt
-from catalog.pipeline.plan import Plan
-from catalog.pipeline.tasks import CollectionTask, Context, ItemTask, RootTask
+from catalog.pipeline.build.cache import Index, Receipt
+from catalog.pipeline.build.plan import Plan
+from catalog.pipeline.build.tasks import CollectionTask, Context, ItemTask, RootTask
 
 
 @dataclass

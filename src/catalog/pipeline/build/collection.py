@@ -9,10 +9,10 @@ from catalog.model.about import About
 from catalog.model.record import Card, Member
 from catalog.output import layout, state
 from catalog.output.writer import OutputWriter
-from catalog.pipeline import assets
-from catalog.pipeline.cache import Receipt
-from catalog.pipeline.tasks import CollectionTask, Context, RootTask
-from catalog.pipeline.write_item import failures
+from catalog.pipeline.build import assets
+from catalog.pipeline.build.cache import Receipt
+from catalog.pipeline.build.item import failures
+from catalog.pipeline.build.tasks import CollectionTask, Context, RootTask
 from catalog.writers import iso, legends, maps, parquet, site, stac
 
 

@@ -11,7 +11,7 @@ from catalog.model.findings import Finding
 from catalog.model.record import Identity
 from catalog.output import layout
 from catalog.output.identities import Key
-from catalog.pipeline.cache import Brief
+from catalog.pipeline.build.cache import Brief
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from catalog.model.about import About
 from catalog.model.findings import Finding
 from catalog.model.record import Card, Identity, Member, Traits
 from catalog.output.state import Entry
-from catalog.pipeline.cache import Receipt
+from catalog.pipeline.build.cache import Receipt
 from catalog.products.loading import Product
 
 
@@ -54,16 +54,16 @@ class Context:
     data: str
 
     def item(self, task: ItemTask) -> tuple[Receipt, Traits]:
-        from catalog.pipeline.write_item import write_item
+        from catalog.pipeline.build.item import write_item
 
         return write_item(self, task)
 
     def collection(self, task: CollectionTask) -> Receipt:
-        from catalog.pipeline.write_parents import write_collection
+        from catalog.pipeline.build.collection import write_collection
 
         return write_collection(self, task)
 
     def catalogue(self, task: RootTask) -> Receipt:
-        from catalog.pipeline.write_parents import write_root
+        from catalog.pipeline.build.collection import write_root
 
         return write_root(self, task)

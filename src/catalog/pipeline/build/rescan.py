@@ -12,8 +12,8 @@ from catalog.model.about import About
 from catalog.parallel import cluster
 from catalog.parallel.failure import Failure
 from catalog.parallel.pool import WorkerPool
-from catalog.pipeline.cache import Brief, Cache, Scanned, scan_key, touch_key
-from catalog.pipeline.survey import Survey
+from catalog.pipeline.build.cache import Brief, Cache, Scanned, scan_key, touch_key
+from catalog.pipeline.inventory import Survey
 from catalog.scanner.job import Job, Scan
 
 Outcome = tuple[Scanned, bool]  # and whether the data was read

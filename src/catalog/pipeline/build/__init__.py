@@ -1,0 +1,1 @@
+"""`catalog build`. `run.py` calls the steps in their order."""

@@ -61,14 +61,14 @@ def scan(
 ) -> ScanReport:
     """Measure each dataset and write nothing. The facts are in the report's `datasets`."""
     from catalog.parallel.pool import WorkerPool
-    from catalog.pipeline import scan
     from catalog.pipeline.inventory import surveyed
+    from catalog.pipeline.scan import scan
 
     with (
         surveyed(delivery, config, Limits.of(limits)) as found,
         WorkerPool(jobs, progress) as workers,
     ):
-        return scan.scan(found, workers)
+        return scan(found, workers)
 
 
 @os_errors_explained()
@@ -82,14 +82,14 @@ def check(
 ) -> Report:
     """Compare the data with its product specification, and its sidecars with the data."""
     from catalog.parallel.pool import WorkerPool
-    from catalog.pipeline import scan
+    from catalog.pipeline.check import check
     from catalog.pipeline.inventory import surveyed
 
     with (
         surveyed(delivery, config, Limits.of(limits)) as found,
         WorkerPool(jobs, progress) as workers,
     ):
-        return scan.check(found, workers)
+        return check(found, workers)
 
 
 @os_errors_explained()

@@ -2,18 +2,14 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from functools import partial
 from pathlib import Path
 
 from catalog.config.limits import Limits
-from catalog.delivery.files import File
-from catalog.model.findings import SEVERITIES, DataError, Finding, Report, UsageError
-from catalog.parallel.failure import Failure
+from catalog.model.findings import SEVERITIES, Finding, Report, UsageError
 from catalog.parallel.pool import WorkerPool
 from catalog.pipeline.inventory import Location
-from catalog.validators import files, inspire
-
-_BATCH = 200
+from catalog.validators import inspire
+from catalog.validators.batches import verdicts_on
 
 
 def validate(paths: Iterable[Location], limits: Limits, workers: WorkerPool) -> Report:
@@ -57,30 +53,3 @@ def _walk(root: Path) -> Iterator[Path]:
             file = Path(folder, name)
             if name.lower().endswith((".xml", ".json")) and name[0] != "." and file.is_file():
                 yield file
-
-
-def verdicts_on(
-    found: dict[str, Path], limits: Limits, workers: WorkerPool
-) -> dict[str, files.Verdict]:
-    """By the name that findings give each file."""
-    pairs = list(found.items())
-    if len(pairs) <= _BATCH:  # Quicker than starting a process.
-        return _judge(limits, pairs)
-    verdicts: dict[str, files.Verdict] = {}
-    batches = [pairs[at : at + _BATCH] for at in range(0, len(pairs), _BATCH)]
-    for batch, result in workers.map("Validating", partial(_judge, limits), batches):
-        if isinstance(result, Failure):
-            result = {name: files.Verdict(findings=[result.finding(name)]) for name, _ in batch}
-        verdicts |= result
-    return dict(sorted(verdicts.items()))
-
-
-def _judge(limits: Limits, batch: list[tuple[str, Path]]) -> dict[str, files.Verdict]:
-    verdicts = {}
-    for name, path in batch:
-        try:
-            data = File.local(name, str(path), path.stat()).read(limits)
-            verdicts[name] = files.validate(data, name, path.parent)
-        except DataError as error:
-            verdicts[name] = files.Verdict(findings=[error.finding(name)])
-    return verdicts

@@ -11,7 +11,7 @@ from catalog.model.findings import Finding
 from catalog.output import layout, state
 from catalog.output.state import Manifest
 from catalog.parallel.pool import Progress, WorkerPool
-from catalog.pipeline.validate import verdicts_on
+from catalog.validators.batches import verdicts_on
 
 
 def inspect(

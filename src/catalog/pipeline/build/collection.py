@@ -1,19 +1,18 @@
-"""Write and validate the files of a collection, and those at the root."""
+"""Write and validate the files of a collection."""
 
 from dataclasses import replace
 
 from catalog.describe.series import describe_series
 from catalog.describe.totals import period
 from catalog.io import disk
-from catalog.model.about import About
 from catalog.model.record import Card, Member
-from catalog.output import layout, state
+from catalog.output import layout
 from catalog.output.writer import OutputWriter
 from catalog.pipeline.build import assets
 from catalog.pipeline.build.cache import Receipt
-from catalog.pipeline.build.item import failures
-from catalog.pipeline.build.tasks import CollectionTask, Context, RootTask
-from catalog.writers import iso, legends, maps, parquet, site, stac
+from catalog.pipeline.build.self_check import validate_written
+from catalog.pipeline.build.tasks import CollectionTask, Context
+from catalog.writers import iso, legends, maps, site, stac
 
 
 def write_collection(context: Context, task: CollectionTask) -> Receipt:
@@ -52,7 +51,7 @@ def write_collection(context: Context, task: CollectionTask) -> Receipt:
     writer = OutputWriter(context.root)
     writer.write(files)
     validated = [f"{task.id}/{name}" for name in (layout.SERIES, layout.COLLECTION)]
-    findings = failures(context, files, validated, series.about, bool(series.box))
+    findings = validate_written(context, files, validated, series.about, bool(series.box))
     card = Card(
         id=task.id,
         title=series.title,
@@ -63,22 +62,3 @@ def write_collection(context: Context, task: CollectionTask) -> Receipt:
         picture=f"{task.id}/{drawn[0].name}" if drawn else None,
     )
     return Receipt(task.key, writer.files, tuple(findings), card=card)
-
-
-def write_root(context: Context, task: RootTask) -> Receipt:
-    writer, config, table = OutputWriter(context.root), context.config, bool(task.parquet)
-    if table:
-        writer.announce([layout.PARQUET])
-        target = context.root / layout.PARQUET
-        with disk.replacing(target, context.root / layout.SCRATCH) as partial:
-            parquet.write(partial, context.root, task.parquet, context.base_url)
-        writer.files[layout.PARQUET] = state.entry(target, disk.sha256(target))
-    title = config.title or task.name
-    files = {
-        f"{layout.ISO}/{layout.PAGE}": site.harvest_index(task.records, context.base_url),
-        **site.home(title, config.abstract, task.cards, task.findings, table),
-        layout.ROOT: stac.of_root(task.name, title, config.abstract, task.cards, table),
-    }
-    writer.write(files)
-    findings = failures(context, files, [layout.ROOT], About(), True)
-    return Receipt(task.key, writer.files, tuple(findings))

@@ -5,24 +5,19 @@ from dataclasses import replace
 
 from catalog.checks.dataset import cheap
 from catalog.describe.dataset import Subject, describe
-from catalog.describe.gaps import explained_rules
 from catalog.describe.series import summarise
 from catalog.io import disk
-from catalog.model.about import About
-from catalog.model.findings import DataError, Finding
+from catalog.model.findings import DataError
 from catalog.model.record import Asset, Record, Traits
-from catalog.model.vocabulary import LOCATOR
 from catalog.output import layout
 from catalog.output.writer import OutputWriter
 from catalog.pipeline.build import assets
 from catalog.pipeline.build.cache import Cache, Receipt
+from catalog.pipeline.build.self_check import validate_written
 from catalog.pipeline.build.tasks import Context, ItemTask
 from catalog.products.match import recognise
 from catalog.scanner import preview
-from catalog.validators.files import validate
 from catalog.writers import iso, legends, pam, placement, site, stac, thumbnail
-
-_UPWARD = ("root", "parent", "collection")  # Those files are written after this one.
 
 
 def write_item(context: Context, task: ItemTask) -> tuple[Receipt, Traits]:
@@ -63,7 +58,7 @@ def write_item(context: Context, task: ItemTask) -> tuple[Receipt, Traits]:
     files |= {f"{folder}/{layout.PAGE}": site.of_record(record), item: stac.of_record(record)}
     writer.write(files)
     validated = (path for path in (paths["metadata"], paths.get("pam"), item) if path)
-    findings += failures(context, files, validated, record.about, bool(layer.facts.extent))
+    findings += validate_written(context, files, validated, record.about, bool(layer.facts.extent))
     member, traits = summarise(record, layer.picture.transform if layer.picture else None)
     sidecars = {key: paths[key] for key in ("metadata", "pam", *legends.SUFFIXES) if key in paths}
     return Receipt(task.key, writer.files, tuple(findings), member, sidecars), traits
@@ -95,21 +90,3 @@ def _carry(
             href, path = layout.href(name), f"{folder}/{name}"
             writer.carry(path, file, sha256, context.data != "copy", task.known.get(path))
         yield assets.of_file(key, name, href, file.size, sha256, record)
-
-
-def failures(
-    context: Context, files: dict[str, bytes], paths: Iterable[str], about: About, placed: bool
-) -> list[Finding]:
-    """What validation finds, less what a warning has already explained."""
-    explained = (
-        explained_rules(about) | {"stac.not-checked"} | (set() if placed else {"inspire.C.19"})
-    )
-    if context.base_url and not LOCATOR.match(context.base_url):
-        explained.add("inspire.1.8")
-    return [
-        finding
-        for path in paths
-        for finding in validate(files[path], path, (context.root / path).parent, _UPWARD).findings
-        # An extension's missing schema is a warning, and is never hidden.
-        if finding.rule not in explained or finding.severity == "warning"
-    ]

@@ -5,18 +5,27 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 from catalog.delivery.files import Dataset, File
 from catalog.io import disk
 from catalog.model.about import About
 from catalog.parallel import cluster
+from catalog.parallel.deferred import Deferred
 from catalog.parallel.failure import Failure
 from catalog.parallel.pool import WorkerPool
 from catalog.pipeline.build.cache import Brief, Cache, Scanned, scan_key, touch_key
 from catalog.pipeline.inventory import Survey
 from catalog.scanner.job import Job, Scan
 
-Outcome = tuple[Scanned, bool]  # and whether the data was read
+_scan = Deferred[tuple[Scan, list[bytes]]]("catalog.scanner.dataset", "scan")
+
+
+class Outcome(NamedTuple):
+    """A dataset's scan, and whether its data was read for it."""
+
+    summary: Scanned
+    was_read: bool
 
 
 def refresh(
@@ -46,21 +55,15 @@ def refresh(
     for job, outcome in outcomes:
         path = job.dataset.path
         if isinstance(outcome, Failure):
-            outcome = Scanned("", "", None, (), (outcome.finding(path),)), True
+            outcome = Outcome(Scanned("", "", None, (), (outcome.finding(path),)), True)
         scans[path], was_read = outcome
         read += was_read * len(scans[path].briefs)
     return dict(sorted(scans.items())), read
 
 
-def scan(job: Job) -> tuple[Scan, list[bytes]]:
-    from catalog.scanner import dataset  # Only workers load the scanner's libraries.
-
-    return dataset.scan(job)
-
-
 def _update(cache: Cache, force: bool, job: Job) -> Outcome:
     reused = None if force else _reuse(cache, job)
-    return (reused, False) if reused else (_store(cache, job, *scan(job)), True)
+    return Outcome(reused, False) if reused else Outcome(_store(cache, job, *_scan(job)), True)
 
 
 def _on_cluster(
@@ -69,13 +72,16 @@ def _on_cluster(
     sent = []
     for job in jobs:
         if not force and (reused := _reuse(cache, job)):
-            yield job, (reused, False)
+            yield job, Outcome(reused, False)
         else:
             sent.append(job)
-    for done, (position, result) in enumerate(cluster.run(address, scan, sent) if sent else (), 1):
+    for done, (position, result) in enumerate(cluster.run(address, _scan, sent) if sent else (), 1):
         workers.progress("Scanning", done, len(sent))
         job = sent[position]
-        yield job, result if isinstance(result, Failure) else (_store(cache, job, *result), True)
+        yield (
+            job,
+            result if isinstance(result, Failure) else Outcome(_store(cache, job, *result), True),
+        )
 
 
 def _reuse(cache: Cache, job: Job) -> Scanned | None:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from catalog.checks import whole
-from catalog.config.settings import folder_url
 from catalog.config.limits import Limits
+from catalog.config.settings import folder_url
 from catalog.delivery.archive import Unpacker
 from catalog.delivery.listing import Source
 from catalog.io.text import suggest

@@ -9,7 +9,6 @@ from catalog.model.about import About
 from catalog.model.findings import Finding
 from catalog.model.record import Card, Identity, Member, Traits
 from catalog.output.state import Entry
-from catalog.pipeline.build.cache import Receipt
 from catalog.products.loading import Product
 
 
@@ -52,18 +51,3 @@ class Context:
     products: tuple[Product, ...]
     base_url: str | None
     data: str
-
-    def item(self, task: ItemTask) -> tuple[Receipt, Traits]:
-        from catalog.pipeline.build.item import write_item
-
-        return write_item(self, task)
-
-    def collection(self, task: CollectionTask) -> Receipt:
-        from catalog.pipeline.build.collection import write_collection
-
-        return write_collection(self, task)
-
-    def catalogue(self, task: RootTask) -> Receipt:
-        from catalog.pipeline.build.collection import write_root
-
-        return write_root(self, task)

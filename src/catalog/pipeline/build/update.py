@@ -9,9 +9,10 @@ from catalog.io import resources
 from catalog.io.text import digest
 from catalog.model import dates
 from catalog.model.findings import CatalogError, Finding
-from catalog.model.record import Identity
+from catalog.model.record import Identity, Traits
 from catalog.output import layout, state
 from catalog.output.identities import Key
+from catalog.parallel.deferred import Deferred
 from catalog.parallel.failure import Failure
 from catalog.parallel.pool import WorkerPool
 from catalog.pipeline.build.cache import Index, Receipt
@@ -47,7 +48,10 @@ class Writing:
         return all(state.is_intact(self.context.root, *each) for each in receipt.files.items())
 
     def items(self) -> None:
-        for task, result in self.workers.map("Writing", self.context.item, list(self._stale())):
+        write = Deferred[tuple[Receipt, Traits]](
+            f"{__package__}.item", "write_item", (self.context,)
+        )
+        for task, result in self.workers.map("Writing", write, list(self._stale())):
             path = task.dataset.path
             if isinstance(result, Failure):
                 self.findings.append(result.finding(path))
@@ -113,7 +117,8 @@ class Writing:
                     key, name, parents[name], group.about, group.deliberate, listed, traits
                 )
             )
-        for task, result in self.workers.map("Collecting", self.context.collection, tasks):
+        write = Deferred[Receipt](f"{__package__}.collection", "write_collection", (self.context,))
+        for task, result in self.workers.map("Collecting", write, tasks):
             self.new.collections[task.id] = _demand(result, task.id)
         self.new.collections = dict(sorted(self.new.collections.items()))
         self.findings += (f for receipt in self.new.collections.values() for f in receipt.findings)
@@ -131,7 +136,8 @@ class Writing:
             return self.old.root
         cards = [each.card for each in collections if each.card]
         task = RootTask(key, name, cards, list(filter(layout.is_record, paths)), findings, items)
-        ((_, result),) = self.workers.map("Finishing", self.context.catalogue, [task])
+        write = Deferred[Receipt](f"{__package__}.root", "write_root", (self.context,))
+        ((_, result),) = self.workers.map("Finishing", write, [task])
         return _demand(result, layout.ROOT)
 
 

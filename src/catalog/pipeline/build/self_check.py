@@ -1,0 +1,30 @@
+"""Validate the files that a build has just written."""
+
+from collections.abc import Iterable
+
+from catalog.describe.gaps import explained_rules
+from catalog.model.about import About
+from catalog.model.findings import Finding
+from catalog.model.vocabulary import LOCATOR
+from catalog.pipeline.build.tasks import Context
+from catalog.validators.files import validate
+
+_UPWARD = ("root", "parent", "collection")  # Those files are written after this one.
+
+
+def validate_written(
+    context: Context, files: dict[str, bytes], paths: Iterable[str], about: About, placed: bool
+) -> list[Finding]:
+    """What validation finds, less what a warning has already explained."""
+    explained = (
+        explained_rules(about) | {"stac.not-checked"} | (set() if placed else {"inspire.C.19"})
+    )
+    if context.base_url and not LOCATOR.match(context.base_url):
+        explained.add("inspire.1.8")
+    return [
+        finding
+        for path in paths
+        for finding in validate(files[path], path, (context.root / path).parent, _UPWARD).findings
+        # An extension's missing schema is a warning, and is never hidden.
+        if finding.rule not in explained or finding.severity == "warning"
+    ]

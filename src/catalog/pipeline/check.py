@@ -1,0 +1,32 @@
+"""`catalog check`: compare a delivery with its specification, and change nothing."""
+
+from functools import partial
+
+from catalog.checks import whole
+from catalog.model.findings import Finding, Report, fold
+from catalog.parallel.failure import Failure
+from catalog.parallel.pool import WorkerPool
+from catalog.pipeline.inventory import Survey
+from catalog.products.loading import Product
+from catalog.products.match import recognise
+from catalog.scanner.job import Job
+
+
+def _check(products: tuple[Product, ...], job: Job) -> tuple[int, list[Finding]]:
+    from catalog.checks.dataset import thorough
+
+    return thorough(job, recognise(products, job.dataset.stem, job.dataset.kind))
+
+
+def check(found: Survey, workers: WorkerPool) -> Report:
+    findings = [*found.findings, *whole.findings(found.datasets, found.matches, found.products)]
+    jobs, layers = found.jobs(found.datasets, workers.count), 0
+    for job, result in workers.map("Checking", partial(_check, found.products), jobs):
+        count, more = (
+            (0, [result.finding(job.dataset.path)]) if isinstance(result, Failure) else result
+        )
+        layers += count
+        findings += more
+    recognised = sum(map(bool, found.matches.values()))
+    counts = {"datasets": layers, "scanned": layers, "recognised": recognised}
+    return Report(counts=counts, findings=fold(findings))

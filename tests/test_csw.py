@@ -13,7 +13,7 @@ from owslib.fes import And, BBox, PropertyIsEqualTo, PropertyIsLessThan, Propert
 import catalog
 import make
 import servers
-from catalog.publishing.server import Server
+from catalog.publishing.preview_server import Server
 
 
 def command(*arguments):

@@ -14,7 +14,7 @@ import rasterio
 import catalog
 import make
 import servers
-from catalog.publishing.server import Server
+from catalog.publishing.preview_server import Server
 
 
 @pytest.fixture

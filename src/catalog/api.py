@@ -119,7 +119,7 @@ def publish(
     progress: _Progress | None = None,
 ) -> Report:
     """Send what changed in an output folder to `s3://`, `gs://`, `az://` or another folder."""
-    from catalog.publishing.sync import publish
+    from catalog.publishing.publish import publish
 
     return publish(
         out, os.fspath(url), profile=profile, dry_run=dry_run, delete=delete, progress=progress

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from catalog.checks import specification, truth
+from catalog.checks import specification, stale_sidecars
 from catalog.checks.problems import Problem
 from catalog.delivery.sidecars import Sidecars
 from catalog.model.facts import Facts
@@ -24,7 +24,7 @@ def cheap(facts: Facts, sidecars: Sidecars, match: Match | None) -> list[Finding
 
 def thorough(job: Job, match: Match | None) -> tuple[int, list[Finding]]:
     """The number of layers, and all that is wrong with them."""
-    from catalog.checks import completeness
+    from catalog.checks import missing_sidecars
 
     with Workspace(job) as space:
         scan, _ = scan_in(space)
@@ -32,7 +32,7 @@ def thorough(job: Job, match: Match | None) -> tuple[int, list[Finding]]:
         for facts in (layer.facts for layer in scan.layers):
             problems = [
                 *_from_facts(facts, scan.sidecars, match),
-                *completeness.problems(facts, scan.sidecars, match),
+                *missing_sidecars.problems(facts, scan.sidecars, match),
             ]
             try:
                 with space.explained():
@@ -41,14 +41,14 @@ def thorough(job: Job, match: Match | None) -> tuple[int, list[Finding]]:
                 found.append(error.finding(facts.path))
             found += [each.finding(facts.path) for each in problems]
         if scan.layers:
-            found += completeness.invalid(space)
+            found += missing_sidecars.invalid(space)
     return len(scan.layers), found
 
 
 def _from_facts(facts: Facts, sidecars: Sidecars, match: Match | None) -> Iterator[Problem]:
     if match:
         yield from specification.problems(facts, match)
-    yield from truth.problems(facts, sidecars, match)
+    yield from stale_sidecars.problems(facts, sidecars, match)
 
 
 def _from_data(space: Workspace, facts: Facts, match: Match) -> Iterator[Problem]:

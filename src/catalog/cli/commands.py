@@ -199,7 +199,7 @@ def serve(
     out: Out, port: Annotated[int, Option(metavar="N", help="0 takes any free port.")] = 8000
 ) -> None:
     """Preview an output folder on 127.0.0.1."""
-    from catalog.publishing.server import Server
+    from catalog.publishing.preview_server import Server
 
     with Server(out, port) as server, suppress(KeyboardInterrupt):
         print(f"Serving at http://127.0.0.1:{server.server_port}/ until Ctrl-C.", flush=True)

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from lxml import etree
 
+from catalog.delivery.attribute_tables import interpret, number
 from catalog.delivery.sidecars import StoredStatistics, Table
-from catalog.delivery.tables import interpret, number
 from catalog.io.xmlio import Element, find, text
 from catalog.model.about import Style
 from catalog.model.facts import Transform

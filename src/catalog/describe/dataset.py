@@ -6,7 +6,7 @@ from catalog.config.settings import Settings
 from catalog.delivery.files import Dataset
 from catalog.delivery.sidecars import Sidecars
 from catalog.describe import classes, precedence
-from catalog.describe.gaps import gaps
+from catalog.describe.missing_keys import gaps
 from catalog.model import dates
 from catalog.model.about import About, Identifier, Term
 from catalog.model.facts import Facts

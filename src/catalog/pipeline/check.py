@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from catalog.checks import whole
+from catalog.checks import file_names
 from catalog.model.findings import Finding, Report, fold
 from catalog.parallel.failure import Failure
 from catalog.parallel.pool import WorkerPool
@@ -19,7 +19,10 @@ def _check(products: tuple[Product, ...], job: Job) -> tuple[int, list[Finding]]
 
 
 def check(found: Survey, workers: WorkerPool) -> Report:
-    findings = [*found.findings, *whole.findings(found.datasets, found.matches, found.products)]
+    findings = [
+        *found.findings,
+        *file_names.findings(found.datasets, found.matches, found.products),
+    ]
     jobs, layers = found.jobs(found.datasets, workers.count), 0
     for job, result in workers.map("Checking", partial(_check, found.products), jobs):
         count, more = (

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from catalog.describe.dataset import Subject
-from catalog.describe.gaps import GAPS, gaps
+from catalog.describe.missing_keys import GAPS, gaps
 from catalog.io import disk
 from catalog.io.text import counted, printable, some
 from catalog.model.findings import Report, UsageError, fold

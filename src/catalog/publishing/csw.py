@@ -10,9 +10,9 @@ from catalog.model.findings import DataError, Finding, Report, UsageError, fold
 from catalog.output import layout, state
 from catalog.output.state import Manifest
 from catalog.parallel.pool import Progress
-from catalog.publishing import gate
+from catalog.publishing import preflight
 from catalog.publishing.csw_client import Client
-from catalog.publishing.ledger import Ledger
+from catalog.publishing.sent_log import Ledger
 
 _COMPARED = ("gmd:dateStamp/*", ".//gmd:citation/*/gmd:title/*[1]", ".//gmd:abstract/*[1]")
 
@@ -36,7 +36,7 @@ def push(root: Path, client: Client, *, delete: bool, progress: Progress) -> Rep
     counts = Counter(dict.fromkeys(("inserted", "updated", "unchanged", "deleted"), 0))
     with state.finished(root) as manifest:
         paths = list(filter(layout.is_record, manifest.files))
-        findings = gate.inspect(root, manifest, paths, progress)
+        findings = preflight.inspect(root, manifest, paths, progress)
         if any(finding.severity == "error" for finding in findings):
             return Report(counts=counts, findings=fold(findings))
         ledger, current = Ledger(root, "csw", client.url), set()
@@ -47,7 +47,7 @@ def push(root: Path, client: Client, *, delete: bool, progress: Progress) -> Rep
             except DataError as error:
                 findings.append(error.finding(path))
             progress("Pushing", done, len(paths))
-        findings += gate.withheld(manifest) if delete else ()
+        findings += preflight.withheld(manifest) if delete else ()
         for identifier in (
             sorted(ledger.sent.keys() - current) if delete and not manifest.failed else ()
         ):

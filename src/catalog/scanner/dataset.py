@@ -7,8 +7,8 @@ from catalog.delivery.sidecars import StoredStatistics
 from catalog.io import disk
 from catalog.model.findings import DataError
 from catalog.scanner import preview
-from catalog.scanner.companions import delivered_pam, read_sidecars
 from catalog.scanner.job import Job, Layer, Scan
+from catalog.scanner.sidecars import delivered_pam, read_sidecars
 from catalog.scanner.workspace import Workspace
 
 # The dataset is not what it claims to be without these; other companions may fail alone.

@@ -8,8 +8,8 @@ from catalog.geo.measure import cell_areas
 from catalog.model.facts import Crs, Transform
 from catalog.parallel.threads import in_order
 from catalog.scanner import preview
+from catalog.scanner.band_statistics import Narrow, Result, Wide, is_valid
 from catalog.scanner.blocks import Piece, Reader
-from catalog.scanner.tally import Narrow, Result, Wide, is_valid
 
 MOST_VALUES, MOST_VALUES_PER_BAND = 4096, 256
 

@@ -15,11 +15,11 @@ from catalog.delivery.sidecars import StoredStatistics
 from catalog.geo import footprint, measure
 from catalog.model.facts import Band, Crs, Facts, Footprint, Number, Raster, Transform
 from catalog.scanner import georeference, preview
+from catalog.scanner.band_statistics import Result, matchable
 from catalog.scanner.blocks import Reader
 from catalog.scanner.gdal import gdal, open_tiff
 from catalog.scanner.job import Layer, Picture
 from catalog.scanner.pixels import Pass
-from catalog.scanner.tally import Result, matchable
 from catalog.scanner.tiff import Structure, read_structure
 from catalog.scanner.workspace import Workspace
 

@@ -14,9 +14,9 @@ from catalog.geo.feature_extent import lonlat_boxes
 from catalog.io.text import counted
 from catalog.model.facts import Box, Crs, Facts, Vector
 from catalog.parallel.threads import in_order
-from catalog.scanner import georeference, preview, sketch
-from catalog.scanner.attributes import FieldTally, Part
+from catalog.scanner import feature_preview, georeference, preview
 from catalog.scanner.features import Batch, Source
+from catalog.scanner.field_statistics import FieldTally, Part
 from catalog.scanner.job import Layer, Options
 from catalog.scanner.workspace import Workspace
 
@@ -79,7 +79,7 @@ class _Totals:
         self.source, self.crs = source, crs
         self.stated = source.bounds or (0, 0, 1, 1)
         self.bases = [measure.basis(crs, self.stated, lengths=each) for each in (True, False)]
-        self.picture = sketch.frame(self.stated)
+        self.picture = feature_preview.frame(self.stated)
         self.tallies = [FieldTally(*field, source.is_shapefile) for field in source.fields]
         self.text = dbf.Detector(None, None)
         if source.is_shapefile:
@@ -122,7 +122,7 @@ class _Totals:
             set(np.unique(types[placed]).tolist()),
             int(dimensions.max(initial=-1)),
             measures,
-            *sketch.draw(self.picture, shapes, bounds),
+            *feature_preview.draw(self.picture, shapes, bounds),
         )
 
     def _add(self, batch: _Measured) -> None:

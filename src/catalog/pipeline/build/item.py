@@ -17,7 +17,7 @@ from catalog.pipeline.build.self_check import validate_written
 from catalog.pipeline.build.tasks import Context, ItemTask
 from catalog.products.match import recognise
 from catalog.scanner import preview
-from catalog.writers import iso, legends, pam, placement, site, stac, thumbnail
+from catalog.writers import georeference, iso, legends, pam, site, stac, thumbnail
 
 
 def write_item(context: Context, task: ItemTask) -> tuple[Receipt, Traits]:
@@ -69,9 +69,9 @@ def _sidecars(record: Record, subject: Subject) -> dict[str, bytes]:
     if raster := record.facts.raster:
         made["pam"] = pam.of_record(record, raster)
         if "world" in subject.dataset.files:  # Written anew: the delivered one may be wrong.
-            made["tfw"] = placement.world_file(raster)
+            made["tfw"] = georeference.world_file(raster)
     elif subject.settings.crs and subject.dataset.format == "shapefile":
-        made["prj"] = placement.prj_file(record.facts.crs)
+        made["prj"] = georeference.prj_file(record.facts.crs)
     return made | (legends.of_legend(record.legend, record.identity.id) if record.legend else {})
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from catalog.checks import whole
+from catalog.checks import file_names
 from catalog.config.limits import Limits
 from catalog.config.settings import folder_url
 from catalog.delivery.archive import Unpacker
@@ -103,7 +103,7 @@ def _build(
 
 
 def _remarks(found: Survey, base_url: str | None) -> Iterator[Finding]:
-    for finding in whole.findings(found.datasets, found.matches, found.products):
+    for finding in file_names.findings(found.datasets, found.matches, found.products):
         yield replace(finding, severity="warning")
     if base_url and not LOCATOR.match(base_url):
         message = (

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from catalog.describe.gaps import explained_rules
+from catalog.describe.missing_keys import explained_rules
 from catalog.model.about import About
 from catalog.model.findings import Finding
 from catalog.model.vocabulary import LOCATOR

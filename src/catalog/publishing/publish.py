@@ -11,9 +11,9 @@ from catalog.model.findings import Finding, Report, fold
 from catalog.output import layout, state
 from catalog.output.state import Manifest
 from catalog.parallel.pool import Progress
-from catalog.publishing import gate
-from catalog.publishing.ledger import Ledger
-from catalog.publishing.stores import Store, open_destination
+from catalog.publishing import preflight
+from catalog.publishing.destinations import Store, open_destination
+from catalog.publishing.sent_log import Ledger
 
 THREADS = 8
 _UNDER_WAY = ["", ""]  # A checksum that nothing has: sent perhaps, so ours to delete.
@@ -47,7 +47,7 @@ def publish(
     counts = dict.fromkeys(("uploaded", "unchanged", "deleted"), 0)
     with state.finished(root) as manifest:
         store = open_destination(root, url, profile)
-        findings = gate.inspect(root, manifest, manifest.files, progress)
+        findings = preflight.inspect(root, manifest, manifest.files, progress)
         if any(finding.severity == "error" for finding in findings):
             return Report(counts=counts, findings=fold(findings))
         ledger = Ledger(root, *store.name)
@@ -145,7 +145,7 @@ def _remarks(manifest: Manifest, stale: list[str], delete: bool) -> Iterator[Fin
         message = "Its assets refer to local files, which are not sent. Build with --data link."
         yield Finding("publish.reference", "warning", layout.ROOT, message)
     if delete:
-        yield from gate.withheld(manifest)
+        yield from preflight.withheld(manifest)
     elif stale:
         message = (
             f"{len(stale):,} files published earlier are no longer built. "

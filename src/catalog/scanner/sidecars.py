@@ -1,6 +1,6 @@
 """Read a dataset's descriptive sidecars. None of them can cost the dataset."""
 
-from catalog.delivery import dbf, tables
+from catalog.delivery import attribute_tables, dbf
 from catalog.delivery.iso_record import read_record
 from catalog.delivery.pam_file import Pam, read_pam
 from catalog.delivery.sidecars import DeliveredRecord, Sidecars, StoredStatistics, Table
@@ -24,7 +24,7 @@ def delivered_record(space: Workspace) -> DeliveredRecord | None:
 def read_sidecars(space: Workspace, pam: Pam, in_tiff: list[StoredStatistics]) -> Sidecars:
     vat = space.sidecar("vat", lambda path: _vat(space, path))
     found = [*pam.tables, *filter(None, [vat])]
-    clr = space.sidecar("clr", lambda _: tables.read_clr(space.small("clr").read_bytes()))
+    clr = space.sidecar("clr", lambda _: attribute_tables.read_clr(space.small("clr").read_bytes()))
     sources = [(table.band, {row.value: row.style for row in table.rows}) for table in found]
     styles: dict[int, dict[int, Style]] = {}
     for band, source in [*sources, *pam.categories.items(), (1, clr or {})]:
@@ -33,7 +33,7 @@ def read_sidecars(space: Workspace, pam: Pam, in_tiff: list[StoredStatistics]) -
             styles[band][value] = Style(first.name or style.name, first.color or style.color)
     return Sidecars(
         record=delivered_record(space),
-        tables=tuple(found),
+        attribute_tables=tuple(found),
         statistics=(*pam.statistics, *in_tiff),
         styles=styles,
         pam=pam.rest,
@@ -56,4 +56,4 @@ def _vat(space: Workspace, path: str) -> Table:
     if doubt:
         space.report("data.encoding", f"In its .vat.dbf: {doubt}")
     cells = [[dbf.recode(c, encoding) if isinstance(c, str) else c for c in row] for row in rows]
-    return tables.interpret(path, 1, columns, cells)
+    return attribute_tables.interpret(path, 1, columns, cells)

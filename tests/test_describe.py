@@ -259,4 +259,4 @@ def test_init_asks_for_what_is_missing(delivery, out, build):
 def test_init_asks_nothing_of_a_known_product(delivery):
     make.tile(delivery)
     make.run("init", delivery)
-    assert "Nothing gives" not in (delivery / "catalog.toml").read_text()
+    assert "is known" not in (delivery / "catalog.toml").read_text()

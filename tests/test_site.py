@@ -81,7 +81,7 @@ def test_the_table_holds_one_page_of_5000_items(delivery, out, build, page):
         replace(index.items["a"].member, id=f"n{n}", title=f"Tile {n:04}") for n in range(5000)
     ]
     series = describe_series(
-        "c", "id", About(), members, index.traits, deliberate=True, base_url=None
+        "c", "id", About(), members, index.common, deliberate=True, base_url=None
     )
     drawn = [replace(each, name="map-1.png") for each in maps.of_series(series, lambda _: None)]
     (out / "delivery/index.html").write_bytes(site.of_series(series, drawn))

@@ -61,11 +61,11 @@ def scan(
 ) -> ScanReport:
     """Measure each dataset and write nothing. The facts are in the report's `datasets`."""
     from catalog.parallel.pool import WorkerPool
-    from catalog.pipeline.inventory import surveyed
+    from catalog.pipeline.inventory import temporary_inventory
     from catalog.pipeline.scan import scan
 
     with (
-        surveyed(delivery, config, Limits.of(limits)) as found,
+        temporary_inventory(delivery, config, Limits.of(limits)) as found,
         WorkerPool(jobs, progress) as workers,
     ):
         return scan(found, workers)
@@ -83,10 +83,10 @@ def check(
     """Compare the data with its product specification, and its sidecars with the data."""
     from catalog.parallel.pool import WorkerPool
     from catalog.pipeline.check import check
-    from catalog.pipeline.inventory import surveyed
+    from catalog.pipeline.inventory import temporary_inventory
 
     with (
-        surveyed(delivery, config, Limits.of(limits)) as found,
+        temporary_inventory(delivery, config, Limits.of(limits)) as found,
         WorkerPool(jobs, progress) as workers,
     ):
         return check(found, workers)

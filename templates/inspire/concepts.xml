@@ -26,8 +26,8 @@
   {% for type, value in about.dates | dictsort %}{{ put.date(value, type) }}{% else %}<gmd:date gco:nilReason="missing"/>{% endfor %}
   {{ put.text("edition", about.edition) }}
   {% for each in about.identifiers %}
-  {% set type = "RS_Identifier" if each.space else "MD_Identifier" %}
-  <gmd:identifier><gmd:{{ type }}>{{ put.text("code", each.code) }}{{ put.text("codeSpace", each.space) }}</gmd:{{ type }}></gmd:identifier>
+  {% set type = "RS_Identifier" if each.code_space else "MD_Identifier" %}
+  <gmd:identifier><gmd:{{ type }}>{{ put.text("code", each.code) }}{{ put.text("codeSpace", each.code_space) }}</gmd:{{ type }}></gmd:identifier>
   {% endfor %}
   {% for who in cited %}{{ party("citedResponsibleParty", who) }}{% endfor %}
   {{ put.text("otherCitationDetails", about.citation) }}

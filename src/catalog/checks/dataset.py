@@ -14,7 +14,7 @@ from catalog.scanner.job import Job
 from catalog.scanner.workspace import Workspace
 
 
-def cheap(facts: Facts, sidecars: Sidecars, match: Match | None) -> list[Finding]:
+def check_facts(facts: Facts, sidecars: Sidecars, match: Match | None) -> list[Finding]:
     """What a build can tell without reading more, as warnings."""
     found = [*_from_facts(facts, sidecars, match)]
     if match and facts.vector:
@@ -22,12 +22,12 @@ def cheap(facts: Facts, sidecars: Sidecars, match: Match | None) -> list[Finding
     return [replace(each, severity="warning").finding(facts.path) for each in found]
 
 
-def thorough(job: Job, match: Match | None) -> tuple[int, list[Finding]]:
+def check_data(job: Job, match: Match | None) -> tuple[int, list[Finding]]:
     """The number of layers, and all that is wrong with them."""
     from catalog.checks import missing_sidecars
 
-    with Workspace(job) as space:
-        scan, _ = scan_in(space)
+    with Workspace(job) as workspace:
+        scan, _ = scan_in(workspace)
         found = list(scan.findings)
         for facts in (layer.facts for layer in scan.layers):
             problems = [
@@ -35,13 +35,13 @@ def thorough(job: Job, match: Match | None) -> tuple[int, list[Finding]]:
                 *missing_sidecars.problems(facts, scan.sidecars, match),
             ]
             try:
-                with space.explained():
-                    problems += _from_data(space, facts, match) if match else ()
+                with workspace.explained():
+                    problems += _from_data(workspace, facts, match) if match else ()
             except DataError as error:
                 found.append(error.finding(facts.path))
             found += [each.finding(facts.path) for each in problems]
         if scan.layers:
-            found += missing_sidecars.invalid(space)
+            found += missing_sidecars.invalid(workspace)
     return len(scan.layers), found
 
 
@@ -51,14 +51,14 @@ def _from_facts(facts: Facts, sidecars: Sidecars, match: Match | None) -> Iterat
     yield from stale_sidecars.problems(facts, sidecars, match)
 
 
-def _from_data(space: Workspace, facts: Facts, match: Match) -> Iterator[Problem]:
+def _from_data(workspace: Workspace, facts: Facts, match: Match) -> Iterator[Problem]:
     if facts.raster and match.layer.patches:
         from catalog.checks import patches
 
-        yield from patches.problems(space, facts.raster, match.layer)
+        yield from patches.problems(workspace, facts.raster, match.layer)
     if facts.vector:
         from catalog.checks import features
         from catalog.scanner.features import open_layers
 
-        source = next(each for each in open_layers(space) if each.layer == facts.layer)
+        source = next(each for each in open_layers(workspace) if each.layer == facts.layer)
         yield from features.problems(source, facts, match)

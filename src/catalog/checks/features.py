@@ -167,7 +167,7 @@ class _Audit:
         if not self.layer.polygons:
             return
         slivers = neighbours.SLIVER / (self.metres or 111_000) ** 2
-        found = neighbours.survey(
+        found = neighbours.compare(
             self.source, ids, np.vstack(self.bounds), set(self.small), slivers
         )
         overlaps = [f"{one} with {other}" for one, other in found.overlaps]

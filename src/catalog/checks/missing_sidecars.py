@@ -49,7 +49,7 @@ def _table(sidecars: Sidecars, match: Match) -> Iterator[Problem]:
         yield Problem("spec.table", message, "warning", table.path)
 
 
-def invalid(space: Workspace) -> Iterator[Finding]:
+def invalid(workspace: Workspace) -> Iterator[Finding]:
     for role in ("record", "pam"):
-        if data := space.sidecar(role, lambda _: space.small(role).read_bytes()):  # noqa: B023
-            yield from validate_xml(data, space.dataset.files[role].path).findings
+        if data := workspace.sidecar(role, lambda _: workspace.small(role).read_bytes()):  # noqa: B023
+            yield from validate_xml(data, workspace.dataset.files[role].path).findings

@@ -15,16 +15,16 @@ SLIVER = 0.01  # square metres of overlap that rounding of coordinates can expla
 
 
 @dataclass
-class Survey:
+class Neighbours:
     overlaps: list[tuple[int, int]] = field(default_factory=list)
     enclosed: set[int] = field(default_factory=set)  # of the small: those with no free edge
 
 
-def survey(source: Source, ids: Any, bounds: Any, small: set[int], sliver: float) -> Survey:
+def compare(source: Source, ids: Any, bounds: Any, small: set[int], sliver: float) -> Neighbours:
     placed = np.isfinite(bounds[:, 0])
     ids, bounds = ids[placed], bounds[placed]
     size = max(16, source.batch_size // 2)
-    found = Survey()
+    found = Neighbours()
     for district in _districts(bounds, size):
         own, shapes = ids[district], source.by_id(ids[district])
         tree = shapely.STRtree(shapes)

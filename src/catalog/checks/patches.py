@@ -17,8 +17,8 @@ from catalog.scanner.workspace import Workspace
 SIDE = 2048
 
 
-def problems(space: Workspace, raster: Raster, layer: Layer) -> Iterator[Problem]:
-    source = open_raster(space).source
+def problems(workspace: Workspace, raster: Raster, layer: Layer) -> Iterator[Problem]:
+    source = open_raster(workspace).source
     outside = [rule.value for rule in layer.classes if rule.outside]
     a, b, c, d, e, f = raster.transform
     for rule in layer.patches:

@@ -111,11 +111,11 @@ def init(delivery: Delivery, jobs: Jobs = None, limit: Limit = None, as_json: Js
     """Write a catalog.toml that asks for what the files cannot tell."""
     from catalog.parallel.pool import WorkerPool
     from catalog.pipeline.init import init
-    from catalog.pipeline.inventory import surveyed
+    from catalog.pipeline.inventory import temporary_inventory
 
     with (
         terminal.progress() as progress,
-        surveyed(delivery, None, Limits.of(limits(limit))) as found,
+        temporary_inventory(delivery, None, Limits.of(limits(limit))) as found,
         WorkerPool(jobs, progress) as workers,
     ):
         report = init(found, workers)

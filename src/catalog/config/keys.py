@@ -114,7 +114,7 @@ class Contact(Model):
         return self
 
 
-class Description(Model):
+class DescriptiveKeys(Model):
     title: Text | None = None
     abstract: Text | None = None
     lineage: Text | None = None

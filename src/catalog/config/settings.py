@@ -8,7 +8,7 @@ from urllib.parse import quote, urlsplit
 
 from pydantic import AfterValidator, BeforeValidator
 
-from catalog.config.keys import Color, Description, Many, Text, one_of
+from catalog.config.keys import Color, DescriptiveKeys, Many, Text, one_of
 from catalog.config.toml_file import Model
 
 
@@ -66,7 +66,7 @@ _ClassList = tuple[ClassKeys, ...]
 _ClassInput = _ClassList | dict[str, str | dict[str, Any]]
 
 
-class Settings(Description):
+class Settings(DescriptiveKeys):
     """The keys that can be set for all datasets, or for some."""
 
     collection: Text | None = None

@@ -6,7 +6,7 @@ from catalog.config.settings import Settings
 from catalog.delivery.files import Dataset
 from catalog.delivery.sidecars import Sidecars
 from catalog.describe import classes, precedence
-from catalog.describe.missing_keys import gaps
+from catalog.describe.missing_keys import missing_keys
 from catalog.model import dates
 from catalog.model.about import About, Identifier, Term
 from catalog.model.facts import Facts
@@ -24,7 +24,7 @@ _FORMATS = {"geotiff": "GeoTIFF", "shapefile": "ESRI Shapefile", "geopackage": "
 
 
 @dataclass(frozen=True, kw_only=True)
-class Subject:
+class Sources:
     """A scanned layer, with all that is said of it."""
 
     dataset: Dataset
@@ -65,10 +65,10 @@ class Subject:
 
 
 def describe(
-    subject: Subject, identity: Identity, *, base_url: str | None, collection_title: str
+    sources: Sources, identity: Identity, *, base_url: str | None, collection_title: str
 ) -> tuple[Record, list[Finding]]:
-    about, match, facts = subject.about(), subject.match, subject.facts
-    findings = [gap.finding(facts.path) for gap in gaps(about)]
+    about, match, facts = sources.about(), sources.match, sources.facts
+    findings = [missing.finding(facts.path) for missing in missing_keys(about)]
     if not about.identifiers:
         about = replace(about, identifiers=(Identifier(f"urn:uuid:{identity.uuid}"),))
     stated = (
@@ -79,12 +79,12 @@ def describe(
     date = next(filter(None, stated), None)
     if not date:
         message = (
-            "Nothing gives its period, so STAC has the file's modification time. "
+            "No period is known for this dataset, so STAC has the file's modification time. "
             "Set `start` and `end` in catalog.toml."
         )
         findings.append(Finding("metadata.missing", "warning", facts.path, message))
     try:
-        classifications = _classifications(subject)
+        classifications = _classifications(sources)
     except DataError as error:
         classifications = ()
         findings.append(Finding("metadata.classes", "warning", facts.path, str(error)))
@@ -93,14 +93,14 @@ def describe(
         identity=identity,
         about=about,
         facts=facts,
-        format="Cloud Optimized GeoTIFF" if cog else _FORMATS[subject.dataset.format],
-        moment=dates.first_moment(date) if date else subject.modified,
+        format="Cloud Optimized GeoTIFF" if cog else _FORMATS[sources.dataset.format],
+        moment=dates.first_moment(date) if date else sources.modified,
         place=_place(match),
         classifications=classifications,
-        columns=_columns(subject),
+        columns=_columns(sources),
         all_rows=not match or match.layer.table_rows == "legal",
-        delivered_pam=subject.sidecars.pam,
-        placed_outside=bool(subject.settings.crs or {"prj", "world"} & {*subject.dataset.files}),
+        delivered_pam=sources.sidecars.pam,
+        placed_outside=bool(sources.settings.crs or {"prj", "world"} & {*sources.dataset.files}),
         base_url=base_url,
         collection_title=collection_title,
     )
@@ -112,25 +112,25 @@ def _qualifier(match: Match) -> str:
     return ", ".join(filter(None, [resolution, match.qualifier]))
 
 
-def _classifications(subject: Subject) -> tuple[Classification, ...]:
-    facts, settings = subject.facts, subject.settings
-    layer = subject.match.layer if subject.match else None
+def _classifications(sources: Sources) -> tuple[Classification, ...]:
+    facts, settings = sources.facts, sources.settings
+    layer = sources.match.layer if sources.match else None
     if settings.classified is False:
         return ()
     if facts.raster:
-        return tuple(classes.of_raster(facts.raster, settings, subject.sidecars, layer))
+        return tuple(classes.of_raster(facts.raster, settings, sources.sidecars, layer))
     return tuple(classes.of_vector(facts.vector, settings, layer)) if facts.vector else ()
 
 
-def _columns(subject: Subject) -> tuple[Column, ...]:
-    if (match := subject.match) and match.layer.table:
+def _columns(sources: Sources) -> tuple[Column, ...]:
+    if (match := sources.match) and match.layer.table:
         return tuple(
             Column(each.name, each.holds, match.fill(text) if isinstance(text, str) else text)
             for each in match.layer.table
             for text in [each.constant]
         )
     texts: dict[str, dict[tuple[int, int], str]] = {}
-    for table in subject.sidecars.tables:
+    for table in sources.sidecars.tables:
         for row in table.rows:
             for name, text in row.texts.items():
                 texts.setdefault(name, {})[table.band, row.value] = text

@@ -8,36 +8,40 @@ from catalog.model.findings import Finding
 
 
 @dataclass(frozen=True)
-class Gap:
+class MissingKey:
     key: str
     what: str
     requirements: tuple[str, ...]
     example: str  # for `catalog init`
-    is_open: Callable[[About], bool]
+    applies: Callable[[About], bool]
 
     def finding(self, path: str) -> Finding:
         fails = f", which fails INSPIRE {' and '.join(self.requirements)}"
-        message = f"Nothing gives {self.what}{fails}. Set `{self.key}` in catalog.toml."
+        message = (
+            f"No {self.what} is known for this dataset{fails}. Set `{self.key}` in catalog.toml."
+        )
         return Finding("metadata.missing", "warning", path, message)
 
 
-GAPS = (
-    Gap("abstract", "an abstract", ("C.9",), '"What the data shows."', lambda a: not a.abstract),
-    Gap("lineage", "a lineage", ("1.11",), '"How it was made."', lambda a: not a.lineage),
-    Gap("license", "the terms of use", ("C.17", "C.18"), '"CC-BY-4.0"', lambda a: not a.conditions),
-    Gap(
+MISSING_KEYS = (
+    MissingKey(
+        "abstract", "abstract", ("C.9",), '"What the data shows."', lambda a: not a.abstract
+    ),
+    MissingKey("lineage", "lineage", ("1.11",), '"How it was made."', lambda a: not a.lineage),
+    MissingKey("license", "licence", ("C.17", "C.18"), '"CC-BY-4.0"', lambda a: not a.conditions),
+    MissingKey(
         "access",
-        "the INSPIRE code for its limits on public access",
+        "INSPIRE code for limits on public access",
         ("C.17",),
         '"INSPIRE_Directive_Article13_1e"',
         lambda a: not a.access and (a.restricted or bool(a.conditions)),
     ),
-    Gap("themes", "an INSPIRE theme", ("1.4",), '["Land cover"]', lambda a: not a.themes),
-    Gap("topics", "a topic category", ("1.7",), '["environment"]', lambda a: not a.topics),
-    Gap("published", "a date of publication", ("C.11",), "2025-03-01", lambda a: not a.dates),
-    Gap(
+    MissingKey("themes", "INSPIRE theme", ("1.4",), '["Land cover"]', lambda a: not a.themes),
+    MissingKey("topics", "topic category", ("1.7",), '["environment"]', lambda a: not a.topics),
+    MissingKey("published", "date of publication", ("C.11",), "2025-03-01", lambda a: not a.dates),
+    MissingKey(
         "contact",
-        "a contact with an e-mail address",
+        "contact with an e-mail address",
         ("C.6", "C.10"),
         "",
         lambda a: not any(party.email for party in a.parties),
@@ -45,10 +49,10 @@ GAPS = (
 )
 
 
-def gaps(about: About) -> list[Gap]:
-    return [gap for gap in GAPS if gap.is_open(about)]
+def missing_keys(about: About) -> list[MissingKey]:
+    return [missing for missing in MISSING_KEYS if missing.applies(about)]
 
 
 def explained_rules(about: About) -> set[str]:
     """The failures that a warning about a missing key has already told of."""
-    return {f"inspire.{each}" for gap in gaps(about) for each in gap.requirements}
+    return {f"inspire.{each}" for missing in missing_keys(about) for each in missing.requirements}

@@ -11,14 +11,14 @@ from catalog.io.text import counted, digest, some
 from catalog.model import dates
 from catalog.model.about import About, Identifier, Term
 from catalog.model.facts import Transform
-from catalog.model.record import Class, Legend, Member, Record, Series, Traits
+from catalog.model.record import Class, CommonProperties, ItemSummary, Legend, Record, Series
 
 T = TypeVar("T")
 
 
-def summarise(record: Record, picture: Transform | None) -> tuple[Member, Traits]:
+def summarise(record: Record, picture: Transform | None) -> tuple[ItemSummary, CommonProperties]:
     about, facts = record.about, record.facts
-    traits = Traits(
+    common = CommonProperties(
         about=replace(
             about,
             title=None,
@@ -38,10 +38,10 @@ def summarise(record: Record, picture: Transform | None) -> tuple[Member, Traits
         legend=record.legend,
         assets=tuple(replace(each, href="", size=None, sha256=None) for each in record.assets),
     )
-    member = Member(
+    member = ItemSummary(
         id=record.identity.id,
         title=record.title,
-        traits=digest(traits),
+        common=digest(common),
         box=facts.extent.box if facts.extent else None,
         bounds=facts.bounds,
         picture=picture,
@@ -54,15 +54,15 @@ def summarise(record: Record, picture: Transform | None) -> tuple[Member, Traits
         size=sum(each.size or 0 for each in record.assets if "data" in each.roles),
         measures=record.classifications[0].measures if record.classifications else (),
     )
-    return member, traits
+    return member, common
 
 
 def describe_series(
     name: str,
     identifier: str,
     given: About,
-    members: Sequence[Member],
-    traits: dict[str, Traits],
+    members: Sequence[ItemSummary],
+    common: dict[str, CommonProperties],
     *,
     deliberate: bool,
     base_url: str | None,
@@ -70,17 +70,17 @@ def describe_series(
     """`deliberate` says that somebody put these members together, so their classes compare."""
     boxes = [member.box for member in members if member.box]
     ends = [dates.last_moment(m.end) if m.end else m.moment for m in members]
-    legend = _common_legend([each.legend for each in traits.values()], deliberate)
+    legend = _common_legend([each.legend for each in common.values()], deliberate)
     return Series(
         id=name,
         identifier=identifier,
-        about=_about(given, identifier, members, [each.about for each in traits.values()]),
+        about=_about(given, identifier, members, [each.about for each in common.values()]),
         members=tuple(members),
-        traits=traits,
+        common=common,
         box=enclose(boxes) if boxes else None,
         interval=(min(member.moment for member in members), max(ends)),
         legend=legend,
-        totals=totals(members, traits) if legend and legend.dimension in (None, 2) else (),
+        totals=totals(members, common) if legend and legend.dimension in (None, 2) else (),
         base_url=base_url,
     )
 
@@ -89,8 +89,10 @@ def _union(groups: Iterable[Iterable[T]]) -> tuple[T, ...]:
     return tuple(dict.fromkeys(each for group in groups for each in group))
 
 
-def _about(given: About, identifier: str, members: Sequence[Member], abouts: list[About]) -> About:
-    def common(key: str) -> Any:
+def _about(
+    given: About, identifier: str, members: Sequence[ItemSummary], abouts: list[About]
+) -> About:
+    def agreed(key: str) -> Any:
         values = {getattr(about, key) for about in abouts}
         return values.pop() if len(values) == 1 else None
 
@@ -100,13 +102,13 @@ def _about(given: About, identifier: str, members: Sequence[Member], abouts: lis
     def everywhere(key: str) -> bool:
         return all(getattr(about, key) for about in abouts)
 
-    abstract, lineage = given.abstract or common("abstract"), given.lineage or common("lineage")
+    abstract, lineage = given.abstract or agreed("abstract"), given.lineage or agreed("lineage")
     if not abstract and any(about.abstract for about in abouts):
         titles = some(member.title for member in members)
         abstract = f"A series of {counted(len(members), 'dataset')}: {titles}."
     if not lineage and any(about.lineage for about in abouts):
         lineage = "The datasets of this series differ in lineage. See the record of each."
-    conditions = common("conditions")
+    conditions = agreed("conditions")
     if conditions is None:
         conditions = (Term("The terms differ between the datasets. See the record of each."),)
     closed = [about.access for about in abouts if about.restricted]
@@ -116,8 +118,8 @@ def _about(given: About, identifier: str, members: Sequence[Member], abouts: lis
         title=given.title,
         abstract=abstract,
         lineage=lineage,
-        sources=common("sources") or (),
-        language=common("language"),
+        sources=agreed("sources") or (),
+        language=agreed("language"),
         themes=joined("themes"),
         topics=joined("topics"),
         keywords=join_keywords(group for about in abouts for group in about.keywords),
@@ -126,15 +128,15 @@ def _about(given: About, identifier: str, members: Sequence[Member], abouts: lis
         dates=_dates([member.dates for member in members]),
         parties=joined("parties"),
         metadata_parties=joined("metadata_parties") if everywhere("metadata_parties") else (),
-        license=common("license") or ("other" if conditions else None),
+        license=agreed("license") or ("other" if conditions else None),
         conditions=conditions,
         access=min(filter(None, accesses), default=None),
         restrictions=joined("restrictions"),
-        conformity=common("conformity"),
-        scale=common("scale"),
+        conformity=agreed("conformity"),
+        scale=agreed("scale"),
         citation="; ".join(sorted({a.citation for a in abouts if a.citation})[:12]) or None,
-        notes=common("notes") or (),
-        links=common("links") or (),
+        notes=agreed("notes") or (),
+        links=agreed("links") or (),
         identifiers=(Identifier(f"urn:uuid:{identifier}"),),
     )
 

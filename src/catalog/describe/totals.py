@@ -7,7 +7,7 @@ import numpy as np
 
 from catalog.geo.boxes import split
 from catalog.model.facts import Value
-from catalog.model.record import Member, Totals, Traits
+from catalog.model.record import CommonProperties, ItemSummary, Totals
 
 
 def period(start: str | None, end: str | None) -> str:
@@ -18,7 +18,9 @@ def period(start: str | None, end: str | None) -> str:
     return "–".join(dict.fromkeys(date[:4] for date in (start, end) if date)) or "undated"
 
 
-def totals(members: Sequence[Member], traits: Mapping[str, Traits]) -> tuple[Totals, ...]:
+def totals(
+    members: Sequence[ItemSummary], common: Mapping[str, CommonProperties]
+) -> tuple[Totals, ...]:
     periods = defaultdict(list)
     for member in members:
         if member.box:
@@ -26,9 +28,9 @@ def totals(members: Sequence[Member], traits: Mapping[str, Traits]) -> tuple[Tot
     found = []
     for name, group in sorted(periods.items()):
         measures: dict[Value, float] = defaultdict(float)
-        kept = list(_disjoint(group, traits))
+        kept = list(_disjoint(group, common))
         for member in kept:
-            legend = traits[member.traits].legend
+            legend = common[member.common].legend
             for each, measure in zip(
                 legend.classes if legend else (), member.measures, strict=True
             ):
@@ -37,12 +39,14 @@ def totals(members: Sequence[Member], traits: Mapping[str, Traits]) -> tuple[Tot
     return tuple(found)
 
 
-def _disjoint(members: list[Member], traits: Mapping[str, Traits]) -> Iterator[Member]:
+def _disjoint(
+    members: list[ItemSummary], common: Mapping[str, CommonProperties]
+) -> Iterator[ItemSummary]:
     """Whole before partial, new before old and large before small, skipping what may overlap."""
     members = sorted(
         members, key=lambda m: (not m.place.part, m.place.rank, sum(m.measures)), reverse=True
     )
-    systems = np.array([hash(traits[member.traits].crs.wkt) for member in members])
+    systems = np.array([hash(common[member.common].crs.wkt) for member in members])
     bounds = np.array([member.bounds for member in members]).T
     # A box across 180° is taken for a belt round the Earth, which errs towards leaving out.
     belts = [split(member.box) for member in members if member.box]

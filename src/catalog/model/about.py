@@ -56,7 +56,7 @@ class Restriction:
 @dataclass(frozen=True)
 class Identifier:
     code: str
-    space: str | None = None
+    code_space: str | None = None
 
 
 @dataclass(frozen=True)

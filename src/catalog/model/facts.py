@@ -91,7 +91,7 @@ class Raster:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Share:
+class ValueCount:
     """The features that have one value in a field, and their square metres or metres."""
 
     value: Value
@@ -107,7 +107,7 @@ class Field:
     nulls: int
     minimum: Value | None
     maximum: Value | None
-    values: tuple[Share, ...] | None  # None where there are too many to list
+    values: tuple[ValueCount, ...] | None  # None where there are too many to list
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -117,7 +117,7 @@ class Record:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Traits:
+class CommonProperties:
     """What many members of a collection have in common, kept once."""
 
     about: About
@@ -131,12 +131,12 @@ class Traits:
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
-class Member:
+class ItemSummary:
     """The little that a collection needs to know of each of its datasets."""
 
     id: str
     title: str
-    traits: str  # a key to the `Traits`
+    common: str  # a key to the `Traits`
     box: Box | None
     bounds: Box | None
     picture: Transform | None
@@ -169,8 +169,8 @@ class Series:
     id: str
     identifier: str
     about: About
-    members: tuple[Member, ...]
-    traits: dict[str, Traits]
+    members: tuple[ItemSummary, ...]
+    common: dict[str, CommonProperties]
     box: Box | None
     interval: tuple[str, str]
     legend: Legend | None
@@ -184,7 +184,7 @@ class Series:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Card:
+class CollectionSummary:
     """A collection as the home page and the root catalogue show it."""
 
     id: str

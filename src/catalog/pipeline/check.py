@@ -6,30 +6,30 @@ from catalog.checks import file_names
 from catalog.model.findings import Finding, Report, fold
 from catalog.parallel.failure import Failure
 from catalog.parallel.pool import WorkerPool
-from catalog.pipeline.inventory import Survey
+from catalog.pipeline.inventory import Inventory
 from catalog.products.loading import Product
 from catalog.products.match import recognise
 from catalog.scanner.job import Job
 
 
 def _check(products: tuple[Product, ...], job: Job) -> tuple[int, list[Finding]]:
-    from catalog.checks.dataset import thorough
+    from catalog.checks.dataset import check_data
 
-    return thorough(job, recognise(products, job.dataset.stem, job.dataset.kind))
+    return check_data(job, recognise(products, job.dataset.stem, job.dataset.kind))
 
 
-def check(found: Survey, workers: WorkerPool) -> Report:
+def check(inventory: Inventory, workers: WorkerPool) -> Report:
     findings = [
-        *found.findings,
-        *file_names.findings(found.datasets, found.matches, found.products),
+        *inventory.findings,
+        *file_names.findings(inventory.datasets, inventory.matches, inventory.products),
     ]
-    jobs, layers = found.jobs(found.datasets, workers.count), 0
-    for job, result in workers.map("Checking", partial(_check, found.products), jobs):
+    jobs, layers = inventory.jobs(inventory.datasets, workers.count), 0
+    for job, result in workers.map("Checking", partial(_check, inventory.products), jobs):
         count, more = (
             (0, [result.finding(job.dataset.path)]) if isinstance(result, Failure) else result
         )
         layers += count
         findings += more
-    recognised = sum(map(bool, found.matches.values()))
+    recognised = sum(map(bool, inventory.matches.values()))
     counts = {"datasets": layers, "scanned": layers, "recognised": recognised}
     return Report(counts=counts, findings=fold(findings))

@@ -6,13 +6,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
 
-from catalog.describe.dataset import Subject
-from catalog.describe.missing_keys import GAPS, gaps
+from catalog.describe.dataset import Sources
+from catalog.describe.missing_keys import MISSING_KEYS, missing_keys
 from catalog.io import disk
 from catalog.io.text import counted, printable, some
 from catalog.model.findings import Report, UsageError, fold
 from catalog.parallel.pool import WorkerPool
-from catalog.pipeline.inventory import CONFIG, Survey
+from catalog.pipeline.inventory import CONFIG, Inventory
 from catalog.pipeline.scan import scans
 from catalog.scanner.job import Scan
 
@@ -32,39 +32,45 @@ _CONTACT = (
 )
 
 
-def init(found: Survey, workers: WorkerPool) -> Report:
-    target = (found.source.folder or Path.cwd()) / CONFIG
+def init(inventory: Inventory, workers: WorkerPool) -> Report:
+    target = (inventory.source.folder or Path.cwd()) / CONFIG
     if target.exists() or target.is_symlink():
         raise UsageError(f"{target} exists already. Edit it, or move it away to start again.")
-    if not found.datasets:
-        return Report(counts={"datasets": 0}, findings=fold(found.findings))
-    results = scans(found, workers)
-    disk.write(target, "".join(f"{line}\n" for line in _lines(found, results)).encode())
+    if not inventory.datasets:
+        return Report(counts={"datasets": 0}, findings=fold(inventory.findings))
+    results = scans(inventory, workers)
+    disk.write(target, "".join(f"{line}\n" for line in _lines(inventory, results)).encode())
     # What the new file asks about needs no second telling.
     findings = [f for each in results.values() for f in each.findings if f.rule not in _PER_FILE]
     count = sum(len(each.layers) or 1 for each in results.values())
     return Report(
-        counts={"datasets": count}, findings=fold(found.findings + findings), output=target
+        counts={"datasets": count}, findings=fold(inventory.findings + findings), output=target
     )
 
 
-def _missing(found: Survey, results: dict[str, Scan]) -> dict[str, list[str]]:
+def _missing(inventory: Inventory, results: dict[str, Scan]) -> dict[str, list[str]]:
     """The names of the datasets that lack each key."""
     missing = defaultdict(list)
-    for dataset in found.datasets:
-        scan, match = results[dataset.path], found.matches[dataset.path]
+    for dataset in inventory.datasets:
+        scan, match = results[dataset.path], inventory.matches[dataset.path]
         # A file that only lacks its CRS will need the other keys once it has one.
-        keys = set() if scan.layers or match else {gap.key for gap in GAPS} - {"access"} | {"start"}
+        keys = (
+            set()
+            if scan.layers or match
+            else {each.key for each in MISSING_KEYS} - {"access"} | {"start"}
+        )
         for layer in scan.layers:
-            settings = found.config.settings(dataset.path)
-            about = Subject(
+            settings = inventory.config.settings(dataset.path)
+            about = Sources(
                 dataset=dataset,
                 facts=layer.facts,
                 sidecars=scan.sidecars,
                 settings=settings,
                 match=match,
             ).about()
-            keys |= {gap.key for gap in gaps(about)} | (set() if about.start else {"start"})
+            keys |= {each.key for each in missing_keys(about)} | (
+                set() if about.start else {"start"}
+            )
         for key in keys:
             missing[key].append(printable(dataset.main.name))
     return missing
@@ -74,22 +80,26 @@ def _quoted(text: str) -> str:
     return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
-def _lines(found: Survey, results: dict[str, Scan]) -> Iterator[str]:
-    missing = _missing(found, results)
+def _lines(inventory: Inventory, results: dict[str, Scan]) -> Iterator[str]:
+    missing = _missing(inventory, results)
     yield "# What the files cannot tell. Remove the # before a key, and replace its example value."
     yield "format = 1"
-    yield f"title = {_quoted(found.source.name)}"
+    yield f"title = {_quoted(inventory.source.name)}"
     yield "\n# Where the output folder will be published. ISO records need it for their links."
     yield '# base_url = "https://data.example.org/survey/"'
-    asked = [(gap.key, gap.what, [f"{gap.key} = {gap.example}"]) for gap in GAPS if gap.example]
+    asked = [
+        (each.key, each.what, [f"{each.key} = {each.example}"])
+        for each in MISSING_KEYS
+        if each.example
+    ]
     asked += [
-        ("start", "the period that the data shows", ["start = 2024-01-01", "end = 2024-12-31"]),
-        ("contact", "a contact with an e-mail address", list(_CONTACT)),
+        ("start", "period", ["start = 2024-01-01", "end = 2024-12-31"]),
+        ("contact", "contact with an e-mail address", list(_CONTACT)),
     ]
     for key, what, lines in asked:
         if names := missing.get(key):
             yield (
-                f"\n# Nothing gives {what} for {counted(len(names), 'dataset')}: {some(names, 3)}."
+                f"\n# No {what} is known for {counted(len(names), 'dataset')}: {some(names, 3)}."
             )
             yield from (f"# {line}" for line in lines)
     for path, scan in results.items():

@@ -26,7 +26,7 @@ CONFIG = "catalog.toml"
 
 
 @dataclass(frozen=True)
-class Survey:
+class Inventory:
     source: Source
     config: Config
     products: tuple[Product, ...]
@@ -61,18 +61,20 @@ def _options(settings: Settings, dataset: Dataset) -> Options:
 
 
 @contextmanager
-def surveyed(delivery: Location, config: Location | None, limits: Limits) -> Iterator[Survey]:
+def temporary_inventory(
+    delivery: Location, config: Location | None, limits: Limits
+) -> Iterator[Inventory]:
     """For commands that leave nothing behind: zips are unpacked into a temporary folder."""
     with TemporaryDirectory(prefix="catalog-") as scratch:
-        yield survey(Source.of(delivery), config, Unpacker(Path(scratch), limits))
+        yield take_inventory(Source.of(delivery), config, Unpacker(Path(scratch), limits))
 
 
-def survey(
+def take_inventory(
     source: Source,
     config_path: Location | None,
     unpacker: Unpacker,
     as_delivered: Callable[[list[File]], list[File]] = list,
-) -> Survey:
+) -> Inventory:
     listing = list_files(source, unpacker)
     files = as_delivered(listing.files)
     config, products, findings = configure(config_path, files, unpacker.limits)
@@ -97,7 +99,7 @@ def survey(
         findings.append(Finding("data.none", "error", source.only or ".", message))
     matches = {each.path: recognise(products, each.stem, each.kind) for each in datasets}
     closed = listing.closed
-    return Survey(source, config, products, datasets, matches, findings, closed, unpacker.limits)
+    return Inventory(source, config, products, datasets, matches, findings, closed, unpacker.limits)
 
 
 def configure(

@@ -4,7 +4,7 @@ from catalog.model.facts import Facts, ScanReport
 from catalog.model.findings import fold
 from catalog.parallel.failure import Failure
 from catalog.parallel.pool import WorkerPool
-from catalog.pipeline.inventory import Survey
+from catalog.pipeline.inventory import Inventory
 from catalog.scanner.job import Job, Scan
 
 
@@ -14,9 +14,11 @@ def _scan(job: Job) -> Scan:
     return dataset.scan(job)[0]
 
 
-def scans(found: Survey, workers: WorkerPool) -> dict[str, Scan]:
+def scans(inventory: Inventory, workers: WorkerPool) -> dict[str, Scan]:
     results = {}
-    for job, result in workers.map("Scanning", _scan, found.jobs(found.datasets, workers.count)):
+    for job, result in workers.map(
+        "Scanning", _scan, inventory.jobs(inventory.datasets, workers.count)
+    ):
         path = job.dataset.path
         results[path] = (
             Scan(findings=(result.finding(path),)) if isinstance(result, Failure) else result
@@ -24,9 +26,11 @@ def scans(found: Survey, workers: WorkerPool) -> dict[str, Scan]:
     return dict(sorted(results.items()))
 
 
-def scan(found: Survey, workers: WorkerPool) -> ScanReport:
-    results = scans(found, workers).values()
+def scan(inventory: Inventory, workers: WorkerPool) -> ScanReport:
+    results = scans(inventory, workers).values()
     facts: tuple[Facts, ...] = tuple(layer.facts for each in results for layer in each.layers)
-    findings = fold([*found.findings, *(finding for each in results for finding in each.findings)])
+    findings = fold(
+        [*inventory.findings, *(finding for each in results for finding in each.findings)]
+    )
     counts = {"datasets": len(facts), "scanned": len(facts)}
     return ScanReport(counts=counts, findings=findings, datasets=facts)

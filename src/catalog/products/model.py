@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, PositiveFloat, PositiveInt, model_validator
 
-from catalog.config.keys import Address, Color, Date, Description, Many, Text
+from catalog.config.keys import Address, Color, Date, DescriptiveKeys, Many, Text
 from catalog.config.toml_file import Model
 
 Codes = dict[str, tuple[int | str, ...]]  # by field
@@ -125,7 +125,7 @@ class Area(Model):
     epsg: PositiveInt | None = None  # An area with a CRS of its own follows no grid.
 
 
-class Layer(Description):
+class Layer(DescriptiveKeys):
     title: Text
     kind: Literal["raster", "vector"]
     names: Many[Pattern]

@@ -12,7 +12,7 @@ from catalog.output.state import Manifest
 from catalog.parallel.pool import Progress
 from catalog.publishing import preflight
 from catalog.publishing.csw_client import Client
-from catalog.publishing.sent_log import Ledger
+from catalog.publishing.sent_log import SentLog
 
 _COMPARED = ("gmd:dateStamp/*", ".//gmd:citation/*/gmd:title/*[1]", ".//gmd:abstract/*[1]")
 
@@ -39,51 +39,53 @@ def push(root: Path, client: Client, *, delete: bool, progress: Progress) -> Rep
         findings = preflight.inspect(root, manifest, paths, progress)
         if any(finding.severity == "error" for finding in findings):
             return Report(counts=counts, findings=fold(findings))
-        ledger, current = Ledger(root, "csw", client.url), set()
+        sent_log, current = SentLog(root, "csw", client.url), set()
         for done, (path, identifier, data, tree) in enumerate(_records(root, manifest), 1):
             current.add(identifier)
             try:
-                counts[_send(client, ledger, identifier, manifest.files[path][2], data, tree)] += 1
+                counts[
+                    _send(client, sent_log, identifier, manifest.files[path][2], data, tree)
+                ] += 1
             except DataError as error:
                 findings.append(error.finding(path))
             progress("Pushing", done, len(paths))
-        findings += preflight.withheld(manifest) if delete else ()
+        findings += preflight.deletion_blocked(manifest) if delete else ()
         for identifier in (
-            sorted(ledger.sent.keys() - current) if delete and not manifest.failed else ()
+            sorted(sent_log.sent.keys() - current) if delete and not manifest.failed else ()
         ):
             try:
-                counts["deleted"] += _withdraw(client, ledger, identifier)
+                counts["deleted"] += _withdraw(client, sent_log, identifier)
             except DataError as error:
                 findings.append(error.finding(identifier))
-        ledger.close()
+        sent_log.close()
     return Report(counts=dict(counts), findings=fold(findings))
 
 
 def _send(
-    client: Client, ledger: Ledger, identifier: str, sha256: str, data: bytes, tree: Element
+    client: Client, sent_log: SentLog, identifier: str, sha256: str, data: bytes, tree: Element
 ) -> str:
     theirs = client.fetch(identifier)
-    if _is_same(tree, theirs) and ledger.sent.get(identifier, sha256) == sha256:
-        if identifier not in ledger.sent:
-            ledger.note({identifier: sha256})
+    if _is_same(tree, theirs) and sent_log.sent.get(identifier, sha256) == sha256:
+        if identifier not in sent_log.sent:
+            sent_log.note({identifier: sha256})
         return "unchanged"
-    ledger.note({identifier: ""})
+    sent_log.note({identifier: ""})
     client.send(data, exists=theirs is not None)
     if not _is_same(tree, client.fetch(identifier)):
         message = (
             "The CSW accepted it but does not return it. It may await approval; ask its operator."
         )
         raise DataError(message, "csw.not-stored")
-    ledger.note({identifier: sha256})
+    sent_log.note({identifier: sha256})
     return "inserted" if theirs is None else "updated"
 
 
-def _withdraw(client: Client, ledger: Ledger, identifier: str) -> bool:
+def _withdraw(client: Client, sent_log: SentLog, identifier: str) -> bool:
     if present := client.fetch(identifier) is not None:
         client.delete(identifier)
         if client.fetch(identifier) is not None:
             raise DataError("The CSW still has this record. Ask its operator.", "csw.refused")
-    ledger.note({identifier: None})
+    sent_log.note({identifier: None})
     return present
 
 
@@ -108,13 +110,13 @@ def harvest(root: Path, client: Client, *, progress: Progress) -> Report:
                 counts={"inserted": 0, "updated": 0},
                 findings=(Finding(error.rule, "error", folder, message),),
             )
-        ledger, findings = Ledger(root, "csw", client.url), []
+        sent_log, findings = SentLog(root, "csw", client.url), []
         for done, (path, identifier, _, tree) in enumerate(_records(root, manifest), 1):
             if _is_same(tree, client.fetch(identifier)):
-                ledger.note({identifier: manifest.files[path][2]})
+                sent_log.note({identifier: manifest.files[path][2]})
             else:
                 message = "The CSW does not have this edition of it. Publish, then harvest again."
                 findings.append(Finding("csw.not-stored", "error", path, message))
             progress("Reading back", done, total)
-        ledger.close()
+        sent_log.close()
     return Report(counts=counts, findings=fold(findings))

@@ -57,7 +57,7 @@ def _altered(root: Path, manifest: Manifest, paths: list[str]) -> Iterator[Findi
             yield Finding("publish.changed", "error", path, message)
 
 
-def withheld(manifest: Manifest) -> list[Finding]:
+def deletion_blocked(manifest: Manifest) -> list[Finding]:
     """Why nothing may be withdrawn just now, if that is so."""
     message = "It could not be read in the last build, so nothing was deleted. Repair or remove it."
     return [Finding("publish.kept", "warning", path, message) for path in manifest.failed]

@@ -13,16 +13,16 @@ from catalog.output.state import Manifest
 from catalog.parallel.pool import Progress
 from catalog.publishing import preflight
 from catalog.publishing.destinations import Store, open_destination
-from catalog.publishing.sent_log import Ledger
+from catalog.publishing.sent_log import SentLog
 
 THREADS = 8
 _UNDER_WAY = ["", ""]  # A checksum that nothing has: sent perhaps, so ours to delete.
 
 
-def turn(path: str) -> int:
+def upload_order(path: str) -> int:
     """A file's place in the order of sending: after everything that it leads down to.
 
-    >>> sorted(["catalog.json", "c/collection.json", "c/i/i.json", "c/i/i.tif"], key=turn)
+    >>> sorted(["catalog.json", "c/collection.json", "c/i/i.json", "c/i/i.tif"], key=upload_order)
     ['c/i/i.tif', 'c/i/i.json', 'c/collection.json', 'catalog.json']
     """
     depth, name = path.count("/"), path.rpartition("/")[2]
@@ -50,11 +50,11 @@ def publish(
         findings = preflight.inspect(root, manifest, manifest.files, progress)
         if any(finding.severity == "error" for finding in findings):
             return Report(counts=counts, findings=fold(findings))
-        ledger = Ledger(root, *store.name)
-        ours = set(filter(state.is_output, ledger.sent))
+        sent_log = SentLog(root, *store.name)
+        ours = set(filter(state.is_output, sent_log.sent))
         there = store.list(ours | manifest.files.keys())
         changed = [
-            p for p in manifest.files if not _is_there(root, p, manifest, ledger, store, there)
+            p for p in manifest.files if not _is_there(root, p, manifest, sent_log, store, there)
         ]
         stale = sorted(ours & there.keys() - manifest.files.keys())
         findings += _remarks(manifest, stale, delete)
@@ -62,11 +62,11 @@ def publish(
         if dry_run:
             findings += _preview(changed, "uploaded") + _preview(stale, "deleted")
         else:
-            _send(root, manifest, ledger, store, changed, progress)
-            for _, paths in groupby(sorted(stale, key=turn, reverse=True), turn):
+            _send(root, manifest, sent_log, store, changed, progress)
+            for _, paths in groupby(sorted(stale, key=upload_order, reverse=True), upload_order):
                 for path in _each(store.delete, list(paths)):
-                    ledger.note({path: None})
-            ledger.close()
+                    sent_log.note({path: None})
+            sent_log.close()
     unchanged = len(manifest.files) - len(changed)
     counts = {"uploaded": len(changed), "unchanged": unchanged, "deleted": len(stale)}
     return Report(counts=counts, findings=fold(findings))
@@ -76,7 +76,7 @@ def _is_there(
     root: Path,
     path: str,
     manifest: Manifest,
-    ledger: Ledger,
+    sent_log: SentLog,
     store: Store,
     there: dict[str, tuple[int, str]],
 ) -> bool:
@@ -84,7 +84,7 @@ def _is_there(
     if path not in there or there[path][0] != size:
         return False
     tag = there[path][1]
-    return ledger.sent.get(path) in ([sha256, tag], [sha256, ""]) or store.holds(
+    return sent_log.sent.get(path) in ([sha256, tag], [sha256, ""]) or store.holds(
         path, tag, root / path
     )
 
@@ -92,26 +92,28 @@ def _is_there(
 def _send(
     root: Path,
     manifest: Manifest,
-    ledger: Ledger,
+    sent_log: SentLog,
     store: Store,
     changed: list[str],
     progress: Progress | None,
 ) -> None:
     done = 0
-    for _, group in groupby(sorted(changed, key=turn), turn):
+    for _, group in groupby(sorted(changed, key=upload_order), upload_order):
         paths = list(group)
-        ledger.note(dict.fromkeys(paths, _UNDER_WAY))
+        sent_log.note(dict.fromkeys(paths, _UNDER_WAY))
         for path in _each(lambda path: store.put(path, root / path), paths):
-            ledger.note({path: [manifest.files[path][2], ""]})
+            sent_log.note({path: [manifest.files[path][2], ""]})
             done += 1
             if progress:
                 progress("Uploading", done, len(changed))
     # Tags as a listing gives them, by which the next run sees that an object was replaced.
     if untagged := [
-        p for p, e in manifest.files.items() if ledger.sent.get(p) in (None, _UNDER_WAY, [e[2], ""])
+        p
+        for p, e in manifest.files.items()
+        if sent_log.sent.get(p) in (None, _UNDER_WAY, [e[2], ""])
     ]:
         there = store.list(untagged)
-        ledger.note({p: [manifest.files[p][2], there[p][1]] for p in untagged if p in there})
+        sent_log.note({p: [manifest.files[p][2], there[p][1]] for p in untagged if p in there})
 
 
 def _each(work: Callable[[str], None], paths: list[str]) -> Iterator[str]:
@@ -145,7 +147,7 @@ def _remarks(manifest: Manifest, stale: list[str], delete: bool) -> Iterator[Fin
         message = "Its assets refer to local files, which are not sent. Build with --data link."
         yield Finding("publish.reference", "warning", layout.ROOT, message)
     if delete:
-        yield from preflight.withheld(manifest)
+        yield from preflight.deletion_blocked(manifest)
     elif stale:
         message = (
             f"{len(stale):,} files published earlier are no longer built. "

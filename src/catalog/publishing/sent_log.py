@@ -9,7 +9,7 @@ from catalog.io.text import digest
 from catalog.output import layout, state
 
 
-class Ledger:
+class SentLog:
     """A state file, and a log of changes since, so that a kill forgets nothing."""
 
     def __init__(self, root: Path, *destination: str) -> None:

@@ -58,7 +58,7 @@ class Result:
     areas: dict[int, float] | None  # None where every cell has the same area
 
 
-class Narrow:
+class CountedStatistics:
     """A count for every value that the type can hold."""
 
     needs_second_pass = False
@@ -122,7 +122,7 @@ class Narrow:
         )
 
 
-class Wide:
+class TwoPassStatistics:
     """The range and any few whole values first; then moments and buckets."""
 
     def __init__(self, dtype: Any, nodata: Any, most: int) -> None:

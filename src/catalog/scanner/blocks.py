@@ -36,8 +36,8 @@ class Piece:
 class Reader:
     """Plans the pieces, the same way for any number of threads, and reads them."""
 
-    def __init__(self, space: Workspace, source: Any, structure: Structure) -> None:
-        self.space, self.source, self.structure = space, source, structure
+    def __init__(self, workspace: Workspace, source: Any, structure: Structure) -> None:
+        self.workspace, self.source, self.structure = workspace, source, structure
         self.dtype = np.dtype("complex64" if "complex_" in source.dtypes[0] else source.dtypes[0])
         self._pixel_bytes = self.dtype.itemsize * source.count
         interpretations = source.colorinterp
@@ -48,16 +48,16 @@ class Reader:
         self._outer_mask = self._mask_file()
         self.masked = self.alpha is not None or self._inner_mask or bool(self._outer_mask)
         self._local = threading.local()
-        self._local.handles = {space.path("data"): source}
+        self._local.handles = {workspace.path("data"): source}
         width, height = structure.block
         block_bytes = width * min(height, source.height) * self._pixel_bytes
         self._strips = None
         if block_bytes > HUGE_STRIP_BYTES and can_stream(structure, self.dtype):
-            self._strips = Strips(space, structure, source)
+            self._strips = Strips(workspace, structure, source)
         rows, columns = source.block_shapes[0]
         if not self._strips:
             needed = rows * columns * self._pixel_bytes / 1e6
-            space.job.limits.enforce("block_mb", needed, "The size of one block")
+            workspace.job.limits.enforce("block_mb", needed, "The size of one block")
         # Rows of one compressed strip can only be decoded one after another.
         self.sequential = block_bytes > 4 * PIECE_BYTES and structure.compression > 1
         self._constants = self._constant_blocks()
@@ -87,7 +87,7 @@ class Reader:
         if value is not None:
             return Piece(rows, columns, np.broadcast_to(value, (1, len(rows), len(columns))), None)
         window = Window(columns.start, rows.start, len(columns), len(rows))
-        source = self._handle(self.space.path("data"))
+        source = self._handle(self.workspace.path("data"))
         values = self._strips.read(rows) if self._strips else source.read(window=window)
         masks = None
         if self._outer_mask:
@@ -107,18 +107,18 @@ class Reader:
         if path not in handles:
             with gdal():
                 handles[path] = open_tiff(path)
-            self.space.callback(handles[path].close)
+            self.workspace.callback(handles[path].close)
         return handles[path]
 
     def _mask_file(self) -> Path | None:
         def check(_: str) -> Path:
-            confirm_tiff(path := self.space.path("msk"))
+            confirm_tiff(path := self.workspace.path("msk"))
             with open_tiff(path) as mask:
                 if mask.shape != self.source.shape or mask.count not in (1, self.source.count):
                     raise DataError("It is the mask of another grid. Remove it.")
             return path
 
-        return None if self._inner_mask else self.space.sidecar("msk", check)
+        return None if self._inner_mask else self.workspace.sidecar("msk", check)
 
     def _constant_blocks(self) -> dict[int, Any]:
         """Blocks of one value (sea, outside area): the same bytes are decoded only once."""
@@ -132,7 +132,7 @@ class Reader:
         repeated = Counter(structure.sizes[small].tolist())
         verdicts: dict[tuple[bytes, int, int], Any] = {}
         constants = {}
-        with self.space.path("data").open("rb", buffering=0) as file:
+        with self.workspace.path("data").open("rb", buffering=0) as file:
             for block in small.tolist():
                 if repeated[size := int(structure.sizes[block])] < 3:
                     continue

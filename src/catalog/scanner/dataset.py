@@ -18,19 +18,19 @@ _BULKY = (*_ESSENTIAL, "ovr", "msk", "sbn", "sbx", "qix")
 
 def scan(job: Job) -> tuple[Scan, list[bytes]]:
     """The facts, and each layer's packed preview."""
-    with Workspace(job) as space:
-        return scan_in(space)
+    with Workspace(job) as workspace:
+        return scan_in(workspace)
 
 
-def scan_in(space: Workspace) -> tuple[Scan, list[bytes]]:
-    dataset = space.dataset
+def scan_in(workspace: Workspace) -> tuple[Scan, list[bytes]]:
+    dataset = workspace.dataset
     try:
         try:
-            with space.explained():
-                pam = delivered_pam(space)
-                found, stored = _measure(space, pam)
-                sidecars = read_sidecars(space, pam, stored)
-                checksums = _checksums(space)
+            with workspace.explained():
+                pam = delivered_pam(workspace)
+                found, stored = _measure(workspace, pam)
+                sidecars = read_sidecars(workspace, pam, stored)
+                checksums = _checksums(workspace)
         finally:
             # Half a file also looks damaged, and this is the better explanation.
             for file in dataset.files.values():
@@ -43,42 +43,42 @@ def scan_in(space: Workspace) -> tuple[Scan, list[bytes]]:
         for layer, _ in found
     )
     previews = [preview.pack(samples) for _, samples in found]
-    return Scan(layers, sidecars, tuple(dict.fromkeys(space.findings))), previews
+    return Scan(layers, sidecars, tuple(dict.fromkeys(workspace.findings))), previews
 
 
 def _measure(
-    space: Workspace, pam: Pam
+    workspace: Workspace, pam: Pam
 ) -> tuple[list[tuple[Layer, preview.Preview]], list[StoredStatistics]]:
     # Each kind's libraries take a while to load, and most deliveries need only one.
-    if space.dataset.kind == "raster":
+    if workspace.dataset.kind == "raster":
         from catalog.scanner.raster import scan_raster
 
-        scanned = scan_raster(space, pam)
+        scanned = scan_raster(workspace, pam)
         return [(scanned.layer, scanned.preview)], scanned.stored
     from catalog.scanner.features import open_layers
     from catalog.scanner.vector import scan_vector
 
     layers = []
-    for source in open_layers(space):
+    for source in open_layers(workspace):
         try:
-            with space.explained():
-                layers.append(scan_vector(space, source))
+            with workspace.explained():
+                layers.append(scan_vector(workspace, source))
         except DataError as error:
             if source.is_shapefile:
                 raise
-            space.report(error.rule, f'Layer "{source.layer}": {error}', "error")
+            workspace.report(error.rule, f'Layer "{source.layer}": {error}', "error")
     return layers, []
 
 
-def _checksums(space: Workspace) -> dict[str, str]:
-    roles = {file.path: role for role, file in space.dataset.files.items()}
+def _checksums(workspace: Workspace) -> dict[str, str]:
+    roles = {file.path: role for role, file in workspace.dataset.files.items()}
 
     def checksum(path: str) -> str:
         role = roles[path]
-        return disk.sha256(space.path(role) if role in _BULKY else space.small(role))
+        return disk.sha256(workspace.path(role) if role in _BULKY else workspace.small(role))
 
     found = {
-        path: checksum(path) if role in _ESSENTIAL else space.sidecar(role, checksum)
+        path: checksum(path) if role in _ESSENTIAL else workspace.sidecar(role, checksum)
         for path, role in roles.items()
     }
     return {path: value for path, value in found.items() if value}

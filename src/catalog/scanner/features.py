@@ -76,35 +76,35 @@ class Source:
         return shapely.from_wkb(read[2], on_invalid="fix")
 
 
-def open_layers(space: Workspace) -> list[Source]:
+def open_layers(workspace: Workspace) -> list[Source]:
     # GDAL's remarks on winding order and the like would reach the terminal as Python warnings.
-    space.enter_context(warnings.catch_warnings(action="ignore"))
-    if space.dataset.format == "shapefile":
-        return [_shapefile(space)]
-    return _geopackage(space)
+    workspace.enter_context(warnings.catch_warnings(action="ignore"))
+    if workspace.dataset.format == "shapefile":
+        return [_shapefile(workspace)]
+    return _geopackage(workspace)
 
 
-def _shapefile(space: Workspace) -> Source:
+def _shapefile(workspace: Workspace) -> Source:
     for role in ("shx", "dbf"):
-        if role not in space:
+        if role not in workspace:
             message = f"Its .{role} file is missing. Put it beside the .shp."
             raise DataError(message, "data.incomplete")
-    _confirm_whole(space.path("data"), "shp")
-    _confirm_whole(space.path("shx"), "shx")
-    rows, encoding = dbf.read_header(space.path("dbf"))
-    shapes = (space.path("shx").stat().st_size - 100) // 8
+    _confirm_whole(workspace.path("data"), "shp")
+    _confirm_whole(workspace.path("shx"), "shx")
+    rows, encoding = dbf.read_header(workspace.path("dbf"))
+    shapes = (workspace.path("shx").stat().st_size - 100) // 8
     if rows != shapes:
         raise DataError(
             f"It has {shapes:,} shapes but {rows:,} rows in its .dbf. Export it again.",
             "data.incomplete",
         )
     for role in ("shx", "dbf"):
-        space.alias(role, f"layer.{role}")
-    path = space.alias("data", "layer.shp")
-    crs = space.sidecar("prj", lambda _: space.text("prj"))
-    encoding = space.code_page("cpg") or encoding
+        workspace.alias(role, f"layer.{role}")
+    path = workspace.alias("data", "layer.shp")
+    crs = workspace.sidecar("prj", lambda _: workspace.text("prj"))
+    encoding = workspace.code_page("cpg") or encoding
     with fiona.open(path, enabled_drivers=["ESRI Shapefile"], encoding=dbf.BYTES) as layer:
-        return _source(space, path, None, layer, crs, encoding)
+        return _source(workspace, path, None, layer, crs, encoding)
 
 
 def _confirm_whole(path: Path, suffix: str) -> None:
@@ -119,15 +119,15 @@ def _confirm_whole(path: Path, suffix: str) -> None:
         raise DataError(f"Its .{suffix} file is truncated. Fetch it again.")
 
 
-def _geopackage(space: Workspace) -> list[Source]:
-    with space.path("data").open("rb") as file:
+def _geopackage(workspace: Workspace) -> list[Source]:
+    with workspace.path("data").open("rb") as file:
         if file.read(16) != b"SQLite format 3\0":
             raise DataError("It is empty or not a GeoPackage, whatever its name. Replace it.")
-    if "wal" in space and space.dataset.files["wal"].size:
+    if "wal" in workspace and workspace.dataset.files["wal"].size:
         raise DataError(
             "It has unsaved changes in a -wal file. Close the program that has it open."
         )
-    path = space.alias("data", "layers.gpkg")
+    path = workspace.alias("data", "layers.gpkg")
     with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as database:
         # A view or virtual table runs the sender's SQL, which could open other files or never end.
         contents = database.execute(
@@ -139,15 +139,17 @@ def _geopackage(space: Workspace) -> list[Source]:
     for name, usable in contents:
         if not usable:
             message = f'Its part "{name}" was skipped: only tables of features are read.'
-            space.report("data.skipped", message, "info" if name == "layer_styles" else "warning")
+            workspace.report(
+                "data.skipped", message, "info" if name == "layer_styles" else "warning"
+            )
             continue
         with fiona.open(path, layer=name, enabled_drivers=["GPKG"], IMMUTABLE="YES") as layer:
-            sources.append(_source(space, path, name, layer, layer.crs_wkt or None))
+            sources.append(_source(workspace, path, name, layer, layer.crs_wkt or None))
     return sources
 
 
 def _source(
-    space: Workspace,
+    workspace: Workspace,
     path: Path,
     name: str | None,
     layer: Any,
@@ -163,7 +165,7 @@ def _source(
         bounds = layer.bounds
     except fiona.errors.DriverError:
         bounds = None
-    per_feature = space.dataset.size / max(1, len(layer))
+    per_feature = workspace.dataset.size / max(1, len(layer))
     return Source(
         path=path,
         layer=name,

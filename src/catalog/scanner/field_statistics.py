@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from catalog.model.facts import Field, Share, Value
+from catalog.model.facts import Field, Value, ValueCount
 
 MOST_VALUES = 256
 
@@ -32,7 +32,7 @@ def _value(value: Any) -> Value:
     return str(value.isoformat())
 
 
-class FieldTally:
+class FieldStatistics:
     def __init__(self, name: str, kind: str, width: int | None, watch_text: bool) -> None:
         self.name, self.kind, self.width, self.watch_text = name, kind, width, watch_text
         self.nulls = 0
@@ -85,7 +85,7 @@ class FieldTally:
         places[[code for _, code in ordered]] = range(1, len(ordered) + 1)
         minimum, maximum = self.extremes or (None, None)
         shares = tuple(
-            Share(value=value, count=int(self.counts[code]), measure=float(measures[code]))
+            ValueCount(value=value, count=int(self.counts[code]), measure=float(measures[code]))
             for value, code in ordered
         )
         field = Field(

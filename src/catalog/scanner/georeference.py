@@ -11,7 +11,7 @@ from catalog.model.findings import DataError
 from catalog.scanner.workspace import Workspace
 
 
-def choose_crs(space: Workspace, given: str | None, stated: dict[str, str | None]) -> Crs:
+def choose_crs(workspace: Workspace, given: str | None, stated: dict[str, str | None]) -> Crs:
     """The `crs` key, else the first of the stated ones. Those that differ are reported."""
     found: dict[str, Crs] = {}
     problem = DataError(f"It has no CRS. {systems.REMEDY}", "data.crs")
@@ -25,13 +25,13 @@ def choose_crs(space: Workspace, given: str | None, stated: dict[str, str | None
     (source, chosen), *others = found.items()
     for other_source, other in others:
         if not systems.same(chosen, other):
-            space.report(
+            workspace.report(
                 "data.georeference",
                 f'The CRS in {other_source} is "{other.label}", but "{chosen.label}" from {source} '
                 "was used. Correct the one that is wrong.",
             )
     if not chosen.code:
-        space.report(
+        workspace.report(
             "data.crs-unidentified",
             f'Its CRS "{chosen.name}" matches no EPSG code for certain, so its WKT is kept. '
             "If you know the code, set the `crs` key in catalog.toml.",
@@ -39,21 +39,21 @@ def choose_crs(space: Workspace, given: str | None, stated: dict[str, str | None
     return chosen
 
 
-def raster_crs(space: Workspace, source: Any, pam: Pam) -> Crs:
+def raster_crs(workspace: Workspace, source: Any, pam: Pam) -> Crs:
     stated = {
         "the .aux.xml": pam.crs,
         "the TIFF": source.crs.to_wkt() if source.crs else None,
-        "the .prj": space.sidecar("prj", lambda _: space.text("prj")),
+        "the .prj": workspace.sidecar("prj", lambda _: workspace.text("prj")),
     }
-    return choose_crs(space, space.job.options.crs, stated)
+    return choose_crs(workspace, workspace.job.options.crs, stated)
 
 
-def raster_transform(space: Workspace, source: Any, pam: Pam) -> Transform:
+def raster_transform(workspace: Workspace, source: Any, pam: Pam) -> Transform:
     """In GDAL's order of precedence, since that is what readers of the output will see."""
     stated = {
         "the .aux.xml": pam.transform,
         "the TIFF": None if source.transform.is_identity else tuple(source.transform)[:6],
-        "the world file": space.sidecar("world", lambda _: _world_file(space)),
+        "the world file": workspace.sidecar("world", lambda _: _world_file(workspace)),
     }
     found: dict[str, Any] = {k: v for k, v in stated.items() if v and _is_grid(v)}
     if not found:
@@ -67,7 +67,7 @@ def raster_transform(space: Workspace, source: Any, pam: Pam) -> Transform:
     for other_name, other in others:
         pairs = zip(corners(chosen, *source.shape), corners(other, *source.shape), strict=True)
         if (gap := max(math.dist(*pair) for pair in pairs) / cell) > 0.05:
-            space.report(
+            workspace.report(
                 "data.georeference",
                 f"The grid in {other_name} lies up to {plain(round(gap, 2))} cells from that in "
                 f"{name}, which was used. Correct the one that is wrong.",
@@ -86,8 +86,8 @@ def _is_grid(t: Any) -> bool:
     return all(map(math.isfinite, t)) and bool(t[0] * t[4] != t[1] * t[3])
 
 
-def _world_file(space: Workspace) -> Transform:
-    lines = space.text("world").replace(",", ".").split()
+def _world_file(workspace: Workspace) -> Transform:
+    lines = workspace.text("world").replace(",", ".").split()
     try:
         a, d, b, e, x, y = map(float, lines[:6])
     except ValueError:

@@ -8,13 +8,13 @@ from catalog.geo.measure import cell_areas
 from catalog.model.facts import Crs, Transform
 from catalog.parallel.threads import in_order
 from catalog.scanner import preview
-from catalog.scanner.band_statistics import Narrow, Result, Wide, is_valid
+from catalog.scanner.band_statistics import CountedStatistics, Result, TwoPassStatistics, is_valid
 from catalog.scanner.blocks import Piece, Reader
 
 MOST_VALUES, MOST_VALUES_PER_BAND = 4096, 256
 
 
-class Pass:
+class PixelPass:
     def __init__(
         self,
         reader: Reader,
@@ -28,9 +28,11 @@ class Pass:
         """`shown` are the preview's bands; `uneven` is given if cells differ in true area."""
         self.reader, self.nodata, self.shown, self.uneven = reader, nodata, shown, uneven
         dtype = np.zeros(0, reader.dtype).real.dtype
-        kind = Narrow if dtype.kind in "iu" and dtype.itemsize <= 2 else Wide
+        kind = (
+            CountedStatistics if dtype.kind in "iu" and dtype.itemsize <= 2 else TwoPassStatistics
+        )
         most = MOST_VALUES if len(nodata) == 1 else MOST_VALUES_PER_BAND
-        self.tallies: list[Any] = [kind(dtype, value, most) for value in nodata]
+        self.statistics: list[Any] = [kind(dtype, value, most) for value in nodata]
         shape = reader.source.shape
         self._picks = [
             ((np.arange(n) + 0.5) * full / n).astype(int)
@@ -46,13 +48,13 @@ class Pass:
     def run(self, threads: int) -> list[Result]:
         threads = 1 if self.reader.sequential else threads
         for measured in in_order(self._first, self.reader.windows(), threads):
-            for tally, part in zip(self.tallies, measured, strict=True):
-                tally.add(part)
-        if any(tally.needs_second_pass for tally in self.tallies):
+            for accumulator, part in zip(self.statistics, measured, strict=True):
+                accumulator.add(part)
+        if any(accumulator.needs_second_pass for accumulator in self.statistics):
             for again in in_order(self._second, self.reader.windows(), threads):
                 for band, part in again.items():
-                    self.tallies[band].add_again(part)
-        return [tally.result() for tally in self.tallies]
+                    self.statistics[band].add_again(part)
+        return [accumulator.result() for accumulator in self.statistics]
 
     def _first(self, window: tuple[range, range, Any]) -> list[Any]:
         piece = self.reader.read(*window)
@@ -60,14 +62,17 @@ class Pass:
         self._sample(piece)
         if self.occupied is not None:
             self._occupy(piece, self.occupied)
-        return [tally.measure(*piece.band(i), weights) for i, tally in enumerate(self.tallies)]
+        return [
+            accumulator.measure(*piece.band(i), weights)
+            for i, accumulator in enumerate(self.statistics)
+        ]
 
     def _second(self, window: tuple[range, range, Any]) -> dict[int, Any]:
         piece = self.reader.read(*window)
         return {
-            band: tally.measure_again(*piece.band(band))
-            for band, tally in enumerate(self.tallies)
-            if tally.needs_second_pass
+            band: accumulator.measure_again(*piece.band(band))
+            for band, accumulator in enumerate(self.statistics)
+            if accumulator.needs_second_pass
         }
 
     def _sample(self, piece: Piece) -> None:

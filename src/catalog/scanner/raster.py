@@ -19,7 +19,7 @@ from catalog.scanner.band_statistics import Result, matchable
 from catalog.scanner.blocks import Reader
 from catalog.scanner.gdal import gdal, open_tiff
 from catalog.scanner.job import Layer, Picture
-from catalog.scanner.pixels import Pass
+from catalog.scanner.pixels import PixelPass
 from catalog.scanner.tiff import Structure, read_structure
 from catalog.scanner.workspace import Workspace
 
@@ -31,28 +31,28 @@ _TYPES = {"complex_int16": "cint16", "complex64": "cfloat32", "complex128": "cfl
 
 
 @dataclass(frozen=True)
-class Scanned:
+class ScannedRaster:
     layer: Layer
     preview: preview.Preview
     stored: list[StoredStatistics]
 
 
-def open_raster(space: Workspace) -> Reader:
-    structure = read_structure(space.path("data"))
-    space.enter_context(gdal())
-    source = open_tiff(space.path("data"))
-    space.callback(source.close)
-    limits = space.job.limits
+def open_raster(workspace: Workspace) -> Reader:
+    structure = read_structure(workspace.path("data"))
+    workspace.enter_context(gdal())
+    source = open_tiff(workspace.path("data"))
+    workspace.callback(source.close)
+    limits = workspace.job.limits
     limits.enforce("bands", source.count, "The number of bands")
     limits.enforce("gigapixels", source.width * source.height * source.count / 1e9, "Its size")
-    return Reader(space, source, structure)
+    return Reader(workspace, source, structure)
 
 
-def scan_raster(space: Workspace, pam: Pam) -> Scanned:
-    reader = open_raster(space)
+def scan_raster(workspace: Workspace, pam: Pam) -> ScannedRaster:
+    reader = open_raster(workspace)
     source, structure = reader.source, reader.structure
-    crs = georeference.raster_crs(space, source, pam)
-    transform = a, b, _, d, e, _ = georeference.raster_transform(space, source, pam)
+    crs = georeference.raster_crs(workspace, source, pam)
+    transform = a, b, _, d, e, _ = georeference.raster_transform(workspace, source, pam)
     grid = shapely.polygons(georeference.corners(transform, *source.shape))
     extent = footprint.of_shape(grid, crs)
     basis = measure.basis(crs, grid.bounds)
@@ -64,15 +64,15 @@ def scan_raster(space: Workspace, pam: Pam) -> Scanned:
     )
     nodata = [_nodata(source, structure, pam, band) for band in source.indexes]
     dtype = np.zeros(0, reader.dtype).real.dtype
-    pixels = Pass(
+    pixels = PixelPass(
         reader,
         [matchable(value, dtype) for value in nodata],
         shown=_shown_bands(source),
         size=size,
         uneven=(crs, transform) if basis == "ellipsoid" else None,
-        outline=space.job.options.footprint == "data",
+        outline=workspace.job.options.footprint == "data",
     )
-    results = pixels.run(space.job.threads)
+    results = pixels.run(workspace.job.threads)
     cell_area = abs(a * e - b * d) * (crs.metres or 0) ** 2
     tags = _tags(source, 0)
     raster = Raster(
@@ -87,13 +87,13 @@ def scan_raster(space: Workspace, pam: Pam) -> Scanned:
         masked=reader.masked,
         compression=source.tags(ns="IMAGE_STRUCTURE").get("COMPRESSION"),
         block=structure.block,
-        overviews=tuple(round(source.width / w) for w in _overview_widths(space, structure)),
+        overviews=tuple(round(source.width / w) for w in _overview_widths(workspace, structure)),
         cog_faults=structure.cog_faults,
         tags={key: tags[key] for key in _TAGS if key in tags},
     )
-    _remark(space, reader, raster)
+    _remark(workspace, reader, raster)
     facts = Facts(
-        path=space.dataset.path,
+        path=workspace.dataset.path,
         crs=crs,
         bounds=grid.bounds,
         extent=extent,
@@ -104,10 +104,10 @@ def scan_raster(space: Workspace, pam: Pam) -> Scanned:
     stored = [
         found
         for band in source.indexes
-        for found in stored_statistics(_tags(source, band), space.dataset.path, band)
+        for found in stored_statistics(_tags(source, band), workspace.dataset.path, band)
     ]
     picture, samples = _upright(pixels, raster)
-    return Scanned(Layer(facts, picture), samples, stored)
+    return ScannedRaster(Layer(facts, picture), samples, stored)
 
 
 def _tags(source: Any, band: int) -> dict[str, str]:
@@ -171,24 +171,26 @@ def _band(
     )
 
 
-def _overview_widths(space: Workspace, structure: Structure) -> tuple[int, ...]:
-    outer = space.sidecar("ovr", lambda _: read_structure(space.path("ovr")).overview_widths)
+def _overview_widths(workspace: Workspace, structure: Structure) -> tuple[int, ...]:
+    outer = workspace.sidecar(
+        "ovr", lambda _: read_structure(workspace.path("ovr")).overview_widths
+    )
     return structure.overview_widths or outer or ()
 
 
-def _remark(space: Workspace, reader: Reader, raster: Raster) -> None:
+def _remark(workspace: Workspace, reader: Reader, raster: Raster) -> None:
     if not any(band.valid for band in raster.bands):
-        space.report("data.empty", "Every pixel is nodata, so it has no statistics.", "info")
+        workspace.report("data.empty", "Every pixel is nodata, so it has no statistics.", "info")
     if reader.structure.further_images:
-        space.report(
+        workspace.report(
             "data.skipped",
             "It holds several images, and only the first is described. Save each as its own file.",
         )
     if reader.dtype.kind == "c":
-        space.report("data.complex", "As in GDAL, statistics are of the real part.", "info")
+        workspace.report("data.complex", "As in GDAL, statistics are of the real part.", "info")
 
 
-def _outline(pixels: Pass, transform: Transform, crs: Crs) -> Footprint | None:
+def _outline(pixels: PixelPass, transform: Transform, crs: Crs) -> Footprint | None:
     if pixels.occupied is None or not pixels.occupied.any():
         return None
     a, b, c, d, e, f = transform
@@ -197,7 +199,7 @@ def _outline(pixels: Pass, transform: Transform, crs: Crs) -> Footprint | None:
     return footprint.of_shape(placed, crs)
 
 
-def _upright(pixels: Pass, raster: Raster) -> tuple[Picture, preview.Preview]:
+def _upright(pixels: PixelPass, raster: Raster) -> tuple[Picture, preview.Preview]:
     """The samples with north at the top, where the grid allows it."""
     a, b, c, d, e, f = raster.transform
     samples = {"values": pixels.samples, "visible": pixels.visible}

@@ -25,8 +25,8 @@ def can_stream(structure: Structure, dtype: Any) -> bool:
 
 
 class Strips:
-    def __init__(self, space: Workspace, structure: Structure, source: Any) -> None:
-        self.space, self.structure, self.source = space, structure, source
+    def __init__(self, workspace: Workspace, structure: Structure, source: Any) -> None:
+        self.workspace, self.structure, self.source = workspace, structure, source
         self.dtype = np.dtype(source.dtypes[0])
         self._open: dict[int, Any] = {}
 
@@ -52,9 +52,12 @@ class Strips:
         tags |= {259: structure.compression, 262: 1, 273: _HEADER, 277: 1, 278: rows, 279: size}
         header = struct.pack("<2sHHHQQ", b"II", 43, 8, 0, 16, len(tags))
         header += b"".join(struct.pack("<HHQQ", tag, 16, 1, value) for tag, value in tags.items())
-        head, spliced = self.space.scratch / "strip-header", self.space.scratch / "strip.xml"
+        head, spliced = (
+            self.workspace.scratch / "strip-header",
+            self.workspace.scratch / "strip.xml",
+        )
         head.write_bytes(header.ljust(_HEADER, b"\0"))
-        pixels = self.space.path("data"), _HEADER, structure.offsets[strip], size
+        pixels = self.workspace.path("data"), _HEADER, structure.offsets[strip], size
         regions = "".join(
             f"<SubfileRegion><Filename>{escape(str(path))}</Filename>"
             f"<DestinationOffset>{to}</DestinationOffset><SourceOffset>{start}</SourceOffset>"
@@ -64,7 +67,7 @@ class Strips:
         xml = f"<VSISparseFile><Length>{_HEADER + size}</Length>{regions}</VSISparseFile>"
         spliced.write_bytes(xml.encode())
         view = open_tiff(f"/vsisparse/{spliced}")
-        self.space.callback(view.close)
+        self.workspace.callback(view.close)
         return view
 
 

@@ -16,7 +16,7 @@ from catalog.model.facts import Box, Crs, Facts, Vector
 from catalog.parallel.threads import in_order
 from catalog.scanner import feature_preview, georeference, preview
 from catalog.scanner.features import Batch, Source
-from catalog.scanner.field_statistics import FieldTally, Part
+from catalog.scanner.field_statistics import FieldStatistics, Part
 from catalog.scanner.job import Layer, Options
 from catalog.scanner.workspace import Workspace
 
@@ -25,36 +25,36 @@ _TYPE_NAMES = (
 ).split()
 
 
-def layer_crs(space: Workspace, source: Source) -> tuple[Crs, Options]:
-    options = space.job.layer_options.get(source.layer or "", space.job.options)
-    return georeference.choose_crs(space, options.crs, {"the file": source.crs}), options
+def layer_crs(workspace: Workspace, source: Source) -> tuple[Crs, Options]:
+    options = workspace.job.layer_options.get(source.layer or "", workspace.job.options)
+    return georeference.choose_crs(workspace, options.crs, {"the file": source.crs}), options
 
 
-def scan_vector(space: Workspace, source: Source) -> tuple[Layer, preview.Preview]:
-    crs, options = layer_crs(space, source)
+def scan_vector(workspace: Workspace, source: Source) -> tuple[Layer, preview.Preview]:
+    crs, options = layer_crs(workspace, source)
     totals = _Totals(source, crs, options)
-    totals.run(space.job.threads)
+    totals.run(workspace.job.threads)
     if totals.bounds and not _agree(totals.bounds, source.bounds):
         # The picture and the choice of where to measure went by the header, so start again.
-        space.report(
+        workspace.report(
             "data.stale-header",
             "The extent in its header is not that of its features, which was used. "
             "Recompute or export it.",
             "info",
         )
         totals = _Totals(replace(source, bounds=totals.bounds), crs, options)
-        totals.run(space.job.threads)
+        totals.run(workspace.job.threads)
     if not totals.count:
-        space.report("data.empty", "It has no features, so it has no extent.")
+        workspace.report("data.empty", "It has no features, so it has no extent.")
     elif totals.shapeless:
         missing = counted(totals.shapeless, "feature")
-        space.report(
+        workspace.report(
             "data.no-geometry", f"No geometry can be read for {missing}. Repair the layer."
         )
     encoding, doubt = totals.text.verdict()
     if doubt:
-        space.report("data.encoding", doubt)
-    return totals.result(space.dataset.path, encoding)
+        workspace.report("data.encoding", doubt)
+    return totals.result(workspace.dataset.path, encoding)
 
 
 def _agree(measured: Box, stated: Box | None) -> bool:
@@ -80,11 +80,11 @@ class _Totals:
         self.stated = source.bounds or (0, 0, 1, 1)
         self.bases = [measure.basis(crs, self.stated, lengths=each) for each in (True, False)]
         self.picture = feature_preview.frame(self.stated)
-        self.tallies = [FieldTally(*field, source.is_shapefile) for field in source.fields]
+        self.statistics = [FieldStatistics(*field, source.is_shapefile) for field in source.fields]
         self.text = dbf.Detector(None, None)
         if source.is_shapefile:
             self.text = dbf.Detector(options.encoding, source.declared_encoding)
-            self.text.see(tally.name for tally in self.tallies)
+            self.text.see(accumulator.name for accumulator in self.statistics)
         self.count = self.shapeless = 0
         self.dimension = -1
         self.types: set[int] = set()
@@ -93,7 +93,7 @@ class _Totals:
         self.sums: list[Any] = []
         shape = self.picture.height, self.picture.width
         self.visible, self.edges = np.zeros(shape, bool), np.zeros(shape, bool)
-        self.codes = {index: np.zeros(shape, np.uint16) for index in range(len(self.tallies))}
+        self.codes = {index: np.zeros(shape, np.uint16) for index in range(len(self.statistics))}
         cells = preview.OUTLINE_CELLS
         self.occupied = np.zeros((cells, cells), bool) if options.footprint == "data" else None
 
@@ -114,9 +114,9 @@ class _Totals:
         found = lonlat_boxes(shapes[placed], bounds[placed], self.crs) if placed.any() else []
         if (dimensions == 2).any():
             measures[1] = measure.areas(shapes, self.crs, self.bases[1])
-        pairs = zip(self.tallies, batch.columns, strict=True)
+        pairs = zip(self.statistics, batch.columns, strict=True)
         return _Measured(
-            [tally.measure(column) for tally, column in pairs],
+            [accumulator.measure(column) for accumulator, column in pairs],
             bounds[placed],
             found,
             set(np.unique(types[placed]).tolist()),
@@ -143,9 +143,9 @@ class _Totals:
         features = batch.drawn[painted] - 1
         self.visible |= painted
         self.edges |= batch.edges
-        for index, (tally, part) in enumerate(zip(self.tallies, batch.parts, strict=True)):
+        for index, (accumulator, part) in enumerate(zip(self.statistics, batch.parts, strict=True)):
             self.text.see(part.foreign)
-            codes = tally.add(part, batch.measures)
+            codes = accumulator.add(part, batch.measures)
             if codes is None:
                 self.codes.pop(index, None)
             else:
@@ -164,7 +164,7 @@ class _Totals:
     def result(self, path: str, encoding: str) -> tuple[Layer, preview.Preview]:
         dimension = self.dimension if self.dimension >= 0 else None
         recode = partial(dbf.recode, encoding=encoding) if self.source.is_shapefile else str
-        results = [tally.result(recode, dimension) for tally in self.tallies]
+        results = [accumulator.result(recode, dimension) for accumulator in self.statistics]
         length, area = (math.fsum(each[i] for each in self.sums) for i in (0, 1))
         extent = outline = footprint.of_box(boxes.enclose(self.boxes)) if self.boxes else None
         if self.occupied is not None and self.bounds:

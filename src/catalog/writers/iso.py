@@ -59,7 +59,7 @@ def of_record(record: Record) -> bytes:
 
 def of_series(series: Series) -> bytes:
     folder = f"{series.base_url or ''}{series.id}/"
-    traits = series.traits.values()
+    common = series.common.values()
     pages = [Locator(folder + layout.PAGE, "Web page"), Locator(folder + layout.COLLECTION, "STAC")]
     maps = (urljoin(folder, each.href) for each in series.assets if "thumbnail" in each.roles)
     return _render(
@@ -68,10 +68,10 @@ def of_series(series: Series) -> bytes:
         identifier=series.identifier,
         parent=None,
         box=series.box,
-        systems=dict.fromkeys(each.crs for each in traits),
-        kinds=dict.fromkeys(each.kind for each in traits),
-        distances=_distances((each.crs, each.resolution) for each in traits),
-        formats=dict.fromkeys(each.format for each in traits),
+        systems=dict.fromkeys(each.crs for each in common),
+        kinds=dict.fromkeys(each.kind for each in common),
+        distances=_distances((each.crs, each.resolution) for each in common),
+        formats=dict.fromkeys(each.format for each in common),
         size=sum(member.size for member in series.members),
         locators=pages if series.base_url else [],
         graphic=next(maps, None),

@@ -12,7 +12,7 @@ from PIL import Image
 from catalog.geo.boxes import enclose
 from catalog.geo.crs import from_lonlat
 from catalog.model.facts import Box, Crs, Transform
-from catalog.model.record import Member, Series
+from catalog.model.record import ItemSummary, Series
 from catalog.writers.thumbnail import png
 
 WIDTH, MARGIN, MOST = 960, 28, 12
@@ -33,21 +33,24 @@ class Map:
     width: int
     height: int
     picture: bytes
-    footprints: list[tuple[Member, Box]]  # x, y, width and height in the picture
+    footprints: list[tuple[ItemSummary, Box]]  # x, y, width and height in the picture
     graticule: list[Line]
 
 
-def of_series(series: Series, thumbnail: Callable[[Member], bytes | None]) -> list[Map]:
+def of_series(series: Series, thumbnail: Callable[[ItemSummary], bytes | None]) -> list[Map]:
     groups = defaultdict(list)
     for member in series.members:
         if member.bounds:
-            groups[series.traits[member.traits].crs].append(member)
+            groups[series.common[member.common].crs].append(member)
     largest = sorted(groups.items(), key=lambda group: -len(group[1]))[:MOST]
     return [_map(f"map-{n}.png", *group, thumbnail) for n, group in enumerate(largest, 1)]
 
 
 def _map(
-    name: str, crs: Crs, members: list[Member], thumbnail: Callable[[Member], bytes | None]
+    name: str,
+    crs: Crs,
+    members: list[ItemSummary],
+    thumbnail: Callable[[ItemSummary], bytes | None],
 ) -> Map:
     bounds = np.array([member.bounds for member in members])
     (left, bottom), (right, top) = bounds[:, :2].min(0), bounds[:, 2:].max(0)

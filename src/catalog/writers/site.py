@@ -9,7 +9,7 @@ from catalog.describe.totals import period
 from catalog.io.resources import TEMPLATES
 from catalog.io.text import aligned, byte_size, figure
 from catalog.model.findings import Finding
-from catalog.model.record import Card, Class, Member, Record, Series
+from catalog.model.record import Class, CollectionSummary, ItemSummary, Record, Series
 from catalog.output import layout
 from catalog.writers.maps import Map
 from catalog.writers.templates import render
@@ -44,12 +44,17 @@ def of_series(series: Series, maps: list[Map]) -> bytes:
 def home(
     title: str,
     abstract: str | None,
-    cards: Sequence[Card],
+    collections: Sequence[CollectionSummary],
     findings: Sequence[Finding],
     parquet: bool,
 ) -> dict[str, bytes]:
     """The home page, and the files that all pages share."""
-    values = {"title": title, "abstract": abstract, "cards": cards, "findings": findings}
+    values = {
+        "title": title,
+        "abstract": abstract,
+        "collections": collections,
+        "findings": findings,
+    }
     shared = {name: (TEMPLATES / "site" / name).read_bytes() for name in ("style.css", "table.js")}
     return shared | {layout.PAGE: render("site/home.html", parquet=parquet, **values)}
 
@@ -98,7 +103,7 @@ def _columns(record: Record) -> dict[str, Any] | None:
     return {"count": len(bars), "paths": paths, "first": first, "last": last}
 
 
-def _row(member: Member) -> list[str]:
+def _row(member: ItemSummary) -> list[str]:
     cells = (period(member.start, member.end), member.place.label, member.version)
     return [member.id, member.title, *(cell or "" for cell in cells), byte_size(member.size)]
 

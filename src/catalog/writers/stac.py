@@ -10,7 +10,7 @@ from pydantic_core import to_json
 from catalog.io.text import slug, uri
 from catalog.model import dates
 from catalog.model.about import About
-from catalog.model.record import Asset, Card, Record, Series
+from catalog.model.record import Asset, CollectionSummary, Record, Series
 from catalog.model.vocabulary import ACCESS, CONDITIONS, THEMES
 from catalog.output import layout
 from catalog.writers import stac_fields
@@ -84,11 +84,11 @@ def of_record(record: Record) -> bytes:
 
 
 def of_series(series: Series) -> bytes:
-    about, traits = series.about, series.traits.values()
+    about, common = series.about, series.common.values()
     fields = {"sci:citation": about.citation, "catalog:restrictions": _restrictions(about)}
     summaries = {
-        "proj:code": sorted({each.crs.code for each in traits if each.crs.code}),
-        "gsd": sorted({each.gsd for each in traits if each.gsd})[:25],
+        "proj:code": sorted({each.crs.code for each in common if each.crs.code}),
+        "gsd": sorted({each.gsd for each in common if each.gsd})[:25],
         "version": sorted({member.version for member in series.members if member.version}),
         "classification:classes": series.legend and stac_fields.classes(series.legend),
     }
@@ -128,14 +128,21 @@ def of_series(series: Series) -> bytes:
 
 
 def of_root(
-    name: str, title: str, abstract: str | None, cards: Iterable[Card], parquet: bool
+    name: str,
+    title: str,
+    abstract: str | None,
+    collections: Iterable[CollectionSummary],
+    parquet: bool,
 ) -> bytes:
     fields = {"catalog:generator": GENERATOR}
     catalog = pystac.Catalog(slug(name), abstract or title, title, extra_fields=fields)
     catalog.links = [
         pystac.Link("root", f"./{layout.ROOT}", _JSON),
         *_links(About()),
-        *(pystac.Link("child", f"./{c.id}/{layout.COLLECTION}", _JSON, c.title) for c in cards),
+        *(
+            pystac.Link("child", f"./{c.id}/{layout.COLLECTION}", _JSON, c.title)
+            for c in collections
+        ),
     ]
     if parquet:
         kind = "application/vnd.apache.parquet"
@@ -170,7 +177,7 @@ def _asset(asset: Asset, fields: dict[str, Any]) -> pystac.Asset:
 def _item_assets(series: Series) -> dict[str, Any]:
     """Each asset that any item has, with what is the same in all that have it."""
     found: dict[str, dict[str, Any]] = {}
-    for asset in (asset for traits in series.traits.values() for asset in traits.assets):
+    for asset in (asset for common in series.common.values() for asset in common.assets):
         fields = {"title": asset.title, "type": asset.media_type, "roles": list(asset.roles)}
         first = found.setdefault(asset.key, fields)
         if first.get("type") != asset.media_type:

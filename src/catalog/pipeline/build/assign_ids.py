@@ -11,20 +11,20 @@ from catalog.model.findings import Finding
 from catalog.model.record import Identity
 from catalog.output import layout
 from catalog.output.identities import Key
-from catalog.pipeline.build.cache import Brief
+from catalog.pipeline.build.cache import LayerSummary
 
 
 @dataclass(frozen=True)
-class Claim:
+class PlannedItem:
     dataset: Dataset
-    brief: Brief
+    summary: LayerSummary
     position: int  # among the file's layers
     alone: bool  # whether it is the file's only layer
     collection: str
 
     @property
     def key(self) -> Key:
-        return self.dataset.path, self.brief.layer
+        return self.dataset.path, self.summary.layer
 
 
 def collection_id(name: str) -> str:
@@ -32,29 +32,29 @@ def collection_id(name: str) -> str:
 
 
 def assign(
-    claims: Sequence[Claim],
+    items: Sequence[PlannedItem],
     earlier: dict[Key, Identity],
     kept: dict[Key, Identity],
     base_url: str | None,
 ) -> tuple[dict[Key, Identity], list[Finding]]:
     """`kept` are yesterday's datasets that cannot be read today; what they hold stays theirs."""
-    ids = _ids(claims, earlier, kept)
+    ids = _ids(items, earlier, kept)
     # A file that moved to another folder has its old id again, and with it its old UUID.
     uuids = {each.id: each.uuid for each in earlier.values()}
     parents = {each.collection: each.parent for each in earlier.values()}
-    delivered, findings = _delivered(claims, earlier, kept)
+    delivered, findings = _delivered(items, earlier, kept)
     found = {}
-    for claim in claims:
-        name = ids[claim.key]
-        seed = base_url + name if base_url else repr((claim.key, claim.brief.checksum))
+    for item in items:
+        name = ids[item.key]
+        seed = base_url + name if base_url else repr((item.key, item.summary.checksum))
         own = uuids.get(name) or _uuid(seed)
-        series = _uuid(f"{base_url or own}{claim.collection}/")
-        found[claim.key] = Identity(
+        series = _uuid(f"{base_url or own}{item.collection}/")
+        found[item.key] = Identity(
             id=name,
-            collection=claim.collection,
-            identifier=delivered.get(claim.key, own),
+            collection=item.collection,
+            identifier=delivered.get(item.key, own),
             uuid=own,
-            parent=parents.setdefault(claim.collection, series),
+            parent=parents.setdefault(item.collection, series),
         )
     return found, findings
 
@@ -63,25 +63,25 @@ def _uuid(seed: str) -> str:
     return str(uuid.uuid5(uuid.NAMESPACE_URL, seed))
 
 
-def _names(claim: Claim) -> list[str]:
+def _names(item: PlannedItem) -> list[str]:
     """The ids that it could have, best first."""
-    dataset = claim.dataset
-    stem = slug(dataset.stem if claim.alone else f"{dataset.stem}-{claim.brief.layer}")
+    dataset = item.dataset
+    stem = slug(dataset.stem if item.alone else f"{dataset.stem}-{item.summary.layer}")
     suffix, folder = dataset.path.rpartition(".")[2].lower(), dataset.main.folder
     endings = [suffix, *([slug(folder, 30), f"{slug(folder, 30)}-{suffix}"] if folder else [])]
     return [
         stem,
         *(f"{stem}-{each}" for each in endings),
-        f"{stem.replace('.', '-')}-{digest(claim.key)[:10]}",
+        f"{stem.replace('.', '-')}-{digest(item.key)[:10]}",
     ]
 
 
 def _ids(
-    claims: Sequence[Claim], earlier: dict[Key, Identity], kept: dict[Key, Identity]
+    items: Sequence[PlannedItem], earlier: dict[Key, Identity], kept: dict[Key, Identity]
 ) -> dict[Key, str]:
-    ids = {claim.key: earlier[claim.key].id for claim in claims if claim.key in earlier}
+    ids = {item.key: earlier[item.key].id for item in items if item.key in earlier}
     taken = {name.casefold() for name in (*ids.values(), *(each.id for each in kept.values()))}
-    options = {claim.key: _names(claim) for claim in claims if claim.key not in ids}
+    options = {item.key: _names(item) for item in items if item.key not in ids}
     wanted = Counter(name for names in options.values() for name in set(map(str.casefold, names)))
     for key, names in options.items():
         free = (
@@ -95,14 +95,14 @@ def _ids(
 
 
 def _delivered(
-    claims: Sequence[Claim], earlier: dict[Key, Identity], kept: dict[Key, Identity]
+    items: Sequence[PlannedItem], earlier: dict[Key, Identity], kept: dict[Key, Identity]
 ) -> tuple[dict[Key, str], list[Finding]]:
     """The delivered file identifiers that can be used. A shared one stays with whoever had it."""
-    claimants = defaultdict(list)
-    for claim in claims:
-        if claim.alone and (identifier := (claim.brief.identifier or "").strip()):
-            claimants[identifier].append(claim.key)
-    present = {*kept, *(claim.key for claim in claims)}
+    sharers = defaultdict(list)
+    for item in items:
+        if item.alone and (identifier := (item.summary.identifier or "").strip()):
+            sharers[identifier].append(item.key)
+    present = {*kept, *(item.key for item in items)}
     holders = {
         code: key
         for key, each in earlier.items()
@@ -110,7 +110,7 @@ def _delivered(
         for code in ((each.uuid, each.identifier) if key in kept else (each.uuid,))
     }
     usable, findings = {}, []
-    for identifier, keys in claimants.items():
+    for identifier, keys in sharers.items():
         had = (key for key in keys if key in earlier and earlier[key].identifier == identifier)
         holder = holders.get(identifier) or next(had, keys[0] if len(keys) == 1 else None)
         for key in keys:

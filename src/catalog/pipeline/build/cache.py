@@ -14,7 +14,7 @@ from pydantic import ConfigDict, TypeAdapter
 from catalog.io import disk
 from catalog.io.text import digest
 from catalog.model.findings import Finding
-from catalog.model.record import Card, Member, Traits
+from catalog.model.record import CollectionSummary, CommonProperties, ItemSummary
 from catalog.output import layout
 from catalog.output.state import Entry
 from catalog.scanner.job import VERSION, Job, Scan
@@ -22,7 +22,7 @@ from catalog.version import __version__
 
 
 @dataclass(frozen=True)
-class Brief:
+class LayerSummary:
     """What must be known of a layer before ids can be given out."""
 
     layer: str | None
@@ -33,33 +33,33 @@ class Brief:
 
 
 @dataclass(frozen=True)
-class Scanned:
+class ScanSummary:
     key: str  # empty if it must be read again next time
     touched: str
     stored: tuple[int, int] | None  # the size and time of its cache file
-    briefs: tuple[Brief, ...]
+    layers: tuple[LayerSummary, ...]
     findings: tuple[Finding, ...]
 
 
 @dataclass(frozen=True)
-class Receipt:
+class StepResult:
     """What a step wrote. While its key and files stay the same, it need not run again."""
 
     key: str
     files: dict[str, Entry]
     findings: tuple[Finding, ...]
-    member: Member | None = None
+    member: ItemSummary | None = None
     sidecars: dict[str, str] = field(default_factory=dict)  # paths in the output, by role
-    card: Card | None = None
+    summary: CollectionSummary | None = None
 
 
 @dataclass
 class Index:
-    scans: dict[str, Scanned] = field(default_factory=dict)
-    items: dict[str, Receipt] = field(default_factory=dict)
-    traits: dict[str, Traits] = field(default_factory=dict)
-    collections: dict[str, Receipt] = field(default_factory=dict)
-    root: Receipt | None = None
+    scans: dict[str, ScanSummary] = field(default_factory=dict)
+    items: dict[str, StepResult] = field(default_factory=dict)
+    common: dict[str, CommonProperties] = field(default_factory=dict)
+    collections: dict[str, StepResult] = field(default_factory=dict)
+    root: StepResult | None = None
 
 
 @cache

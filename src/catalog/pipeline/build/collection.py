@@ -5,18 +5,18 @@ from dataclasses import replace
 from catalog.describe.series import describe_series
 from catalog.describe.totals import period
 from catalog.io import disk
-from catalog.model.record import Card, Member
+from catalog.model.record import CollectionSummary, ItemSummary
 from catalog.output import layout
 from catalog.output.writer import OutputWriter
 from catalog.pipeline.build import assets
-from catalog.pipeline.build.cache import Receipt
+from catalog.pipeline.build.cache import StepResult
 from catalog.pipeline.build.self_check import validate_written
 from catalog.pipeline.build.tasks import CollectionTask, Context
 from catalog.writers import iso, legends, maps, site, stac
 
 
-def write_collection(context: Context, task: CollectionTask) -> Receipt:
-    def thumbnail(member: Member) -> bytes | None:
+def write_collection(context: Context, task: CollectionTask) -> StepResult:
+    def thumbnail(member: ItemSummary) -> bytes | None:
         return disk.read(context.root / layout.item_folder(task.id, member.id) / layout.THUMBNAIL)
 
     series = describe_series(
@@ -24,7 +24,7 @@ def write_collection(context: Context, task: CollectionTask) -> Receipt:
         task.identifier,
         task.given,
         task.members,
-        task.traits,
+        task.common,
         deliberate=task.deliberate,
         base_url=context.base_url,
     )
@@ -52,7 +52,7 @@ def write_collection(context: Context, task: CollectionTask) -> Receipt:
     writer.write(files)
     validated = [f"{task.id}/{name}" for name in (layout.SERIES, layout.COLLECTION)]
     findings = validate_written(context, files, validated, series.about, bool(series.box))
-    card = Card(
+    summary = CollectionSummary(
         id=task.id,
         title=series.title,
         abstract=series.about.abstract,
@@ -61,4 +61,4 @@ def write_collection(context: Context, task: CollectionTask) -> Receipt:
         period=period(series.about.start, series.about.end),
         picture=f"{task.id}/{drawn[0].name}" if drawn else None,
     )
-    return Receipt(task.key, writer.files, tuple(findings), card=card)
+    return StepResult(task.key, writer.files, tuple(findings), summary=summary)

@@ -3,16 +3,16 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from catalog.checks.dataset import cheap
-from catalog.describe.dataset import Subject, describe
+from catalog.checks.dataset import check_facts
+from catalog.describe.dataset import Sources, describe
 from catalog.describe.series import summarise
 from catalog.io import disk
 from catalog.model.findings import DataError
-from catalog.model.record import Asset, Record, Traits
+from catalog.model.record import Asset, CommonProperties, Record
 from catalog.output import layout
 from catalog.output.writer import OutputWriter
 from catalog.pipeline.build import assets
-from catalog.pipeline.build.cache import Cache, Receipt
+from catalog.pipeline.build.cache import Cache, StepResult
 from catalog.pipeline.build.self_check import validate_written
 from catalog.pipeline.build.tasks import Context, ItemTask
 from catalog.products.match import recognise
@@ -20,7 +20,7 @@ from catalog.scanner import preview
 from catalog.writers import georeference, iso, legends, pam, site, stac, thumbnail
 
 
-def write_item(context: Context, task: ItemTask) -> tuple[Receipt, Traits]:
+def write_item(context: Context, task: ItemTask) -> tuple[StepResult, CommonProperties]:
     dataset, identity, writer = task.dataset, task.identity, OutputWriter(context.root)
     cache = Cache(context.root)
     if not (cached := cache.load(dataset.path, task.position)):
@@ -28,7 +28,7 @@ def write_item(context: Context, task: ItemTask) -> tuple[Receipt, Traits]:
         raise DataError("Its cached facts were damaged and have been dropped. Run again.")
     _, scan, (packed,) = cached
     layer = scan.layers[task.position]
-    subject = Subject(
+    sources = Sources(
         dataset=dataset,
         facts=layer.facts,
         sidecars=scan.sidecars,
@@ -37,12 +37,12 @@ def write_item(context: Context, task: ItemTask) -> tuple[Receipt, Traits]:
         shared=frozenset(task.shared),
     )
     record, findings = describe(
-        subject, identity, base_url=context.base_url, collection_title=task.collection_title
+        sources, identity, base_url=context.base_url, collection_title=task.collection_title
     )
-    findings += cheap(layer.facts, scan.sidecars, subject.match)
+    findings += check_facts(layer.facts, scan.sidecars, sources.match)
 
     names, folder = assets.Names(dataset), layout.item_folder(identity.collection, identity.id)
-    made = _sidecars(record, subject)
+    made = _sidecars(record, sources)
     if layer.picture:
         made["thumbnail"] = thumbnail.of_record(record, preview.unpack(packed))
     ours = (assets.of_bytes(key, names.of(key), data) for key, data in made.items())
@@ -59,18 +59,18 @@ def write_item(context: Context, task: ItemTask) -> tuple[Receipt, Traits]:
     writer.write(files)
     validated = (path for path in (paths["metadata"], paths.get("pam"), item) if path)
     findings += validate_written(context, files, validated, record.about, bool(layer.facts.extent))
-    member, traits = summarise(record, layer.picture.transform if layer.picture else None)
+    member, common = summarise(record, layer.picture.transform if layer.picture else None)
     sidecars = {key: paths[key] for key in ("metadata", "pam", *legends.SUFFIXES) if key in paths}
-    return Receipt(task.key, writer.files, tuple(findings), member, sidecars), traits
+    return StepResult(task.key, writer.files, tuple(findings), member, sidecars), common
 
 
-def _sidecars(record: Record, subject: Subject) -> dict[str, bytes]:
+def _sidecars(record: Record, sources: Sources) -> dict[str, bytes]:
     made = {}
     if raster := record.facts.raster:
         made["pam"] = pam.of_record(record, raster)
-        if "world" in subject.dataset.files:  # Written anew: the delivered one may be wrong.
+        if "world" in sources.dataset.files:  # Written anew: the delivered one may be wrong.
             made["tfw"] = georeference.world_file(raster)
-    elif subject.settings.crs and subject.dataset.format == "shapefile":
+    elif sources.settings.crs and sources.dataset.format == "shapefile":
         made["prj"] = georeference.prj_file(record.facts.crs)
     return made | (legends.of_legend(record.legend, record.identity.id) if record.legend else {})
 

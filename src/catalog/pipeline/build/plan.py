@@ -8,50 +8,53 @@ from catalog.model.findings import Finding
 from catalog.model.record import Identity
 from catalog.output.identities import Key
 from catalog.pipeline.build import assign_ids
-from catalog.pipeline.build.assign_ids import Claim
-from catalog.pipeline.build.cache import Scanned
-from catalog.pipeline.inventory import Survey
+from catalog.pipeline.build.assign_ids import PlannedItem
+from catalog.pipeline.build.cache import ScanSummary
+from catalog.pipeline.inventory import Inventory
 
 
 @dataclass(frozen=True)
-class Group:
+class PlannedCollection:
     about: About  # the title, and an abstract and lineage if they are the collection's own
     deliberate: bool
 
 
 @dataclass(frozen=True)
 class Plan:
-    claims: list[Claim]
-    assign_ids: dict[Key, Identity]
+    items: list[PlannedItem]
+    identities: dict[Key, Identity]
     kept: dict[Key, Identity]  # built before, unreadable today
-    groups: dict[str, Group]
+    groups: dict[str, PlannedCollection]
     shared: set[str]
     findings: list[Finding]
 
 
 def plan(
-    survey: Survey, scans: dict[str, Scanned], earlier: dict[Key, Identity], base_url: str | None
+    inventory: Inventory,
+    scans: dict[str, ScanSummary],
+    earlier: dict[Key, Identity],
+    base_url: str | None,
 ) -> Plan:
-    claims: list[Claim] = []
-    groups: dict[str, Group] = {}
+    items: list[PlannedItem] = []
+    groups: dict[str, PlannedCollection] = {}
     spellings: dict[str, str] = {}
-    for dataset in survey.datasets:
-        briefs = scans[dataset.path].briefs
-        for position, brief in enumerate(briefs):
-            name, group = _group(survey, (dataset.path, brief.layer))
+    for dataset in inventory.datasets:
+        layers = scans[dataset.path].layers
+        for position, summary in enumerate(layers):
+            name, group = _group(inventory, (dataset.path, summary.layer))
             name = spellings.setdefault(name.casefold(), name)
             groups.setdefault(name, group)
-            claims.append(Claim(dataset, brief, position, len(briefs) == 1, name))
-    findings = [*survey.findings, *(f for each in scans.values() for f in each.findings)]
-    failed = sorted({*survey.closed, *(f.path for f in findings if f.severity == "error")})
-    claimed = {claim.key for claim in claims}
+            items.append(PlannedItem(dataset, summary, position, len(layers) == 1, name))
+    findings = [*inventory.findings, *(f for each in scans.values() for f in each.findings)]
+    failed = sorted({*inventory.closed, *(f.path for f in findings if f.severity == "error")})
+    claimed = {item.key for item in items}
     kept = {k: each for k, each in earlier.items() if k not in claimed and _among(k[0], failed)}
     for key, identity in kept.items():
-        groups.setdefault(identity.collection, _group(survey, key)[1])
-    assigned, clashes = assign_ids.assign(claims, earlier, kept, base_url)
-    texts = Counter(text for c in claims for text in {c.brief.title, *c.brief.codes} if text)
+        groups.setdefault(identity.collection, _group(inventory, key)[1])
+    assigned, clashes = assign_ids.assign(items, earlier, kept, base_url)
+    texts = Counter(text for c in items for text in {c.summary.title, *c.summary.codes} if text)
     shared = {text for text, count in texts.items() if count > 1}
-    return Plan(claims, assigned, kept, groups, shared, findings + clashes)
+    return Plan(items, assigned, kept, groups, shared, findings + clashes)
 
 
 def _among(path: str, failed: list[str]) -> bool:
@@ -65,8 +68,8 @@ def _among(path: str, failed: list[str]) -> bool:
     )
 
 
-def _group(survey: Survey, key: Key) -> tuple[str, Group]:
-    settings, match = survey.config.settings(*key), survey.matches.get(key[0])
+def _group(inventory: Inventory, key: Key) -> tuple[str, PlannedCollection]:
+    settings, match = inventory.config.settings(*key), inventory.matches.get(key[0])
     if settings.collection:
         name, about = settings.collection, About(title=settings.collection)
     elif match:
@@ -78,11 +81,13 @@ def _group(survey: Survey, key: Key) -> tuple[str, Group]:
         )
         about = About(title=layer.title, abstract=abstract, lineage=lineage)
     else:
-        name = survey.source.name
-        about = About(title=survey.config.title or name, abstract=survey.config.abstract)
+        name = inventory.source.name
+        about = About(title=inventory.config.title or name, abstract=inventory.config.abstract)
     about = About(
         title=settings.collection_title or about.title,
         abstract=about.abstract,
         lineage=about.lineage,
     )
-    return assign_ids.collection_id(name), Group(about, bool(settings.collection or match))
+    return assign_ids.collection_id(name), PlannedCollection(
+        about, bool(settings.collection or match)
+    )

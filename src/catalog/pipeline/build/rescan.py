@@ -14,8 +14,8 @@ from catalog.parallel import cluster
 from catalog.parallel.deferred import Deferred
 from catalog.parallel.failure import Failure
 from catalog.parallel.pool import WorkerPool
-from catalog.pipeline.build.cache import Brief, Cache, Scanned, scan_key, touch_key
-from catalog.pipeline.inventory import Survey
+from catalog.pipeline.build.cache import Cache, LayerSummary, ScanSummary, scan_key, touch_key
+from catalog.pipeline.inventory import Inventory
 from catalog.scanner.job import Job, Scan
 
 _scan = Deferred[tuple[Scan, list[bytes]]]("catalog.scanner.dataset", "scan")
@@ -24,40 +24,40 @@ _scan = Deferred[tuple[Scan, list[bytes]]]("catalog.scanner.dataset", "scan")
 class Outcome(NamedTuple):
     """A dataset's scan, and whether its data was read for it."""
 
-    summary: Scanned
+    summary: ScanSummary
     was_read: bool
 
 
 def refresh(
-    survey: Survey,
+    inventory: Inventory,
     cache: Cache,
-    known: dict[str, Scanned],
+    known: dict[str, ScanSummary],
     workers: WorkerPool,
     *,
     force: bool,
     scheduler: str | None,
-) -> tuple[dict[str, Scanned], int]:
+) -> tuple[dict[str, ScanSummary], int]:
     """Each dataset's scan, and the number of layers that were read for it."""
     scans, stale = {}, []
-    for dataset in survey.datasets:
-        job, old = survey.job(dataset), known.get(dataset.path)
+    for dataset in inventory.datasets:
+        job, old = inventory.job(dataset), known.get(dataset.path)
         now = scan_key(job), touch_key(job), cache.stamp(dataset.path)
         if old and not force and (old.key, old.touched, old.stored) == now:
             scans[dataset.path] = old
         else:
             stale.append(dataset)
     if scheduler:
-        outcomes = _on_cluster(scheduler, cache, force, survey.jobs(stale, 1), workers)
+        outcomes = _on_cluster(scheduler, cache, force, inventory.jobs(stale, 1), workers)
     else:
-        jobs = survey.jobs(stale, workers.count)
+        jobs = inventory.jobs(stale, workers.count)
         outcomes = workers.map("Scanning", partial(_update, cache, force), jobs)
     read = 0
     for job, outcome in outcomes:
         path = job.dataset.path
         if isinstance(outcome, Failure):
-            outcome = Outcome(Scanned("", "", None, (), (outcome.finding(path),)), True)
+            outcome = Outcome(ScanSummary("", "", None, (), (outcome.finding(path),)), True)
         scans[path], was_read = outcome
-        read += was_read * len(scans[path].briefs)
+        read += was_read * len(scans[path].layers)
     return dict(sorted(scans.items())), read
 
 
@@ -84,7 +84,7 @@ def _on_cluster(
         )
 
 
-def _reuse(cache: Cache, job: Job) -> Scanned | None:
+def _reuse(cache: Cache, job: Job) -> ScanSummary | None:
     """The cached scan, such as one that an interrupted build left."""
     if not (found := cache.load(job.dataset.path)):
         return None
@@ -105,28 +105,28 @@ def _same_bytes(job: Job, cached: Scan) -> bool:
         return False
 
 
-def _store(cache: Cache, job: Job, found: Scan, previews: list[bytes]) -> Scanned:
+def _store(cache: Cache, job: Job, found: Scan, previews: list[bytes]) -> ScanSummary:
     if found.layers:
         keys = "" if found.failed else f"{scan_key(job)} {touch_key(job)}"
         cache.store(job.dataset.path, keys, found, previews)
     return _summary(cache, job, found)
 
 
-def _summary(cache: Cache, job: Job, found: Scan) -> Scanned:
+def _summary(cache: Cache, job: Job, found: Scan) -> ScanSummary:
     path = job.dataset.path
     about = found.sidecars.record.about if found.sidecars.record else About()
     codes = tuple(each.code for each in about.identifiers)
-    briefs = (
-        Brief(
+    layers = (
+        LayerSummary(
             each.facts.layer, each.facts.checksums[path], about.title, about.file_identifier, codes
         )
         for each in found.layers
     )
     key = "" if found.failed else scan_key(job)
-    return Scanned(key, touch_key(job), cache.stamp(path), tuple(briefs), found.findings)
+    return ScanSummary(key, touch_key(job), cache.stamp(path), tuple(layers), found.findings)
 
 
-def after_linking(scanned: Scanned, dataset: Dataset) -> Scanned:
+def after_linking(scanned: ScanSummary, dataset: Dataset) -> ScanSummary:
     """Our own hard links move a file's change time. That is no reason to look at it again."""
     files = dict(dataset.files)
     for role, file in files.items():

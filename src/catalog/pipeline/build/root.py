@@ -4,13 +4,13 @@ from catalog.io import disk
 from catalog.model.about import About
 from catalog.output import layout, state
 from catalog.output.writer import OutputWriter
-from catalog.pipeline.build.cache import Receipt
+from catalog.pipeline.build.cache import StepResult
 from catalog.pipeline.build.self_check import validate_written
 from catalog.pipeline.build.tasks import Context, RootTask
 from catalog.writers import parquet, site, stac
 
 
-def write_root(context: Context, task: RootTask) -> Receipt:
+def write_root(context: Context, task: RootTask) -> StepResult:
     writer, config, table = OutputWriter(context.root), context.config, bool(task.parquet)
     if table:
         writer.announce([layout.PARQUET])
@@ -21,9 +21,9 @@ def write_root(context: Context, task: RootTask) -> Receipt:
     title = config.title or task.name
     files = {
         f"{layout.ISO}/{layout.PAGE}": site.harvest_index(task.records, context.base_url),
-        **site.home(title, config.abstract, task.cards, task.findings, table),
-        layout.ROOT: stac.of_root(task.name, title, config.abstract, task.cards, table),
+        **site.home(title, config.abstract, task.collections, task.findings, table),
+        layout.ROOT: stac.of_root(task.name, title, config.abstract, task.collections, table),
     }
     writer.write(files)
     findings = validate_written(context, files, [layout.ROOT], About(), True)
-    return Receipt(task.key, writer.files, tuple(findings))
+    return StepResult(task.key, writer.files, tuple(findings))

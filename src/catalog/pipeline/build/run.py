@@ -19,10 +19,10 @@ from catalog.parallel.pool import WorkerPool
 from catalog.pipeline.build import rescan
 from catalog.pipeline.build.cache import Cache, Index
 from catalog.pipeline.build.plan import plan
-from catalog.pipeline.build.sidecars import InPlace
+from catalog.pipeline.build.sidecars import SidecarWriter
 from catalog.pipeline.build.tasks import Context
-from catalog.pipeline.build.update import Writing
-from catalog.pipeline.inventory import Location, Survey, survey
+from catalog.pipeline.build.update import Update
+from catalog.pipeline.inventory import Inventory, Location, take_inventory
 
 _MODES = ("link", "copy", "reference")
 
@@ -62,48 +62,52 @@ def build(
     # The workers are entered here too, so that they stop before the folder is unlocked.
     with folder.claimed(root, None if source.remote else Path(source.location)), workers:
         unpacker = Unpacker(root / layout.STATE / "unpacked", options.limits)
-        in_place = InPlace(root, source.folder)
-        found = survey(source, options.config, unpacker, in_place.as_delivered)
-        if not found.datasets:  # Perhaps a disk is not mounted: leave the output as it is.
-            return Report(counts={"datasets": 0, "scanned": 0}, findings=fold(found.findings))
-        report = _build(root, found, options, workers, in_place)
+        sidecar_writer = SidecarWriter(root, source.folder)
+        inventory = take_inventory(source, options.config, unpacker, sidecar_writer.as_delivered)
+        if not inventory.datasets:  # Perhaps a disk is not mounted: leave the output as it is.
+            return Report(counts={"datasets": 0, "scanned": 0}, findings=fold(inventory.findings))
+        report = _build(root, inventory, options, workers, sidecar_writer)
         unpacker.prune()
     return report
 
 
 def _build(
-    root: Path, found: Survey, options: Options, workers: WorkerPool, in_place: InPlace
+    root: Path,
+    inventory: Inventory,
+    options: Options,
+    workers: WorkerPool,
+    sidecar_writer: SidecarWriter,
 ) -> Report:
     earlier, cache = folder.begin(root), Cache(root)
-    old, base_url = cache.index(), options.base_url or found.config.base_url
+    old, base_url = cache.index(), options.base_url or inventory.config.base_url
     known = identities.read(root)
     scans, scanned = rescan.refresh(
-        found, cache, old.scans, workers, force=options.force, scheduler=options.scheduler
+        inventory, cache, old.scans, workers, force=options.force, scheduler=options.scheduler
     )
-    planned = plan(found, scans, known, base_url)
+    planned = plan(inventory, scans, known, base_url)
     identities.write(root, planned.identities | planned.kept)
-    context = Context(root, found.config, found.products, base_url, options.data or "link")
-    writing = Writing(context, planned, workers, old, new := Index(scans), options.force)
-    writing.items()
-    writing.collections()
-    findings = [*planned.findings, *writing.findings, *_remarks(found, base_url)]
-    new.root = writing.root(found.source.name, fold(findings))
+    context = Context(root, inventory.config, inventory.products, base_url, options.data or "link")
+    update = Update(context, planned, workers, old, new := Index(scans), options.force)
+    update.items()
+    update.collections()
+    findings = [*planned.findings, *update.findings, *_remarks(inventory, base_url)]
+    new.root = update.root(inventory.source.name, fold(findings))
     findings += new.root.findings
-    for dataset in found.datasets:
-        if dataset.path in writing.written:
+    for dataset in inventory.datasets:
+        if dataset.path in update.written:
             scans[dataset.path] = rescan.after_linking(scans[dataset.path], dataset)
     if new != old:
         cache.keep(new)
-    folder.end(root, _manifest(writing, earlier, found), earlier)
+    folder.end(root, _manifest(update, earlier, inventory), earlier)
     if options.sidecars:
-        findings += _complete(writing, in_place)
-    built = sum(key not in writing.kept for key in planned.identities)
+        findings += _complete(update, sidecar_writer)
+    built = sum(key not in update.kept for key in planned.identities)
     counts = {"datasets": built, "scanned": scanned, "collections": len(new.collections)}
-    return Report(counts=counts, findings=fold(findings), folder=root)
+    return Report(counts=counts, findings=fold(findings), output=root)
 
 
-def _remarks(found: Survey, base_url: str | None) -> Iterator[Finding]:
-    for finding in file_names.findings(found.datasets, found.matches, found.products):
+def _remarks(inventory: Inventory, base_url: str | None) -> Iterator[Finding]:
+    for finding in file_names.findings(inventory.datasets, inventory.matches, inventory.products):
         yield replace(finding, severity="warning")
     if base_url and not LOCATOR.match(base_url):
         message = (
@@ -112,12 +116,12 @@ def _remarks(found: Survey, base_url: str | None) -> Iterator[Finding]:
         yield Finding("metadata.base-url", "warning", base_url, message)
 
 
-def _manifest(writing: Writing, earlier: Manifest, found: Survey) -> Manifest:
-    index, context = writing.new, writing.context
-    receipts = [*index.items.values(), *index.collections.values(), index.root]
-    files = {path: entry for each in receipts if each for path, entry in each.files.items()}
-    # Without its receipt a kept item cannot be listed, but its files are not thrown away.
-    orphans = [each for each in writing.kept.values() if each.id not in index.items]
+def _manifest(update: Update, earlier: Manifest, inventory: Inventory) -> Manifest:
+    index, context = update.new, update.context
+    steps = [*index.items.values(), *index.collections.values(), index.root]
+    files = {path: entry for each in steps if each for path, entry in each.files.items()}
+    # Without its cached result a kept item cannot be listed, but its files are not thrown away.
+    orphans = [each for each in update.kept.values() if each.id not in index.items]
     prefixes = tuple(
         prefix
         for each in orphans
@@ -134,26 +138,26 @@ def _manifest(writing: Writing, earlier: Manifest, found: Survey) -> Manifest:
     return Manifest(
         files=files,
         base_url=context.base_url,
-        failed=sorted({path for path, _ in writing.kept}),
+        failed=sorted({path for path, _ in update.kept}),
         restricted=[
             name
             for name, each in index.items.items()
-            if each.member and index.traits[each.member.traits].about.restricted
+            if each.member and index.common[each.member.common].about.restricted
         ],
-        refers_to_disk=context.data == "reference" and not found.source.remote,
+        refers_to_disk=context.data == "reference" and not inventory.source.remote,
     )
 
 
-def _complete(writing: Writing, in_place: InPlace) -> Iterator[Finding]:
+def _complete(update: Update, sidecar_writer: SidecarWriter) -> Iterator[Finding]:
     made = []
-    for claim in (claim for claim in writing.plan.claims if claim.key not in writing.kept):
-        if claim.alone and not claim.dataset.main.packed:
-            receipt = writing.new.items[writing.plan.identities[claim.key].id]
-            made.append((claim.dataset, receipt.sidecars))
+    for item in (item for item in update.plan.items if item.key not in update.kept):
+        if item.alone and not item.dataset.main.packed:
+            step = update.new.items[update.plan.identities[item.key].id]
+            made.append((item.dataset, step.sidecars))
         else:
             message = (
                 "No sidecars were written for it, as it lies in a zip or has several layers. "
                 "Take them from the output folder."
             )
-            yield Finding("data.sidecar-unwritten", "warning", claim.dataset.path, message)
-    yield from in_place.complete(made)
+            yield Finding("data.sidecar-unwritten", "warning", item.dataset.path, message)
+    yield from sidecar_writer.complete(made)

@@ -25,7 +25,7 @@ class _Change:
     backup: Path | None
 
 
-class InPlace:
+class SidecarWriter:
     def __init__(self, root: Path, delivery: Path | None) -> None:
         self.root, self.delivery = root, delivery
         self._file = root / layout.STATE / "sidecars.json"

@@ -7,7 +7,7 @@ from catalog.config.settings import Config
 from catalog.delivery.files import Dataset
 from catalog.model.about import About
 from catalog.model.findings import Finding
-from catalog.model.record import Card, Identity, Member, Traits
+from catalog.model.record import CollectionSummary, CommonProperties, Identity, ItemSummary
 from catalog.output.state import Entry
 from catalog.products.loading import Product
 
@@ -30,15 +30,15 @@ class CollectionTask:
     identifier: str
     given: About
     deliberate: bool
-    members: list[Member]
-    traits: dict[str, Traits]
+    members: list[ItemSummary]
+    common: dict[str, CommonProperties]
 
 
 @dataclass(frozen=True)
 class RootTask:
     key: str
     name: str
-    cards: list[Card]
+    collections: list[CollectionSummary]
     records: list[str]
     findings: tuple[Finding, ...]
     parquet: list[str]  # the items to put in it

@@ -15,7 +15,7 @@ from catalog.scanner.workspace import Workspace
 
 
 def check_facts(facts: Facts, sidecars: Sidecars, match: Match | None) -> list[Finding]:
-    """What a build can tell without reading more, as warnings."""
+    """Check a dataset without reading it again. A build reports this, as warnings."""
     found = [*_from_facts(facts, sidecars, match)]
     if match and facts.vector:
         found += specification.codes(facts.vector, match)
@@ -23,7 +23,7 @@ def check_facts(facts: Facts, sidecars: Sidecars, match: Match | None) -> list[F
 
 
 def check_data(job: Job, match: Match | None) -> tuple[int, list[Finding]]:
-    """The number of layers, and all that is wrong with them."""
+    """Read a dataset and check it. Returns the number of its layers, and the findings."""
     from catalog.checks import missing_sidecars
 
     with Workspace(job) as workspace:

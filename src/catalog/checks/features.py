@@ -22,6 +22,7 @@ _ROUNDING = 1e-6
 
 
 def problems(source: Source, facts: Facts, match: Match) -> Iterator[Problem]:
+    """Read every feature, and yield the product's rules that any of them breaks."""
     assert facts.vector
     audit = _Audit(source, facts.vector, match, facts.crs.metres)
     for batch in source.batches():

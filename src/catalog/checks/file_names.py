@@ -13,6 +13,7 @@ from catalog.products.match import Match, nearest
 def findings(
     datasets: Sequence[Dataset], matches: Mapping[str, Match | None], products: Sequence[Product]
 ) -> Iterator[Finding]:
+    """Near misses of product names, tiles delivered twice, and tiles that a layer lacks."""
     for dataset in datasets:
         if not matches[dataset.path] and (meant := nearest(products, dataset.stem, dataset.kind)):
             message = (

@@ -16,11 +16,14 @@ SLIVER = 0.01  # square metres of overlap that rounding of coordinates can expla
 
 @dataclass
 class Neighbours:
+    """The pairs of polygons that overlap, and the small ones that others enclose."""
+
     overlaps: list[tuple[int, int]] = field(default_factory=list)
     enclosed: set[int] = field(default_factory=set)  # of the small: those with no free edge
 
 
 def compare(source: Source, ids: Any, bounds: Any, small: set[int], sliver: float) -> Neighbours:
+    """Find overlaps above `sliver`, and which of the `small` features have no free edge."""
     placed = np.isfinite(bounds[:, 0])
     ids, bounds = ids[placed], bounds[placed]
     size = max(16, source.batch_size // 2)

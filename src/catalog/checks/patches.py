@@ -18,6 +18,7 @@ SIDE = 2048
 
 
 def problems(workspace: Workspace, raster: Raster, layer: Layer) -> Iterator[Problem]:
+    """The patches of cells that are smaller than the layer's minimum mapping unit."""
     source = open_raster(workspace).source
     outside = [rule.value for rule in layer.classes if rule.outside]
     a, b, c, d, e, f = raster.transform

@@ -12,6 +12,7 @@ from catalog.products.model import FieldRule, Layer
 
 
 def problems(facts: Facts, match: Match) -> Iterator[Problem]:
+    """Where a dataset's CRS, grid, storage, values or fields depart from its product."""
     yield from _crs(facts, match)
     yield from _period(match)
     if facts.raster:
@@ -167,6 +168,7 @@ def _definition(rule: FieldRule, field: Field | None) -> Problem | None:
 
 
 def is_allowed(value: Value | None, rule: FieldRule, match: Match) -> bool:
+    """Whether a field may hold this value."""
     if value in (None, ""):
         return rule.nullable
     assert value is not None
@@ -180,6 +182,7 @@ def is_allowed(value: Value | None, rule: FieldRule, match: Match) -> bool:
 
 
 def misfit(rule: FieldRule, match: Match, values: list[Value | None], where: str) -> Problem:
+    """The problem of a field that holds these illegal values."""
     found = examples(["null" if value is None else repr(value) for value in values])
     if rule.equals:
         message = f"{rule.name} differs from the name in {where} ({found}). "

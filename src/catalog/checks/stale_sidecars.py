@@ -16,6 +16,7 @@ _METRES = {"m": 1, "meter": 1, "metre": 1, "km": 1000, "cm": 0.01, "ft": 0.3048,
 
 
 def problems(facts: Facts, sidecars: Sidecars, match: Match | None) -> Iterator[Problem]:
+    """The statements in tables, statistics and the ISO record that the data contradicts."""
     if raster := facts.raster:
         bands = dict(enumerate(raster.bands, 1))
         outside = {r.value for r in match.layer.classes if r.outside} if match else set()

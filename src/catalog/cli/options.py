@@ -23,6 +23,7 @@ Limit = Annotated[
 
 
 def limits(given: list[str] | None) -> dict[str, float]:
+    """Parse the values of `--limit`."""
     try:
         return {name: float(value) for name, _, value in (e.partition("=") for e in given or ())}
     except ValueError:

@@ -16,6 +16,7 @@ _UNSHOWN = {"extends", "values", "title"}
 
 
 def lines(wanted: str | None, config: Path | None, as_json: bool) -> Iterator[str]:
+    """The list of all products, or the details of those that are `wanted`."""
     config = config or (Path(CONFIG) if Path(CONFIG).is_file() else None)
     known = configure(config, [], Limits())[1]
     chosen = [

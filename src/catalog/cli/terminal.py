@@ -53,6 +53,7 @@ def argument(path: Path | str) -> str:
 def finish(
     report: Report, summary: str, *advice: str, as_json: bool, strict: bool = False
 ) -> NoReturn:
+    """Print a report, and exit with its status."""
     errors, warnings = (report.summary[key] for key in ("errors", "warnings"))
     if as_json:
         print(json.dumps(report.to_dict(), indent=2))

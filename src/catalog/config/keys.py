@@ -29,11 +29,13 @@ def _choice(find: Callable[[str], str | None], choices: Iterable[str]) -> AfterV
 
 
 def one_of(choices: Iterable[str]) -> AfterValidator:
+    """A validator that takes these codes in any spelling, and suggests the nearest."""
     listed = tuple(choices)
     return _choice(partial(vocabulary.spelled, choices=listed), listed)
 
 
 def is_web_address(text: str) -> bool:
+    """Whether the text is an http, https or ftp address."""
     return bool(re.fullmatch(r"(?i)(https?|ftp)://[^\s/]+\S*", text))
 
 
@@ -96,6 +98,8 @@ Language = Annotated[str, _choice(vocabulary.language_code, vocabulary.LANGUAGES
 
 
 class Contact(Model):
+    """A `[[contact]]` table."""
+
     organisation: Text
     email: Annotated[Text, AfterValidator(_email)]
     role: Annotated[str, one_of(vocabulary.ROLES)] = "pointOfContact"
@@ -115,6 +119,8 @@ class Contact(Model):
 
 
 class DescriptiveKeys(Model):
+    """The keys that describe a dataset, in `catalog.toml` and in product files."""
+
     title: Text | None = None
     abstract: Text | None = None
     lineage: Text | None = None
@@ -140,6 +146,7 @@ class DescriptiveKeys(Model):
         return self
 
     def about(self) -> About:
+        """What these keys say of a dataset."""
         spdx, conditions = self.license, []
         if spdx and is_web_address(spdx):
             spdx, conditions = "other", [Term(spdx, spdx)]

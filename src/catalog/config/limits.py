@@ -9,6 +9,8 @@ from catalog.model.findings import DataError, UsageError
 
 @dataclass(frozen=True)
 class Limits:
+    """The largest input that is read. docs/limits.md explains each."""
+
     zip_gb: float = 200  # unpacked size of a zip, with the zips inside it
     zip_ratio: float = 500  # unpacked over packed size, once past 100 MB
     zip_members: float = 200_000
@@ -20,6 +22,7 @@ class Limits:
 
     @classmethod
     def of(cls, given: Mapping[str, float] | None) -> "Limits":
+        """The defaults, with the limits that the caller gave."""
         names = [field.name for field in fields(cls)]
         for name, value in (given or {}).items():
             if name not in names:
@@ -29,6 +32,7 @@ class Limits:
         return cls(**(given or {}))
 
     def enforce(self, name: str, value: float, what: str) -> None:
+        """Raise `DataError` if a value is past the named limit."""
         limit = getattr(self, name)
         if value > limit:
             raise DataError(

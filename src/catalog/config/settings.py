@@ -46,6 +46,8 @@ def _encoding(text: str) -> str:
 
 
 class ClassKeys(Model):
+    """The name and colour that the user gives one class."""
+
     value: int | str
     name: Text | None = None
     color: Color | None = None
@@ -82,11 +84,13 @@ class Settings(DescriptiveKeys):
 
 
 class Override(Settings):
+    """A `[[dataset]]` table: settings for the datasets that it matches."""
+
     match: Text
     layer: Text | None = None
 
     def matches(self, path: str) -> bool:
-        """A pattern fits the whole path or any tail of it, in any letter case."""
+        """Whether the pattern fits the whole path or any tail of it, in any letter case."""
         pattern = self.match.replace("\\", "/").removeprefix("./").casefold()
         path = path.casefold()
         forms = {pattern, pattern.replace("**/", ""), pattern.rstrip("/") + "/*"}
@@ -96,6 +100,8 @@ class Override(Settings):
 
 
 class Config(Settings):
+    """A whole `catalog.toml`."""
+
     format: Literal[1] = 1
     base_url: Annotated[str, AfterValidator(folder_url)] | None = None
     products: Many[Text] = ()

@@ -13,6 +13,8 @@ from catalog.model.findings import Finding, UsageError
 
 
 class Model(BaseModel):
+    """A TOML table that refuses unknown keys, and suggests the one that was meant."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, defer_build=True)
 
     @model_validator(mode="before")
@@ -28,6 +30,8 @@ M = TypeVar("M", bound=Model)
 
 
 class Document:
+    """A parsed TOML file that can say on which line a key stands."""
+
     def __init__(self, data: bytes, name: str) -> None:
         self.name = name
         self.text, guessed = decode(data)
@@ -54,6 +58,7 @@ class Document:
         return "Put text in straight double quotes, and write dates as YYYY-MM-DD."
 
     def read(self, model: type[M], data: Mapping[str, Any], within: str = "") -> M:
+        """Validate a table of the file, or raise `UsageError` with each problem's line."""
         try:
             return model.model_validate(data)
         except ValidationError as error:

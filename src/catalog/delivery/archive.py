@@ -32,11 +32,14 @@ class _Member:
 
 @dataclass
 class Unpacker:
+    """Unpacks zips into a folder, and reuses what it unpacked before."""
+
     folder: Path
     limits: Limits
     _used: set[str] = field(default_factory=set)
 
     def unpack(self, file: File, prefix: str) -> list[File]:
+        """A zip's members as files, with `prefix` before their paths."""
         target = self.folder / digest(file.path, file.version)
         self._used.add(target.name)
         members = _kept(target)

@@ -24,6 +24,7 @@ _COLUMNS = {
 
 
 def number(cell: Any) -> float | None:
+    """A cell as a finite number, with a decimal point or comma; else None."""
     try:
         value = float(str(cell).replace(",", "."))
     except ValueError:
@@ -38,7 +39,10 @@ def interpret(
     cells: Sequence[Sequence[Any]],
     first: float = 0,
 ) -> Table:
-    """Columns are (name, usage, is text). Without a value column, row n is `first + n`."""
+    """Read a table's rows by what its columns hold.
+
+    Columns are (name, usage, is text). Without a value column, row n is `first + n`.
+    """
     at: dict[str, int] = {}
     for meaning, (pattern, usages) in _COLUMNS.items():
         fitting = [i for i, column in enumerate(columns) if column[2] == (meaning == "name")]

@@ -30,7 +30,8 @@ def read_header(path: Path) -> tuple[int, str | None]:
 
 
 def named_in_cpg(text: str) -> str | None:
-    """
+    """Python's name for the encoding in a `.cpg` file, if it is a known one.
+
     >>> [named_in_cpg(text) for text in ("UTF-8", "1252", "ANSI 1251", "88592", "what")]
     ['utf-8', 'cp1252', 'cp1251', 'iso8859-2', None]
     """
@@ -44,6 +45,7 @@ def named_in_cpg(text: str) -> str | None:
 
 
 def recode(text: str, encoding: str) -> str:
+    """Decode text that was read byte for byte."""
     if text.isascii():
         return text
     return _decode(text, encoding, "replace")
@@ -65,6 +67,7 @@ class Detector:
     failed: set[str] = field(default_factory=set)
 
     def see(self, texts: Iterable[str]) -> None:
+        """Note which encodings these texts rule out."""
         for text in texts:
             if text.isascii():
                 continue

@@ -17,6 +17,8 @@ CHANGED = "changed while it was being read. Run again once it is complete."
 
 @dataclass(frozen=True, slots=True)
 class File:
+    """A delivered file, on disk or in a bucket, as it was when it was listed."""
+
     path: str  # within the delivery, through any zips
     location: str  # a local path or a URL
     size: int
@@ -27,19 +29,23 @@ class File:
 
     @classmethod
     def local(cls, path: str, location: str, stat: os.stat_result) -> "File":
+        """A file on this machine."""
         version = f"{stat.st_size}-{stat.st_mtime_ns}-{stat.st_ino}"
         return cls(path, location, stat.st_size, int(stat.st_mtime), version, stat.st_ctime_ns)
 
     @property
     def name(self) -> str:
+        """The last part of its path."""
         return self.path.rpartition("/")[2]
 
     @property
     def folder(self) -> str:
+        """Its path without its name."""
         return self.path.rpartition("/")[0]
 
     @property
     def remote(self) -> bool:
+        """Whether it lies in a bucket."""
         return storage.is_url(self.location)
 
     def read(self, limits: Limits) -> bytes:
@@ -54,6 +60,7 @@ class File:
             raise unreadable(error) from None
 
     def copy_to(self, target: Path) -> None:
+        """Copy or download it."""
         if not self.remote:
             shutil.copyfile(self.location, target)
             return
@@ -69,6 +76,7 @@ class File:
             raise DataError(f'"{self.name}" {CHANGED}', "data.changed")
 
     def confirm_unchanged(self) -> None:
+        """Raise `DataError` if it has changed since it was listed."""
         if self.remote or self.packed:
             return
         try:
@@ -89,6 +97,7 @@ def _bucket(url: str, _environment: object) -> Any:
 
 
 def unreadable(error: Exception) -> DataError:
+    """The error for a file that could not be opened or fetched."""
     if isinstance(error, OSError):
         return DataError(f"It cannot be read: {error.strerror}. Check its permissions.")
     return DataError(f"It cannot be read: {error}")
@@ -96,26 +105,33 @@ def unreadable(error: Exception) -> DataError:
 
 @dataclass(frozen=True)
 class Dataset:
+    """A data file with its companions. It may hold several layers."""
+
     format: Format
     files: dict[str, File]  # by role; "data" is the main file
     shares_stem: bool = False  # with another dataset in its folder
 
     @property
     def main(self) -> File:
+        """The data file."""
         return self.files["data"]
 
     @property
     def path(self) -> str:
+        """The data file's path within the delivery."""
         return self.main.path
 
     @property
     def stem(self) -> str:
+        """The data file's name without its suffix."""
         return self.main.name.rpartition(".")[0]
 
     @property
     def kind(self) -> Literal["raster", "vector"]:
+        """Whether it holds cells or features."""
         return "raster" if self.format == "geotiff" else "vector"
 
     @property
     def size(self) -> int:
+        """The bytes of all its files."""
         return sum(file.size for file in self.files.values())

@@ -40,6 +40,7 @@ _IGNORED = re.compile(r"(?i)(\.toml|\.bak\d*|\.clr\.txt|-shm)$")
 
 
 def group(files: list[File]) -> tuple[list[Dataset], list[Finding]]:
+    """The datasets among these files, and findings about the files that belong to none."""
     mains = [file for file in files if _suffix(file) in FORMATS]
     stems = Counter(file.path.rpartition(".")[0].casefold() for file in mains)
     by_path: dict[str, list[File]] = defaultdict(list)

@@ -28,6 +28,7 @@ _CLOSED = re.compile(r"(?i)(?<!no )(?<!not )\b(restricted|confidential|internal 
 
 
 def read_record(root: Element, path: str) -> tuple[DeliveredRecord, list[Finding]]:
+    """What a delivered record says, and findings about what could not be used."""
     if root.tag not in (xmlio.ISO_ROOT, "{http://www.isotc211.org/2005/gmi}MI_Metadata"):
         raise DataError("It is not an ISO 19139 record. Export it as one.")
     reader = _Reader(root, path)

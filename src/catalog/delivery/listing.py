@@ -30,6 +30,7 @@ class Source:
 
     @classmethod
     def of(cls, given: str | os.PathLike[str]) -> "Source":
+        """Tell whether a folder, zip, file or bucket is meant."""
         text = storage.as_folder(os.fspath(given))
         if storage.means_url(text):
             folder, _, name = text.rstrip("/").rpartition("/")
@@ -50,21 +51,26 @@ class Source:
 
     @property
     def remote(self) -> bool:
+        """Whether it lies in a bucket."""
         return storage.is_url(self.location)
 
 
 @dataclass
 class Listing:
+    """A delivery's files, and what went wrong in listing them."""
+
     files: list[File] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     closed: list[str] = field(default_factory=list)  # folders and zips that could not be listed
 
     def refuse(self, path: str, error: DataError) -> None:
+        """Note a file or folder that cannot be listed."""
         self.findings.append(error.finding(path))
         self.closed.append(path)
 
 
 def list_files(source: Source, unpacker: Unpacker) -> Listing:
+    """Every file that is not hidden, with zips replaced by their members."""
     listing = Listing()
     path = Path(source.location)
     whole_zip = not source.folder and path.suffix.lower() == ".zip"

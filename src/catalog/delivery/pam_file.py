@@ -24,6 +24,8 @@ _MEASURED = (
 
 @dataclass
 class Pam:
+    """What a delivered `.aux.xml` says. `rest` is the file less what we measure."""
+
     crs: str | None = None
     transform: Transform | None = None
     bands: dict[int, dict[str, str]] = field(default_factory=dict)  # NoDataValue, Scale, ...
@@ -35,6 +37,7 @@ class Pam:
 
 
 def read_pam(root: Element, path: str) -> Pam:
+    """Read the georeferencing, band settings, tables and statistics of a PAM file."""
     if root.tag != "PAMDataset":
         raise DataError("It is not a GDAL PAM file. Remove it.")
     pam = Pam(crs=text(root, "SRS"))
@@ -74,6 +77,7 @@ def read_pam(root: Element, path: str) -> Pam:
 def stored_statistics(
     items: Mapping[str, str | None], path: str, band: int, histogram_total: int | None = None
 ) -> list[StoredStatistics]:
+    """The statistics in a band's `STATISTICS_*` items, if there are any."""
     found = {name: number(items.get(f"STATISTICS_{name.upper()}")) for name in _STATISTICS}
     values = {name: value for name, value in found.items() if value is not None}
     approximate = items.get("STATISTICS_APPROXIMATE") == "YES"

@@ -20,6 +20,8 @@ class Row:
 
 @dataclass(frozen=True)
 class Table:
+    """A delivered raster attribute table."""
+
     path: str
     band: int
     columns: tuple[str, ...]
@@ -28,6 +30,8 @@ class Table:
 
 @dataclass(frozen=True)
 class StoredStatistics:
+    """The statistics that a file states for one band."""
+
     path: str
     band: int
     values: dict[str, float]  # minimum, maximum, mean, stddev, valid_percent
@@ -37,6 +41,8 @@ class StoredStatistics:
 
 @dataclass(frozen=True)
 class DeliveredRecord:
+    """A producer's metadata, with the extent, CRS and resolution that it states."""
+
     path: str
     about: About
     box: Box | None
@@ -46,6 +52,8 @@ class DeliveredRecord:
 
 @dataclass(frozen=True)
 class Sidecars:
+    """All that was delivered beside one dataset."""
+
     record: DeliveredRecord | None = None
     tables: tuple[Table, ...] = ()
     statistics: tuple[StoredStatistics, ...] = ()

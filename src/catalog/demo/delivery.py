@@ -26,6 +26,7 @@ email = "demo@example.org"
 
 
 def write(folder: Path) -> None:
+    """Fill a new folder with the demo's datasets and `catalog.toml`."""
     config = folder / "catalog.toml"
     ours = (disk.read(config) or b"").startswith(_CONFIG[:28])
     if folder.exists() and not (ours or (folder.is_dir() and not any(folder.iterdir()))):

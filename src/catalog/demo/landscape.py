@@ -20,6 +20,7 @@ def noise(x: Floats, y: Floats, size: float, detail: float = 60) -> Floats:
 
 
 def is_sea(x: Floats, y: Floats) -> Floats:
+    """Which cells of a grid lie in the sea."""
     inland = np.add.outer(3.275e6 - y, 0.3 * (4.55e6 - x)) / 60_000
     return np.asarray(inland + noise(x, y, 16_000, 20) < 0.5)
 

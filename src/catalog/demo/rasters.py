@@ -16,6 +16,7 @@ VALLEY = (4_500_000, 3_150_000, 4_510_000, 3_156_000)
 
 
 def write(target: Path, match: Match) -> None:
+    """Write a COG that meets the matched product's specification."""
     layer = match.layer
     left, bottom, right, top = match.tile_box or VALLEY
     cell = layer.resolution or 25

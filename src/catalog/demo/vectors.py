@@ -17,6 +17,7 @@ _TYPES = {"integer": "int32:9", "real": "float", "string": "str"}
 
 
 def write(target: Path, match: Match) -> None:
+    """Write a shapefile that meets the matched product's specification."""
     layer = match.layer
     shaped = _elements(layer) if any(rule.when for rule in layer.sizes) else _parcels(layer)
     fields = {r.name: _TYPES[r.type] + (f":{r.width}" if r.width else "") for r in layer.fields}

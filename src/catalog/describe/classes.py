@@ -94,6 +94,7 @@ def specified(layer: Layer) -> list[Class]:
 def of_raster(
     raster: Raster, settings: Settings, sidecars: Sidecars, layer: Layer | None
 ) -> Iterable[Classification]:
+    """The classes of each band that is classified."""
     for index, band in enumerate(raster.bands, 1):
         styles = _Styles(
             _given(settings, int) if index == 1 else {},
@@ -128,6 +129,7 @@ def _looks_classified(band: Band, styles: _Styles, bands: int) -> bool:
 
 
 def of_vector(vector: Vector, settings: Settings, layer: Layer | None) -> Iterable[Classification]:
+    """The classes of a layer's class field, if it has one."""
     field = _class_field(vector, settings, layer)
     if not field or not field.values:
         return

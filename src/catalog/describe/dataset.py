@@ -35,6 +35,7 @@ class Sources:
     shared: frozenset[str] = frozenset()  # delivered titles and codes that others have too
 
     def about(self) -> About:
+        """The sources merged, each key from the first that has it."""
         record, match = self.sidecars.record, self.match
         delivered = record.about if record else About()
         name = " ".join(filter(None, [self.dataset.stem, self.facts.layer]))
@@ -60,6 +61,7 @@ class Sources:
 
     @property
     def modified(self) -> str:
+        """The data file's modification time, capped by `SOURCE_DATE_EPOCH`."""
         seconds, epoch = self.dataset.main.modified, dates.source_epoch()
         return dates.stamp(seconds if epoch is None else min(seconds, epoch))
 
@@ -67,6 +69,7 @@ class Sources:
 def describe(
     sources: Sources, identity: Identity, *, base_url: str | None, collection_title: str
 ) -> tuple[Record, list[Finding]]:
+    """The record that every writer works from, and findings about what it lacks."""
     about, match, facts = sources.about(), sources.match, sources.facts
     findings = [missing.finding(facts.path) for missing in missing_keys(about)]
     if not about.identifiers:

@@ -9,6 +9,8 @@ from catalog.model.findings import Finding
 
 @dataclass(frozen=True)
 class MissingKey:
+    """A key of `catalog.toml` that INSPIRE needs, and how to tell that it is lacking."""
+
     key: str
     what: str
     requirements: tuple[str, ...]
@@ -16,6 +18,7 @@ class MissingKey:
     applies: Callable[[About], bool]
 
     def finding(self, path: str) -> Finding:
+        """The warning that asks for this key."""
         fails = f", which fails INSPIRE {' and '.join(self.requirements)}"
         message = (
             f"No {self.what} is known for this dataset{fails}. Set `{self.key}` in catalog.toml."
@@ -50,6 +53,7 @@ MISSING_KEYS = (
 
 
 def missing_keys(about: About) -> list[MissingKey]:
+    """The keys that would complete a description."""
     return [missing for missing in MISSING_KEYS if missing.applies(about)]
 
 

@@ -15,7 +15,7 @@ _JOINED = ("notes", "quality", "links", "restrictions")
 
 
 def merge(given: About, *others: About) -> About:
-    """The first source that has a key wins. Keywords and restrictions are never dropped."""
+    """Merge descriptions: the first that has a key wins, but keywords and restrictions add up."""
     sources = (given, *others)
     keys: dict[str, Any] = {}
     for field in fields(About):
@@ -57,6 +57,7 @@ def join_keywords(groups: Iterable[Keywords]) -> tuple[Keywords, ...]:
 
 
 def from_product(match: Match) -> About:
+    """What a product file says of a dataset with this name."""
     layer, parts = match.layer, match.parts
     about = layer.about()
     keywords = [
@@ -99,6 +100,7 @@ def _quality(match: Match) -> Iterable[Quality]:
 
 
 def from_tags(facts: Facts) -> About:
+    """What a TIFF's own tags say of it."""
     tags = {key: value.strip() for key, value in facts.raster.tags.items()} if facts.raster else {}
     created = {}
     with suppress(ValueError):

@@ -17,6 +17,7 @@ T = TypeVar("T")
 
 
 def summarise(record: Record, picture: Transform | None) -> tuple[ItemSummary, CommonProperties]:
+    """What a collection needs of a record: its own part, and the part that many share."""
     about, facts = record.about, record.facts
     common = CommonProperties(
         about=replace(
@@ -67,7 +68,10 @@ def describe_series(
     deliberate: bool,
     base_url: str | None,
 ) -> Series:
-    """`deliberate` says that somebody put these members together, so their classes compare."""
+    """Describe a collection.
+
+    `deliberate` says that somebody put these members together, so their classes compare.
+    """
     boxes = [member.box for member in members if member.box]
     ends = [dates.last_moment(m.end) if m.end else m.moment for m in members]
     legend = _common_legend([each.legend for each in common.values()], deliberate)

@@ -11,7 +11,8 @@ from catalog.model.record import CommonProperties, ItemSummary, Totals
 
 
 def period(start: str | None, end: str | None) -> str:
-    """
+    """The years of a period, as a label.
+
     >>> period("2018-01-01", "2021"), period("2018-01-01", "2018-12-31"), period(None, None)
     ('2018–2021', '2018', 'undated')
     """
@@ -21,6 +22,7 @@ def period(start: str | None, end: str | None) -> str:
 def totals(
     members: Sequence[ItemSummary], common: Mapping[str, CommonProperties]
 ) -> tuple[Totals, ...]:
+    """The area of each class, period by period."""
     periods = defaultdict(list)
     for member in members:
         if member.box:

@@ -19,6 +19,7 @@ REMEDY = 'Give the right one with the `crs` key in catalog.toml, such as crs = "
 
 @cache
 def identify(text: str) -> Crs:
+    """Parse a CRS and find its code. Raises `DataError` unless it is tied to the Earth."""
     try:
         crs = CRS.from_user_input(text)
         code = _code(crs.source_crs if crs.is_bound and crs.source_crs else crs)
@@ -74,6 +75,7 @@ def _without_axes(crs: CRS) -> CRS:
 
 
 def same(one: Crs, other: Crs) -> bool:
+    """Whether two systems are equal, whatever the order of their axes."""
     if one.code and other.code:
         return one.code == other.code
     return _without_axes(CRS(one.wkt)).equals(_without_axes(CRS(other.wkt)), True)
@@ -86,6 +88,7 @@ def _transformer(wkt: str) -> Transformer:
 
 @cache
 def degrees_per_unit(wkt: str) -> float:
+    """The size of a geographic system's unit."""
     return round(math.degrees(CRS(wkt).axis_info[0].unit_conversion_factor), 14)
 
 
@@ -110,6 +113,7 @@ def to_lonlat(crs: Crs, x: Floats, y: Floats) -> tuple[Floats, Floats]:
 
 
 def from_lonlat(crs: Crs, lon: Floats, lat: Floats) -> tuple[Floats, Floats]:
+    """Take WGS 84 coordinates into a CRS."""
     x, y = _transformer(crs.wkt).transform(*_arguments(lon, lat), direction="INVERSE")
     return np.asarray(x, dtype=float), np.asarray(y, dtype=float)
 
@@ -124,4 +128,5 @@ def wrap(degrees: Floats) -> Floats:
 
 
 def misfit(crs: Crs) -> DataError:
+    """The error for coordinates that cannot be in this CRS."""
     return DataError(f'Its coordinates lie off the Earth in "{crs.name}". {REMEDY}', "data.crs")

@@ -24,6 +24,7 @@ TOLERANCE = 1e-4  # of the footprint's size
 
 
 def of_shape(shape: Geometry, crs: Crs) -> Footprint:
+    """The footprint of a polygon in a CRS."""
     if crs.metres is None:
         shape = _on_the_globe(shape, crs)
     traced = [_trace(part.exterior, crs) for part in shapely.get_parts(shape)]
@@ -41,6 +42,7 @@ def of_shape(shape: Geometry, crs: Crs) -> Footprint:
 
 
 def of_box(box: Box) -> Footprint:
+    """The footprint of a WGS 84 box, which may be a line or a point."""
     box = west, south, east, north = boxes.outward(box, DECIMALS)
     if (west, south) == (east, north):
         return Footprint(box=box, geometry={"type": "Point", "coordinates": [west, south]})

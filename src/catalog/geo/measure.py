@@ -14,6 +14,7 @@ _GEOD = Geod(ellps="WGS84")
 
 
 def basis(crs: Crs, bounds: Box, *, lengths: bool = False) -> Basis:
+    """Whether areas, or lengths, within these bounds can be taken from the map."""
     if crs.metres is None:
         return "ellipsoid"
     shares = np.array([0.01, 0.5, 0.99])

@@ -54,6 +54,7 @@ def link(source: Path, target: Path, scratch: Path | None) -> bool:
 
 
 def read(path: Path) -> bytes | None:
+    """A file's bytes, or None if it cannot be read."""
     try:
         return path.read_bytes()
     except OSError:
@@ -61,6 +62,7 @@ def read(path: Path) -> bytes | None:
 
 
 def sha256(path: Path) -> str:
+    """A file's checksum, in hexadecimal."""
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
 

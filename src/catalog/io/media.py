@@ -23,6 +23,7 @@ _TYPES = {
 
 
 def media_type(name: str) -> str:
+    """The media type that a file's suffix stands for."""
     return _TYPES.get(name.rpartition(".")[2].lower(), "application/octet-stream")
 
 

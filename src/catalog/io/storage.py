@@ -37,11 +37,12 @@ _CAUSES = (
 
 
 def is_url(text: str) -> bool:
+    """Whether the text begins with a scheme, such as `s3://`."""
     return bool(re.match(r"[A-Za-z][A-Za-z0-9+]+://", text))
 
 
 def means_url(given: str) -> bool:
-    """`is_url` for what a user gave, where a lost slash must not make a local folder of it."""
+    """Whether the user means a URL. One that has lost a slash is refused."""
     if slip := re.match(r"(s3|gs|az|https?):(?!//)", given, re.I):
         raise UsageError(f"That address lacks a slash. Begin it with {slip[1]}://.")
     return is_url(given)

@@ -89,11 +89,12 @@ def uri(address: str) -> str:
 
 
 def digest(*parts: object) -> str:
+    """A short hash of some values, by their `repr`."""
     return hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
 
 
 def likeness(one: str, other: str) -> float:
-    """From 0 to 1. Swapped letters cost less than wrong ones."""
+    """How alike two words are, from 0 to 1. Swapped letters cost less than wrong ones."""
     matcher = difflib.SequenceMatcher(None, one, other)
     return (matcher.ratio() + matcher.quick_ratio()) / 2
 
@@ -116,6 +117,7 @@ def plain(number: float) -> str:
 
 
 def counted(count: int, noun: str) -> str:
+    """A number with its noun, in the plural unless it is 1."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
@@ -147,7 +149,8 @@ def aligned(number: float, largest: float) -> str:
 
 
 def byte_size(size: float) -> str:
-    """
+    """A size for people to read.
+
     >>> byte_size(999), byte_size(52_400_000)
     ('999 B', '52.4 MB')
     """

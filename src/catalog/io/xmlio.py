@@ -44,6 +44,7 @@ def parse_leniently(data: bytes) -> tuple[Element, int | None]:
 
 
 def find(element: Element, path: str) -> list[Any]:
+    """The elements at an XPath."""
     return list(element.xpath(path, namespaces=NAMESPACES))
 
 
@@ -54,4 +55,5 @@ def texts(element: Element, path: str) -> list[str]:
 
 
 def text(element: Element, path: str) -> str | None:
+    """The first of `texts`, if there is one."""
     return next(iter(texts(element, path)), None)

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True)
 class Party:
+    """An organisation or person, in one of ISO 19115's roles."""
+
     organisation: str
     email: str | None
     role: str
@@ -27,6 +29,8 @@ class Term:
 
 @dataclass(frozen=True)
 class Thesaurus:
+    """The vocabulary that keywords come from."""
+
     title: str
     date: str
     date_type: str = "publication"
@@ -35,6 +39,8 @@ class Thesaurus:
 
 @dataclass(frozen=True)
 class Keywords:
+    """Keywords of one type and thesaurus."""
+
     words: tuple[Term, ...]
     type: str | None = None
     thesaurus: Thesaurus | None = None
@@ -50,11 +56,14 @@ class Restriction:
 
     @property
     def text(self) -> str:
+        """The restriction in words."""
         return " ".join(self.notes) or f"{self.kind.capitalize()}: {self.code}"
 
 
 @dataclass(frozen=True)
 class Identifier:
+    """An identifier of the data, such as a DOI."""
+
     code: str
     code_space: str | None = None
 
@@ -80,6 +89,8 @@ class Style:
 
 @dataclass(frozen=True, kw_only=True)
 class About:
+    """A dataset's description. A key that nobody has stated is None or empty."""
+
     title: str | None = None
     abstract: str | None = None
     lineage: str | None = None
@@ -116,4 +127,5 @@ class About:
 
     @property
     def words(self) -> list[str]:
+        """The text of every keyword, once each."""
         return list(dict.fromkeys(word.text for group in self.keywords for word in group.words))

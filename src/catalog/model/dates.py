@@ -66,11 +66,13 @@ def _readings(text: str) -> list[str]:
 
 
 def first_moment(text: str) -> str:
+    """The date-time at which a year, month or day begins."""
     return text + "0000-01-01T00:00:00Z"[len(text) :]
 
 
 def last_moment(text: str) -> str:
-    """
+    """The date-time at which a year, month or day ends.
+
     >>> last_moment("2024-02")
     '2024-02-29T23:59:59Z'
     """
@@ -80,6 +82,7 @@ def last_moment(text: str) -> str:
 
 
 def stamp(seconds: float) -> str:
+    """Seconds since 1970 as a date-time in UTC."""
     return datetime.fromtimestamp(int(seconds), UTC).isoformat().replace("+00:00", "Z")
 
 
@@ -94,5 +97,6 @@ def source_epoch() -> int | None:
 
 
 def now() -> str:
+    """The time, or `SOURCE_DATE_EPOCH` if that is set."""
     epoch = source_epoch()
     return stamp(time.time() if epoch is None else epoch)

@@ -14,6 +14,8 @@ Basis = Literal["map", "ellipsoid"]
 
 @dataclass(frozen=True, kw_only=True)
 class Crs:
+    """A coordinate reference system."""
+
     code: str | None  # such as "EPSG:3035"; None without a sure match
     name: str
     wkt: str
@@ -22,6 +24,7 @@ class Crs:
 
     @property
     def label(self) -> str:
+        """Its code, or else its name."""
         return self.code or self.name
 
 
@@ -35,6 +38,8 @@ class Footprint:
 
 @dataclass(frozen=True, kw_only=True)
 class Histogram:
+    """Counts in equal buckets from `minimum` to `maximum`."""
+
     minimum: float
     maximum: float
     counts: tuple[int, ...]
@@ -42,7 +47,7 @@ class Histogram:
 
 @dataclass(frozen=True, kw_only=True)
 class Statistics:
-    """Of the valid, finite, stored values: scale and offset are not applied."""
+    """A band's statistics over its valid, finite values, without scale and offset."""
 
     minimum: Number
     maximum: Number
@@ -53,6 +58,8 @@ class Statistics:
 
 @dataclass(frozen=True, kw_only=True)
 class Band:
+    """One band of a raster."""
+
     data_type: str
     nodata: Number | Literal["nan", "inf", "-inf"] | None
     scale: float
@@ -70,6 +77,8 @@ class Band:
 
 @dataclass(frozen=True, kw_only=True)
 class Raster:
+    """A raster's grid, storage and bands."""
+
     width: int
     height: int
     transform: Transform
@@ -84,9 +93,11 @@ class Raster:
 
     @property
     def cog(self) -> bool:
+        """Whether it is a Cloud Optimized GeoTIFF."""
         return not self.cog_faults
 
     def valid_percent(self, band: Band) -> float:
+        """The share of a band's cells that hold data."""
         return 100 * band.valid / (self.width * self.height)
 
 
@@ -101,6 +112,8 @@ class ValueCount:
 
 @dataclass(frozen=True, kw_only=True)
 class Field:
+    """One attribute of a vector layer."""
+
     name: str
     type: str  # integer, real, string, date, ...
     width: int | None
@@ -112,6 +125,8 @@ class Field:
 
 @dataclass(frozen=True, kw_only=True)
 class Vector:
+    """A vector layer's geometry and fields."""
+
     geometry_type: str
     dimension: int | None  # 0 points, 1 lines, 2 polygons: the highest that occurs
     count: int
@@ -147,4 +162,6 @@ class Facts:
 
 @dataclass(frozen=True, kw_only=True)
 class ScanReport(Report):
+    """A report with the facts of each dataset."""
+
     datasets: tuple[Facts, ...]

@@ -25,6 +25,7 @@ class Finding:
     others: tuple["Finding", ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
+        """The finding as `--json` prints it."""
         found: dict[str, Any] = {
             "rule": self.rule,
             "severity": self.severity,
@@ -47,6 +48,7 @@ class Report:
 
     @property
     def summary(self) -> dict[str, int]:
+        """The command's counts, with the numbers of errors and warnings."""
         severities = [finding.severity for finding in self.findings]
         errors, warnings = severities.count("error"), severities.count("warning")
         return {**self.counts, "errors": errors, "warnings": warnings}
@@ -57,6 +59,7 @@ class Report:
         return not self.summary["errors"]
 
     def to_dict(self) -> dict[str, Any]:
+        """The report as `--json` prints it."""
         return {"summary": self.summary, "findings": [f.to_dict() for f in self.findings]}
 
 
@@ -77,6 +80,7 @@ class DataError(CatalogError):
         self.line = line
 
     def finding(self, path: str, severity: Severity = "error") -> Finding:
+        """The error as a finding about the file at `path`."""
         return Finding(self.rule, severity, path, str(self), self.line)
 
 
@@ -100,6 +104,7 @@ def fold(findings: Iterable[Finding]) -> tuple[Finding, ...]:
 
 @contextmanager
 def os_errors_explained() -> Iterator[None]:
+    """Turn an `OSError` into a `CatalogError` that gives the remedy."""
     try:
         yield
     except OSError as error:

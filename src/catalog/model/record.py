@@ -8,6 +8,8 @@ from catalog.model.facts import Box, Crs, Facts, Transform, Value
 
 @dataclass(frozen=True, slots=True)
 class Class:
+    """One value of a classified band or field, with its name and colour."""
+
     value: Value
     name: str | None
     color: str  # rrggbb
@@ -16,14 +18,17 @@ class Class:
 
     @property
     def label(self) -> str:
+        """Its name, or else its value."""
         return self.name or str(self.value)
 
     @property
     def caption(self) -> str:
+        """Its value with its name."""
         return f"{self.value}: {self.name}" if self.name else str(self.value)
 
     @property
     def rgb(self) -> tuple[int, ...]:
+        """Its colour as red, green and blue, from 0 to 255."""
         return tuple(bytes.fromhex(self.color))
 
 
@@ -39,12 +44,15 @@ class Legend:
 
 @dataclass(frozen=True)
 class Classification:
+    """A legend, with how much of each class was measured."""
+
     legend: Legend
     counts: tuple[int, ...]  # pixels or features, class by class
     measures: tuple[float, ...]  # square metres; metres for lines
 
     @property
     def percents(self) -> list[float]:
+        """Each class's share of all that is not outside."""
         weights = self.measures if any(self.measures) else self.counts
         inside = [0 if c.outside else w for c, w in zip(self.legend.classes, weights, strict=True)]
         total = sum(inside)
@@ -53,6 +61,8 @@ class Classification:
 
 @dataclass(frozen=True)
 class Column:
+    """A column of the attribute table that we write."""
+
     name: str
     holds: str
     constant: int | str = ""
@@ -61,6 +71,8 @@ class Column:
 
 @dataclass(frozen=True, kw_only=True)
 class Asset:
+    """A file of an item or collection."""
+
     key: str
     href: str  # percent-encoded; relative to the item's folder unless it lies elsewhere
     title: str
@@ -72,6 +84,8 @@ class Asset:
 
 @dataclass(frozen=True, kw_only=True)
 class Identity:
+    """The names and identifiers that a dataset keeps from build to build."""
+
     id: str
     collection: str
     identifier: str  # the ISO fileIdentifier
@@ -92,6 +106,8 @@ class Place:
 
 @dataclass(frozen=True, kw_only=True)
 class Record:
+    """All that is known of one dataset."""
+
     identity: Identity
     about: About
     facts: Facts
@@ -109,16 +125,18 @@ class Record:
 
     @property
     def title(self) -> str:
+        """Its title, or else its id."""
         return self.about.title or self.identity.id
 
     @property
     def legend(self) -> Legend | None:
+        """The classes of its first classified band, or of its class field."""
         return self.classifications[0].legend if self.classifications else None
 
 
 @dataclass(frozen=True, kw_only=True)
 class CommonProperties:
-    """What many members of a collection have in common, kept once."""
+    """What many items of a collection have in common, kept once."""
 
     about: About
     crs: Crs
@@ -132,7 +150,7 @@ class CommonProperties:
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class ItemSummary:
-    """The little that a collection needs to know of each of its datasets."""
+    """The little that a collection needs to know of each of its items."""
 
     id: str
     title: str
@@ -161,11 +179,14 @@ class Totals:
 
     @property
     def largest(self) -> float:
+        """The area of the largest class."""
         return max(self.measures.values(), default=0)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Series:
+    """All that is known of one collection."""
+
     id: str
     identifier: str
     about: About
@@ -180,6 +201,7 @@ class Series:
 
     @property
     def title(self) -> str:
+        """Its title, or else its id."""
         return self.about.title or self.id
 
 

@@ -108,6 +108,7 @@ def theme_code(text: str) -> str | None:
 
 
 def language_code(text: str) -> str | None:
+    """The ISO 639-2/B code of an EU language that is given by any of its codes."""
     text = text.strip().lower().replace("_", "-").partition("-")[0]
     text = _TERMINOLOGY.get(text, text)
     return next((code for code, short in LANGUAGES.items() if text in (code, short)), None)

@@ -15,6 +15,7 @@ from catalog.output.state import Manifest
 
 
 def location(given: str | os.PathLike[str]) -> Path:
+    """The absolute path of the output folder that the user named."""
     if storage.means_url(text := os.fspath(given)):
         raise UsageError(
             f"The output is a local folder. Build it, then run `catalog publish OUT {text}`."
@@ -24,6 +25,7 @@ def location(given: str | os.PathLike[str]) -> Path:
 
 @contextmanager
 def claimed(root: Path, delivery: Path | None) -> Iterator[None]:
+    """Lock an output folder, making it if need be. One with other people's files is refused."""
     if delivery and delivery.is_relative_to(root):
         raise UsageError(f"{root} is or holds the delivery. Choose another output folder with -o.")
     fresh = not root.exists()
@@ -78,6 +80,7 @@ def _linked(root: Path) -> Iterator[str]:
 
 
 def end(root: Path, manifest: Manifest, earlier: Manifest) -> None:
+    """Remove our files that are no longer built, save the manifest and close the journal."""
     folders = set()
     for path in (root / name for name in earlier.files.keys() - manifest.files.keys()):
         if path.parent.resolve().is_relative_to(root) and not path.is_dir():

@@ -18,6 +18,7 @@ def _file(root: Path) -> Path:
 
 
 def read(root: Path) -> dict[Key, Identity]:
+    """The identities of earlier builds, recovered from the STAC files if need be."""
     try:
         items = state.load(_file(root))["items"]
         found = {(each["source"], each["layer"]): Identity(**each["identity"]) for each in items}
@@ -52,6 +53,7 @@ def _recover(root: Path) -> Iterator[tuple[Key, Identity]]:
 
 
 def write(root: Path, identities: dict[Key, Identity]) -> None:
+    """Save the identities for the next build."""
     items = [
         {"source": s, "layer": n, "identity": vars(each)} for (s, n), each in identities.items()
     ]

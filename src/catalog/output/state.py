@@ -30,16 +30,19 @@ def load(path: Path) -> dict[str, Any]:
 
 
 def save(path: Path, content: dict[str, Any]) -> None:
+    """Write a state file, with the version of its format."""
     path.parent.mkdir(parents=True, exist_ok=True)
     disk.write(path, json.dumps({"format": FORMAT} | content, sort_keys=True).encode())
 
 
 def entry(path: Path, sha256: str) -> Entry:
+    """A file's line in the manifest."""
     status = path.stat()
     return status.st_size, status.st_mtime_ns, sha256
 
 
 def is_intact(root: Path, path: str, known: Entry) -> bool:
+    """Whether a file still has the size and time that the manifest gives."""
     try:
         return entry(root / path, known[2]) == known
     except OSError:
@@ -53,6 +56,8 @@ def is_output(path: object) -> bool:
 
 @dataclass
 class Manifest:
+    """The files that the last build left, and what `publish` must know of that build."""
+
     files: dict[str, Entry] = field(default_factory=dict)
     base_url: str | None = None
     failed: list[str] = field(default_factory=list)  # what could not be read in the last build
@@ -61,6 +66,7 @@ class Manifest:
 
     @classmethod
     def read(cls, root: Path) -> "Manifest | None":
+        """The folder's manifest; None if it is missing or damaged."""
         found = load(root / layout.STATE / "manifest.json")
         try:
             files = {p: (int(s), int(t), str(h)) for p, (s, t, h) in found["files"].items()}
@@ -70,16 +76,18 @@ class Manifest:
             return None
 
     def write(self, root: Path) -> None:
+        """Save it in the folder."""
         save(root / layout.STATE / "manifest.json", vars(self))
 
 
 def journal(root: Path) -> Path:
-    """Lists the files that a build is about to write. It exists until the build has ended."""
+    """The folder that lists what a build is about to write. It exists until the build ends."""
     return root / layout.STATE / "journal"
 
 
 @contextmanager
 def locked(root: Path) -> Iterator[None]:
+    """Keep other runs out of an output folder, or raise if one is at work there."""
     from filelock import FileLock, Timeout
 
     try:

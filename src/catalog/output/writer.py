@@ -34,17 +34,19 @@ class DataFile(Protocol):
 
 @dataclass
 class OutputWriter:
-    """Where one step writes. Each file appears whole or not at all."""
+    """Writes files, each whole or not at all, and notes them for the manifest."""
 
     root: Path
     files: dict[str, Entry] = field(default_factory=dict)
     _folders: dict[str, Path] = field(default_factory=dict)  # those found to be no links
 
     def announce(self, paths: Iterable[str]) -> None:
+        """Enter paths in the journal, so that they are known as ours after a kill."""
         with (state.journal(self.root) / str(os.getpid())).open("a") as journal:
             journal.write(f"\n{json.dumps(list(paths))}")
 
     def write(self, files: dict[str, bytes]) -> None:
+        """Write files, given by their paths."""
         self.announce(files)
         for path, data in files.items():
             disk.write(target := self._target(path), data, self.root / layout.SCRATCH)
@@ -53,6 +55,7 @@ class OutputWriter:
     def carry(
         self, path: str, file: DataFile, sha256: str, link: bool, known: Entry | None
     ) -> None:
+        """Link or copy a delivered file, unless it is there already as `known`."""
         target = self._target(path)
         linked = not file.remote and target.exists() and target.samefile(file.location)
         intact = known and known[2] == sha256 and state.is_intact(self.root, path, known)

@@ -22,7 +22,7 @@ def _run(version: str, work: Callable[[T], R], task: T) -> R | Failure:
 def run(
     address: str, work: Callable[[T], R], tasks: Sequence[T]
 ) -> Iterator[tuple[int, R | Failure]]:
-    """Each task's position and result. Dask repeats the tasks of a worker that dies."""
+    """Yield each task's position and result. Dask repeats the tasks of a worker that dies."""
     try:
         import distributed
     except ImportError:

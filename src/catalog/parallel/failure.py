@@ -13,15 +13,18 @@ R = TypeVar("R")
 
 @dataclass(frozen=True)
 class Failure:
+    """Why a task gave no result."""
+
     message: str
     rule: str = "data.crashed"
 
     def finding(self, path: str) -> Finding:
+        """The failure as an error about the file at `path`."""
         return Finding(self.rule, "error", path, self.message)
 
 
 def attempt(work: Callable[[T], R], task: T) -> R | Failure:
-    """A fault of the machine stops the run; any other costs only this task."""
+    """Run a task. A fault of the machine stops the run; any other becomes a `Failure`."""
     try:
         return work(task)
     except DataError as error:

@@ -20,11 +20,12 @@ Progress = Callable[[str, int, int], None]  # stage, done, total
 
 
 def cores() -> int:
+    """The number of cores that this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 class WorkerPool(ExitStack):
-    """Processes start when first needed, or in `warm_up`. With `jobs=1` all runs in this one."""
+    """Worker processes, started when first needed. With `jobs=1` all runs in this one."""
 
     def __init__(self, jobs: int | None, progress: Progress | None) -> None:
         super().__init__()

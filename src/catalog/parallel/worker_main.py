@@ -21,6 +21,7 @@ def _listen(tasks: "queue.SimpleQueue[Any]") -> None:
 
 
 def main() -> None:
+    """Read tasks from standard input and write their results, until the parent has gone."""
     gc.set_threshold(20_000)  # The default collects again and again while libraries load.
     results = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # What a library prints must not mix with the results.

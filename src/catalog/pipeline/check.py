@@ -19,6 +19,7 @@ def _check(products: tuple[Product, ...], job: Job) -> tuple[int, list[Finding]]
 
 
 def check(inventory: Inventory, workers: WorkerPool) -> Report:
+    """Check each dataset, and the delivery as a whole."""
     findings = [
         *inventory.findings,
         *file_names.findings(inventory.datasets, inventory.matches, inventory.products),

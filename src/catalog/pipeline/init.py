@@ -33,6 +33,7 @@ _CONTACT = (
 
 
 def init(inventory: Inventory, workers: WorkerPool) -> Report:
+    """Scan a delivery and write its `catalog.toml`, unless it has one."""
     target = (inventory.source.folder or Path.cwd()) / CONFIG
     if target.exists() or target.is_symlink():
         raise UsageError(f"{target} exists already. Edit it, or move it away to start again.")

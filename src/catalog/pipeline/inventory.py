@@ -27,6 +27,8 @@ CONFIG = "catalog.toml"
 
 @dataclass(frozen=True)
 class Inventory:
+    """A delivery's datasets, with the configuration and products that apply to them."""
+
     source: Source
     config: Config
     products: tuple[Product, ...]
@@ -37,7 +39,7 @@ class Inventory:
     limits: Limits
 
     def jobs(self, datasets: list[Dataset], cores: int) -> list[Job]:
-        """The largest first, each with a share of the cores like its share of the bytes."""
+        """Scan jobs, the largest first, each with cores in proportion to its bytes."""
         total = sum(dataset.size for dataset in datasets) or 1
         return [
             replace(self.job(each), threads=min(max(round(cores * each.size / total), 1), 16))
@@ -45,6 +47,7 @@ class Inventory:
         ]
 
     def job(self, dataset: Dataset) -> Job:
+        """The scan job for one dataset."""
         layers = sorted({each.layer for each in self.config.dataset if each.layer})
         layers = layers if dataset.format == "geopackage" else []
         return Job(
@@ -64,7 +67,7 @@ def _options(settings: Settings, dataset: Dataset) -> Options:
 def temporary_inventory(
     delivery: Location, config: Location | None, limits: Limits
 ) -> Iterator[Inventory]:
-    """For commands that leave nothing behind: zips are unpacked into a temporary folder."""
+    """An inventory that leaves nothing behind: zips are unpacked in a temporary folder."""
     with TemporaryDirectory(prefix="catalog-") as scratch:
         yield take_inventory(Source.of(delivery), config, Unpacker(Path(scratch), limits))
 
@@ -75,6 +78,7 @@ def take_inventory(
     unpacker: Unpacker,
     as_delivered: Callable[[list[File]], list[File]] = list,
 ) -> Inventory:
+    """List a delivery, read its configuration and recognise its products."""
     listing = list_files(source, unpacker)
     files = as_delivered(listing.files)
     config, products, findings = configure(config_path, files, unpacker.limits)

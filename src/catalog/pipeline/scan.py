@@ -15,6 +15,7 @@ def _scan(job: Job) -> Scan:
 
 
 def scans(inventory: Inventory, workers: WorkerPool) -> dict[str, Scan]:
+    """Each dataset's scan, by its path."""
     results = {}
     for job, result in workers.map(
         "Scanning", _scan, inventory.jobs(inventory.datasets, workers.count)
@@ -27,6 +28,7 @@ def scans(inventory: Inventory, workers: WorkerPool) -> dict[str, Scan]:
 
 
 def scan(inventory: Inventory, workers: WorkerPool) -> ScanReport:
+    """The facts of every dataset in a delivery."""
     results = scans(inventory, workers).values()
     facts: tuple[Facts, ...] = tuple(layer.facts for each in results for layer in each.layers)
     findings = fold(

@@ -13,6 +13,7 @@ from catalog.validators.batches import verdicts_on
 
 
 def validate(paths: Iterable[Location], limits: Limits, workers: WorkerPool) -> Report:
+    """Validate files, and the metadata files within folders."""
     named: set[Path] = set()
     found: dict[str, Path] = {}
     findings: list[Finding] = []

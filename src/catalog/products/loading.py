@@ -14,6 +14,8 @@ from catalog.products.model import Family, Layer
 
 @dataclass(frozen=True)
 class Product:
+    """One layer of a product file."""
+
     id: str
     layer: Layer
     family: Family
@@ -22,11 +24,13 @@ class Product:
 
 @cache
 def shipped() -> tuple[Product, ...]:
+    """The products that come with the package."""
     files = sorted(Path(__file__).parent.glob("*.toml"))
     return tuple(each for file in files for each in read(Document(file.read_bytes(), file.name)))
 
 
 def read(document: Document) -> list[Product]:
+    """The layers of a product file, each with the keys that it inherits."""
     family = document.read(Family, document.data)
     products = []
     for name, keys in family.layers.items():

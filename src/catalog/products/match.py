@@ -14,20 +14,25 @@ from catalog.products.model import Area, Layer
 
 @dataclass(frozen=True)
 class Match:
+    """A dataset's name, recognised as that of a product."""
+
     product: Product
     parts: dict[str, str]  # the named groups that matched, in upper case but for the version
     form: int  # which of the layer's names it was
 
     @property
     def layer(self) -> Layer:
+        """The product's specification."""
         return self.product.layer
 
     def fill(self, text: str) -> str:
+        """A text with each `$group` replaced by that part of the name."""
         last = self.parts.get("until") or self.parts.get("year", "")
         return Template(text).safe_substitute(self.parts, last_year=last)
 
     @property
     def area(self) -> Area | None:
+        """The product's area that the name gives."""
         return self.product.family.areas.get(self.parts.get("area", ""))
 
     @property
@@ -43,20 +48,24 @@ class Match:
 
     @property
     def place_code(self) -> str | None:
+        """The tile or area, with its part."""
         return self.place and self.place + self.parts.get("part", "")
 
     @property
     def grid_code(self) -> str | None:
+        """The place as STAC's `grid:code`."""
         family = self.product.family
         prefix = family.tile_prefix if "tile" in self.parts else family.area_prefix
         return self.place_code and prefix + re.sub(r"[^-.\w]", "_", self.place_code, flags=re.A)
 
     @property
     def period(self) -> str | None:
+        """The year or years in the name."""
         return "–".join(self.parts[key] for key in ("year", "until") if key in self.parts) or None
 
     @property
     def version(self) -> str | None:
+        """The version in the name."""
         return self.parts.get("version")
 
     @property
@@ -66,10 +75,12 @@ class Match:
 
     @property
     def epsg(self) -> int | None:
+        """The EPSG code that the data must have."""
         return (self.area and self.area.epsg) or self.layer.epsg
 
     @property
     def tile_box(self) -> Box | None:
+        """The bounds of the named tile, in the product's CRS."""
         size = self.product.family.tile_size
         if not (size and self.parts.keys() >= {"east", "north"}):
             return None
@@ -90,6 +101,7 @@ class Match:
 
 
 def recognise(products: Sequence[Product], stem: str, kind: str) -> Match | None:
+    """The first product that has this name."""
     for product in products:
         for form, name in enumerate(product.layer.names if product.layer.kind == kind else ()):
             if found := re.fullmatch(name, stem, re.I):

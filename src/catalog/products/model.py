@@ -48,19 +48,25 @@ class ClassRule(Model):
 
     @property
     def values(self) -> list[int | str]:
+        """Every value that the rule covers."""
         return [self.value] if self.to is None else list(range(int(self.value), self.to + 1))
 
     def fixed_color(self, value: object) -> str | None:
+        """The colour that a value must have, if one is binding."""
         return self.stops.get(value, self.color) if isinstance(value, int) else self.color
 
 
 class Column(Model):
+    """A column that the attribute table must have."""
+
     name: Text
     holds: Holds
     constant: int | str = ""
 
 
 class FieldRule(Model):
+    """A field that a vector layer must have, and the values that it may hold."""
+
     name: Text
     type: Literal["integer", "real", "string"]
     width: PositiveInt | None = None
@@ -76,6 +82,8 @@ class FieldRule(Model):
 
 
 class PatchRule(Model):
+    """The minimum mapping unit of some raster values."""
+
     values: tuple[int, ...]
     pixels: PositiveInt
 
@@ -95,6 +103,8 @@ class SizeRule(Model):
 
 
 class Target(Model):
+    """An accuracy that the product aims at."""
+
     kind: Literal["thematic", "positional"] = "thematic"
     name: Text
     description: Text
@@ -111,6 +121,8 @@ class Verification(Model):
 
 
 class Vocabulary(Model):
+    """Keywords from one thesaurus."""
+
     words: Many[Text]
     type: Literal["theme", "place"] = "theme"
     title: Text
@@ -120,12 +132,16 @@ class Vocabulary(Model):
 
 
 class Area(Model):
+    """A named area in which the product is delivered."""
+
     name: Text | None = None
     places: Many[Text] = ()
     epsg: PositiveInt | None = None  # An area with a CRS of its own follows no grid.
 
 
 class Layer(DescriptiveKeys):
+    """The description and requirements of one layer."""
+
     title: Text
     kind: Literal["raster", "vector"]
     names: Many[Pattern]

@@ -33,6 +33,7 @@ def _is_same(ours: Element, theirs: Element | None) -> bool:
 
 
 def push(root: Path, client: Client, *, delete: bool, progress: Progress) -> Report:
+    """Insert or update each record by a transaction, and read it back."""
     counts = Counter(dict.fromkeys(("inserted", "updated", "unchanged", "deleted"), 0))
     with state.finished(root) as manifest:
         paths = list(filter(layout.is_record, manifest.files))
@@ -90,6 +91,7 @@ def _withdraw(client: Client, sent_log: SentLog, identifier: str) -> bool:
 
 
 def harvest(root: Path, client: Client, *, progress: Progress) -> Report:
+    """Ask a CSW to fetch the published records, and check that it has them."""
     with state.finished(root) as manifest:
         if not manifest.base_url:
             raise UsageError(

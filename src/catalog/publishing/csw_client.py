@@ -19,6 +19,8 @@ _TYPE = "gmd:MD_Metadata"
 
 
 class Client:
+    """A connection to one CSW."""
+
     def __init__(self, url: str, user: str | None, password: str | None) -> None:
         parts = urlsplit(url)
         if parts.scheme not in ("http", "https") or not parts.hostname or "@" in parts.netloc:
@@ -55,6 +57,7 @@ class Client:
             ) from None
 
     def fetch(self, identifier: str) -> Element | None:
+        """The server's copy of a record, if it has one."""
         with self._explained():
             try:
                 self._csw.getrecordbyid([identifier], outputschema=_GMD, esn="full")
@@ -68,16 +71,19 @@ class Client:
         return response.find(xmlio.ISO_ROOT)
 
     def send(self, record: bytes, *, exists: bool) -> None:
+        """Insert a record, or update it if it `exists`."""
         with self._explained():
             self._csw.transaction(
                 ttype="update" if exists else "insert", typename=_TYPE, record=record
             )
 
     def delete(self, identifier: str) -> None:
+        """Delete a record."""
         with self._explained():
             self._csw.transaction(ttype="delete", typename=_TYPE, identifier=identifier)
 
     def harvest(self, folder: str, records: int) -> dict[str, int]:
+        """Have the server read an index of records. Returns its own counts."""
         self._csw.timeout = 60 + records  # The server answers only when it has read them all.
         with self._explained():
             self._csw.harvest(source=folder, resourcetype="urn:geoss:waf")

@@ -16,6 +16,8 @@ _CHANGING = (".json", ".xml", ".html", ".css", ".js", ".parquet")
 
 
 class Store(Protocol):
+    """A place that files are published to."""
+
     name: tuple[str, ...]
 
     def list(self, wanted: Iterable[str]) -> dict[str, tuple[int, str]]:
@@ -24,17 +26,22 @@ class Store(Protocol):
     def holds(self, path: str, tag: str, source: Path) -> bool:
         """Whether an object that we have no note of is known to equal this file."""
 
-    def put(self, path: str, source: Path) -> None: ...
+    def put(self, path: str, source: Path) -> None:
+        """Upload a file."""
 
-    def delete(self, path: str) -> None: ...
+    def delete(self, path: str) -> None:
+        """Remove an object, if it is there."""
 
 
 def open_destination(root: Path, url: str, profile: str | None) -> Store:
+    """The bucket or folder at an address."""
     url = storage.as_folder(url)
     return Bucket(url.rstrip("/"), profile) if storage.means_url(url) else Folder(root, url)
 
 
 class Bucket:
+    """A prefix in S3, Google Cloud or Azure. Its methods are those of `Store`."""
+
     def __init__(self, url: str, profile: str | None) -> None:
         self.url, self.profile = url, profile
         self.store = storage.open_store(url, profile)
@@ -74,6 +81,8 @@ class Bucket:
 
 
 class Folder:
+    """A folder on this machine. Its methods are those of `Store`."""
+
     def __init__(self, root: Path, given: str) -> None:
         self.folder = Path(given).expanduser().resolve()
         self.name: tuple[str, ...] = (str(self.folder),)

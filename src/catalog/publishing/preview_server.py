@@ -14,6 +14,8 @@ from catalog.output import layout
 
 
 class Server(ThreadingHTTPServer):
+    """Serves one output folder, without its hidden files."""
+
     def __init__(self, root: Path, port: int) -> None:
         self.root = root.resolve()
         if not (self.root / layout.ROOT).is_file():
@@ -28,6 +30,7 @@ class Server(ThreadingHTTPServer):
             ) from None
 
     def handle_error(self, request: Any, client_address: Any) -> None:
+        """Print an error, unless a reader has just hung up."""
         if not isinstance(sys.exception(), ConnectionError):  # Readers hang up all the time.
             super().handle_error(request, client_address)
 

@@ -43,6 +43,7 @@ def publish(
     delete: bool,
     progress: Progress | None,
 ) -> Report:
+    """Upload what differs at the destination, and with `delete` remove what we no longer have."""
     root = Path(out).expanduser().resolve()
     counts = dict.fromkeys(("uploaded", "unchanged", "deleted"), 0)
     with state.finished(root) as manifest:

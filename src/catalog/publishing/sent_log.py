@@ -10,7 +10,7 @@ from catalog.output import layout, state
 
 
 class SentLog:
-    """A state file, and a log of changes since, so that a kill forgets nothing."""
+    """What one destination was sent: a state file, and a log so that a kill forgets nothing."""
 
     def __init__(self, root: Path, *destination: str) -> None:
         self._file = root / layout.STATE / "published" / f"{digest(*destination)}.json"
@@ -34,6 +34,7 @@ class SentLog:
         self._apply(changes)
 
     def close(self) -> None:
+        """Merge the log into the state file."""
         if self._log.exists():
             state.save(self._file, {"sent": self.sent})
             self._log.unlink()

@@ -31,6 +31,7 @@ def matchable(nodata: Number | None, dtype: Any) -> Any:
 
 
 def is_valid(values: Any, mask: Any, nodata: Any) -> Any:
+    """Which cells are finite, not nodata and not masked."""
     valid = np.isfinite(values) if values.dtype.kind == "f" else np.ones(values.shape, bool)
     if nodata is not None:
         valid &= values != nodata
@@ -52,6 +53,8 @@ def _buckets(shares: Any) -> Any:
 
 @dataclass(frozen=True)
 class Result:
+    """What was measured of one band."""
+
     valid: int
     statistics: Statistics | None
     counts: dict[int, int] | None
@@ -59,7 +62,7 @@ class Result:
 
 
 class CountedStatistics:
-    """A count for every value that the type can hold."""
+    """Statistics of an 8- or 16-bit band, from a count of every value."""
 
     needs_second_pass = False
 
@@ -69,6 +72,7 @@ class CountedStatistics:
         self.areas: Any = None
 
     def measure(self, values: Any, mask: Any, weights: Any) -> tuple[Any, Any]:
+        """Count one piece. Threads may call it at once."""
         codes, size = values.view(f"u{self.dtype.itemsize}"), len(self.counts)
         if codes.strides[-1] == 0 and mask is None:  # One value, broadcast.
             counts = np.zeros(size, np.int64)
@@ -81,12 +85,14 @@ class CountedStatistics:
         return counts, np.bincount(flat, weights.ravel() if mask is None else weights[mask], size)
 
     def add(self, measured: tuple[Any, Any]) -> None:
+        """Add a piece's counts to the band's."""
         counts, areas = measured
         self.counts += counts
         if areas is not None:
             self.areas = areas if self.areas is None else self.areas + areas
 
     def result(self) -> Result:
+        """The statistics of all pieces."""
         codes = np.flatnonzero(self.counts)
         values = codes.astype(f"u{self.dtype.itemsize}").view(self.dtype)
         codes, values = codes[np.argsort(values)], np.sort(values).tolist()
@@ -123,7 +129,7 @@ class CountedStatistics:
 
 
 class TwoPassStatistics:
-    """The range and any few whole values first; then moments and buckets."""
+    """Statistics of a wider band: the range first, then moments and buckets."""
 
     def __init__(self, dtype: Any, nodata: Any, most: int) -> None:
         self.dtype, self.nodata, self.most = dtype, nodata, most
@@ -136,9 +142,11 @@ class TwoPassStatistics:
 
     @property
     def needs_second_pass(self) -> bool:
+        """Whether there are valid cells to put in buckets."""
         return self.valid > 0
 
     def measure(self, values: Any, mask: Any, weights: Any) -> tuple[Any, ...]:
+        """The range and any few whole values of one piece. Threads may call it at once."""
         valid = is_valid(values, mask, self.nodata)
         kept = values[valid]
         extremes = [kept.min().item(), kept.max().item()] if kept.size else []
@@ -160,6 +168,7 @@ class TwoPassStatistics:
         return self.dtype.kind != "f" or bool(((found % 1 == 0) & (np.abs(found) < 2**53)).all())
 
     def add(self, measured: tuple[Any, ...]) -> None:
+        """Add a piece's range and values to the band's."""
         valid, extremes, classes, self.weighted = measured
         self.valid += valid
         both = self.extremes + extremes
@@ -181,6 +190,7 @@ class TwoPassStatistics:
         return origin, math.ldexp(1, math.frexp(reach)[1] - 1)
 
     def measure_again(self, values: Any, mask: Any) -> tuple[int, float, float, Any]:
+        """The moments and buckets of one piece, once the range is known."""
         origin, unit = self._frame()
         kept = values[is_valid(values, mask, self.nodata)]
         if not kept.size:
@@ -196,6 +206,7 @@ class TwoPassStatistics:
         return kept.size, mean, squares, np.bincount(_buckets(shares), minlength=BUCKETS)
 
     def add_again(self, measured: tuple[int, float, float, Any]) -> None:
+        """Add a piece's moments and buckets to the band's."""
         count, mean, squares, buckets = measured
         if count:  # Chan's rule for joining two sets of moments.
             total, gap = self.seen + count, mean - self.mean
@@ -204,6 +215,7 @@ class TwoPassStatistics:
             self.buckets += buckets
 
     def result(self) -> Result:
+        """The statistics of all pieces."""
         statistics = None
         if self.valid:
             (minimum, maximum), (origin, unit) = self.extremes, self._frame()

@@ -24,12 +24,15 @@ HUGE_STRIP_BYTES = 48 << 20
 
 @dataclass(frozen=True)
 class Piece:
+    """A window of a raster, decoded."""
+
     rows: range
     columns: range
     values: Any  # band, row, column
     masks: Any  # the same, true where a mask or alpha band lets the pixel count; or None
 
     def band(self, index: int) -> tuple[Any, Any]:
+        """One band's values and mask."""
         return self.values[index], None if self.masks is None else self.masks[index]
 
 
@@ -84,6 +87,7 @@ class Reader:
                     yield rows, range(start * width, min(stop * width, source.width)), value
 
     def read(self, rows: range, columns: range, value: Any = None) -> Piece:
+        """Decode a window, unless it is known to hold the one `value`."""
         if value is not None:
             return Piece(rows, columns, np.broadcast_to(value, (1, len(rows), len(columns))), None)
         window = Window(columns.start, rows.start, len(columns), len(rows))

@@ -10,7 +10,7 @@ CHUNK = 1 << 19  # Small enough to stay in the processor's cache between compari
 
 
 def count_bytes(flat: Any) -> Any:
-    """Exact. A sample only chooses the quickest way there.
+    """Count each byte value exactly. A sample only chooses the quickest way.
 
     >>> count_bytes(np.array([2, 0, 2], "uint8"))[:4].tolist()
     [1, 0, 2, 0]

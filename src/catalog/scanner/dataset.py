@@ -23,6 +23,7 @@ def scan(job: Job) -> tuple[Scan, list[bytes]]:
 
 
 def scan_in(workspace: Workspace) -> tuple[Scan, list[bytes]]:
+    """Scan the dataset of a workspace, which the caller may go on using."""
     dataset = workspace.dataset
     try:
         try:

@@ -15,6 +15,7 @@ _MARGIN = 3
 
 
 def frame(bounds: Box) -> Picture:
+    """The size and place of a preview that shows these bounds."""
     left, bottom, right, top = bounds
     cell = max(right - left, top - bottom) / (preview.SIZE - 2 * _MARGIN) or 1e-6
     width, height = (

@@ -26,6 +26,8 @@ _TYPES = {"str": "string", "int": "integer", "float": "real", "bool": "boolean",
 
 @dataclass(frozen=True)
 class Batch:
+    """Some features: their ids, attributes and geometries."""
+
     ids: Any
     columns: list[Any]  # Arrow arrays, in the order of the fields
     wkb: Any
@@ -46,9 +48,11 @@ class Source:
 
     @property
     def is_shapefile(self) -> bool:
+        """Whether the layer is a shapefile, whose text must be decoded."""
         return self.layer is None
 
     def batches(self) -> Iterator[Batch]:
+        """Read the features in their order."""
         options = {"ENCODING": dbf.BYTES} if self.is_shapefile else {"IMMUTABLE": "YES"}
         with pyogrio.raw.open_arrow(
             self.path,
@@ -71,12 +75,14 @@ class Source:
             return self.by_id(batch.ids)
 
     def by_id(self, ids: Any) -> Any:
+        """Read the geometries of some features."""
         options = {} if self.is_shapefile else {"IMMUTABLE": "YES"}
         read = pyogrio.raw.read(self.path, layer=self.layer, columns=[], fids=ids, **options)
         return shapely.from_wkb(read[2], on_invalid="fix")
 
 
 def open_layers(workspace: Workspace) -> list[Source]:
+    """The feature layers of a dataset."""
     # GDAL's remarks on winding order and the like would reach the terminal as Python warnings.
     workspace.enter_context(warnings.catch_warnings(action="ignore"))
     if workspace.dataset.format == "shapefile":

@@ -33,6 +33,8 @@ def _value(value: Any) -> Value:
 
 
 class FieldStatistics:
+    """Collects one field's nulls, range and value counts."""
+
     def __init__(self, name: str, kind: str, width: int | None, watch_text: bool) -> None:
         self.name, self.kind, self.width, self.watch_text = name, kind, width, watch_text
         self.nulls = 0
@@ -42,6 +44,7 @@ class FieldStatistics:
         self.measures = np.zeros((2, MOST_VALUES + 1))  # lengths, areas
 
     def measure(self, column: Any) -> Part:
+        """Summarise one batch. Threads may call it at once."""
         kind, types = column.type, pa.types
         textual = types.is_string(kind) or types.is_large_string(kind)
         ordered = types.is_integer(kind) or types.is_floating(kind) or types.is_temporal(kind)
@@ -61,7 +64,7 @@ class FieldStatistics:
         return Part(column.null_count, extremes, foreign)
 
     def add(self, part: Part, measures: Any) -> Any:
-        """Returns each feature's code in the whole layer, or None once there are too many."""
+        """Add a batch. Returns each feature's code, or None once there are too many values."""
         self.nulls += part.nulls
         both = self.extremes + part.extremes
         self.extremes = [min(both), max(both)] if both else []

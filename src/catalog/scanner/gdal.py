@@ -23,10 +23,12 @@ _OPENING = threading.Lock()
 
 @contextmanager
 def gdal() -> Iterator[None]:
+    """GDAL's settings for reading delivered files."""
     with rasterio.Env(**_SETTINGS):
         yield
 
 
 def open_tiff(path: Path | str) -> Any:
+    """Open a file as a GeoTIFF, with only the georeferencing that is inside it."""
     with _OPENING, warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
         return rasterio.open(path, driver="GTiff", GEOREF_SOURCES="INTERNAL")

@@ -40,6 +40,7 @@ def choose_crs(workspace: Workspace, given: str | None, stated: dict[str, str | 
 
 
 def raster_crs(workspace: Workspace, source: Any, pam: Pam) -> Crs:
+    """A raster's CRS, from its sidecars or its own tags."""
     stated = {
         "the .aux.xml": pam.crs,
         "the TIFF": source.crs.to_wkt() if source.crs else None,
@@ -49,7 +50,7 @@ def raster_crs(workspace: Workspace, source: Any, pam: Pam) -> Crs:
 
 
 def raster_transform(workspace: Workspace, source: Any, pam: Pam) -> Transform:
-    """In GDAL's order of precedence, since that is what readers of the output will see."""
+    """A raster's grid, by GDAL's order of precedence, as readers of the output see it."""
     stated = {
         "the .aux.xml": pam.transform,
         "the TIFF": None if source.transform.is_identity else tuple(source.transform)[:6],
@@ -77,6 +78,7 @@ def raster_transform(workspace: Workspace, source: Any, pam: Pam) -> Transform:
 
 
 def corners(transform: Transform, height: float, width: float) -> list[tuple[float, float]]:
+    """The four corners of a grid, in its CRS."""
     a, b, c, d, e, f = transform
     grid = ((0, 0), (width, 0), (width, height), (0, height))
     return [(a * column + b * row + c, d * column + e * row + f) for column, row in grid]

@@ -22,6 +22,8 @@ class Options:
 
 @dataclass(frozen=True)
 class Job:
+    """One dataset to scan, and how."""
+
     dataset: Dataset
     options: Options = field(default_factory=Options)
     layer_options: dict[str, Options] = field(default_factory=dict)
@@ -40,16 +42,21 @@ class Picture:
 
 @dataclass(frozen=True)
 class Layer:
+    """One layer's facts, and where its preview lies."""
+
     facts: Facts
     picture: Picture | None
 
 
 @dataclass(frozen=True)
 class Scan:
+    """The result of scanning one dataset."""
+
     layers: tuple[Layer, ...] = ()
     sidecars: Sidecars = field(default_factory=Sidecars)
     findings: tuple[Finding, ...] = ()
 
     @property
     def failed(self) -> bool:
+        """Whether any of it could not be read."""
         return any(finding.severity == "error" for finding in self.findings)

@@ -15,6 +15,8 @@ MOST_VALUES, MOST_VALUES_PER_BAND = 4096, 256
 
 
 class PixelPass:
+    """Reads every pixel, for the statistics, the preview and the outline."""
+
     def __init__(
         self,
         reader: Reader,
@@ -46,6 +48,7 @@ class PixelPass:
         self.occupied = np.zeros([len(e) - 1 for e in self.edges], bool) if outline else None
 
     def run(self, threads: int) -> list[Result]:
+        """Read the raster, and return each band's statistics."""
         threads = 1 if self.reader.sequential else threads
         for measured in in_order(self._first, self.reader.windows(), threads):
             for accumulator, part in zip(self.statistics, measured, strict=True):

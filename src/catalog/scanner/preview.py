@@ -19,6 +19,7 @@ def fit(width: float, height: float, longest: int = SIZE) -> tuple[int, int]:
 
 
 def pack(preview: Preview) -> bytes:
+    """Compress a preview for the cache."""
     layout = {name: (array.dtype.str, array.shape) for name, array in preview.items()}
     arrays = (np.packbits(each) if each.dtype == bool else each for each in preview.values())
     pieces = [json.dumps(layout).encode(), b"\n", *(array.tobytes() for array in arrays)]
@@ -27,6 +28,7 @@ def pack(preview: Preview) -> bytes:
 
 
 def unpack(data: bytes) -> Preview:
+    """The preview that `pack` compressed."""
     layout, _, values = zlib.decompress(data).partition(b"\n")
     preview, offset = {}, 0
     for name, (dtype, shape) in json.loads(layout).items():

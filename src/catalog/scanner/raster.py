@@ -32,12 +32,15 @@ _TYPES = {"complex_int16": "cint16", "complex64": "cfloat32", "complex128": "cfl
 
 @dataclass(frozen=True)
 class ScannedRaster:
+    """A raster's facts and preview, with the statistics that it states itself."""
+
     layer: Layer
     preview: preview.Preview
     stored: list[StoredStatistics]
 
 
 def open_raster(workspace: Workspace) -> Reader:
+    """Open a dataset's GeoTIFF, within the limits."""
     structure = read_structure(workspace.path("data"))
     workspace.enter_context(gdal())
     source = open_tiff(workspace.path("data"))
@@ -49,6 +52,7 @@ def open_raster(workspace: Workspace) -> Reader:
 
 
 def scan_raster(workspace: Workspace, pam: Pam) -> ScannedRaster:
+    """Measure a raster's position, storage and bands."""
     reader = open_raster(workspace)
     source, structure = reader.source, reader.structure
     crs = georeference.raster_crs(workspace, source, pam)

@@ -9,10 +9,13 @@ from catalog.scanner.workspace import Workspace
 
 
 def delivered_pam(workspace: Workspace) -> Pam:
+    """What the dataset's `.aux.xml` says; nothing if it has no readable one."""
     return workspace.sidecar("pam", lambda path: read_pam(workspace.xml("pam"), path)) or Pam()
 
 
 def delivered_record(workspace: Workspace) -> DeliveredRecord | None:
+    """The dataset's metadata record, if it has a readable one."""
+
     def read(path: str) -> DeliveredRecord:
         record, findings = read_record(workspace.xml("record"), path)
         workspace.findings += findings
@@ -22,6 +25,7 @@ def delivered_record(workspace: Workspace) -> DeliveredRecord | None:
 
 
 def read_sidecars(workspace: Workspace, pam: Pam, in_tiff: list[StoredStatistics]) -> Sidecars:
+    """The record, attribute tables and colours that were delivered with a dataset."""
     vat = workspace.sidecar("vat", lambda path: _vat(workspace, path))
     found = [*pam.tables, *filter(None, [vat])]
     clr = workspace.sidecar(

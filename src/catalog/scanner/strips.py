@@ -20,17 +20,21 @@ _HEADER = 256
 
 
 def can_stream(structure: Structure, dtype: Any) -> bool:
+    """Whether `Strips` can read a TIFF of this layout."""
     plain = structure.plain_samples and dtype.kind != "c" and bool(structure.sizes.all())
     return plain and not structure.tiled and structure.compression in _BYTE_CODECS
 
 
 class Strips:
+    """Reads rows from strips that are too large to decode whole."""
+
     def __init__(self, workspace: Workspace, structure: Structure, source: Any) -> None:
         self.workspace, self.structure, self.source = workspace, structure, source
         self.dtype = np.dtype(source.dtypes[0])
         self._open: dict[int, Any] = {}
 
     def read(self, rows: range) -> Any:
+        """Decode some rows, which must be asked for from top to bottom."""
         height = self.structure.block[1]
         parts = []
         for strip in range(rows.start // height, (rows.stop - 1) // height + 1):

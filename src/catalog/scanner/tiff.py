@@ -17,6 +17,8 @@ _MAGIC = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
 
 @dataclass(frozen=True)
 class Structure:
+    """The blocks, compression and overviews of a TIFF."""
+
     tiled: bool
     block: tuple[int, int]  # width and height, as stored
     offsets: Any
@@ -32,6 +34,7 @@ class Structure:
 
 
 def confirm_tiff(path: Path) -> None:
+    """Raise `DataError` unless a file begins as a TIFF does."""
     with path.open("rb") as file:
         magic = file.read(4)
     if not magic:
@@ -41,6 +44,7 @@ def confirm_tiff(path: Path) -> None:
 
 
 def read_structure(path: Path) -> Structure:
+    """Read a TIFF's headers. Raises `DataError` if it is truncated."""
     confirm_tiff(path)
     size = path.stat().st_size
     with tifffile.TiffFile(path, is_ome=False) as tiff:

@@ -26,11 +26,13 @@ _TYPE_NAMES = (
 
 
 def layer_crs(workspace: Workspace, source: Source) -> tuple[Crs, Options]:
+    """A layer's CRS, and the options that apply to it."""
     options = workspace.job.layer_options.get(source.layer or "", workspace.job.options)
     return georeference.choose_crs(workspace, options.crs, {"the file": source.crs}), options
 
 
 def scan_vector(workspace: Workspace, source: Source) -> tuple[Layer, preview.Preview]:
+    """Measure a layer's extent, geometries and fields, and draw its preview."""
     crs, options = layer_crs(workspace, source)
     totals = _Totals(source, crs, options)
     totals.run(workspace.job.threads)

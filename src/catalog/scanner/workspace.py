@@ -19,6 +19,8 @@ T = TypeVar("T")
 
 
 class Workspace(ExitStack):
+    """Holds one dataset's open files, temporary copies and findings during a scan."""
+
     def __init__(self, job: Job) -> None:
         super().__init__()
         self.job = job
@@ -31,6 +33,7 @@ class Workspace(ExitStack):
 
     @property
     def scratch(self) -> Path:
+        """A temporary folder, made when it is first needed."""
         if not self._scratch:
             self._scratch = Path(self.enter_context(tempfile.TemporaryDirectory(prefix="catalog-")))
         return self._scratch
@@ -55,10 +58,12 @@ class Workspace(ExitStack):
         return target
 
     def small(self, role: str) -> Path:
+        """The path of a sidecar that is within the limit on size."""
         self.job.limits.enforce("sidecar_mb", self.dataset.files[role].size / 1e6, "Its size")
         return self.path(role)
 
     def xml(self, role: str) -> xmlio.Element:
+        """Parse a sidecar as XML."""
         root, guessed = xmlio.parse_leniently(self.small(role).read_bytes())
         if guessed:
             message = "What does not fit its encoding was read as Windows-1252. Save it as UTF-8."
@@ -67,12 +72,15 @@ class Workspace(ExitStack):
         return root
 
     def text(self, role: str) -> str:
+        """Read a sidecar as text."""
         return decode(self.small(role).read_bytes())[0].strip()
 
     def code_page(self, role: str) -> str | None:
+        """The encoding that a `.cpg` file names, if there is one."""
         return self.sidecar(role, lambda _: named_in_cpg(self.text(role)))
 
     def report(self, rule: str, message: str, severity: Severity = "warning") -> None:
+        """Add a finding about the dataset."""
         self.findings.append(Finding(rule, severity, self.dataset.path, message))
 
     def sidecar(self, role: str, read: Callable[[str], T]) -> T | None:

@@ -16,7 +16,7 @@ _BATCH = 200
 def verdicts_on(
     found: dict[str, Path], limits: Limits, workers: WorkerPool
 ) -> dict[str, files.Verdict]:
-    """By the name that findings give each file."""
+    """Validate files, which are given by the names that findings should use."""
     pairs = list(found.items())
     if len(pairs) <= _BATCH:  # Quicker than starting a process.
         return _judge(limits, pairs)

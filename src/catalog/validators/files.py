@@ -13,19 +13,22 @@ from catalog.validators import inspire, pam, stac
 
 @dataclass
 class Verdict:
+    """What validation found in one file."""
+
     known: bool = True  # whether it is ISO, PAM or STAC at all
     findings: list[Finding] = field(default_factory=list)
     codes: list[inspire.Code] = field(default_factory=list)
 
 
 def validate(data: bytes, path: str, folder: Path, later: tuple[str, ...] = ()) -> Verdict:
-    """`folder` is where the file's relative links start."""
+    """Validate an ISO, PAM or STAC file. Its relative links start at `folder`."""
     if path.lower().endswith("json") or data.lstrip().startswith(b"{"):
         return _json(data, path, folder, later)
     return validate_xml(data, path)
 
 
 def validate_xml(data: bytes, path: str) -> Verdict:
+    """Validate an ISO record or a PAM file."""
     try:
         root = xmlio.parse(data)
     except DataError as error:

@@ -33,6 +33,7 @@ def _rules() -> Schematron:
 
 
 def validate(root: Element, path: str) -> list[Finding]:
+    """The schema errors and unmet requirements of one record."""
     return [
         *_schema(root, path),
         *_rules().failures(root, path),
@@ -100,6 +101,7 @@ def _regulation(root: Element, path: str) -> Iterator[Finding]:
 
 
 def codes(root: Element, path: str, record: str) -> list[Code]:
+    """A record's resource identifiers that are plain text."""
     nodes = find(root, f"{_ID}/gmd:citation/*/gmd:identifier/*/gmd:code/gco:CharacterString")
     return [
         Code(code, path, node.sourceline, record) for node in nodes if (code := text(node, "."))
@@ -107,6 +109,7 @@ def codes(root: Element, path: str, record: str) -> list[Code]:
 
 
 def repeated(found: Iterable[Code]) -> Iterator[Finding]:
+    """Requirement 1.3: an error for each identifier that occurs more than once."""
     holders: dict[str, dict[tuple[str, int], Code]] = defaultdict(dict)
     for code in found:
         holders[code.text].setdefault((code.record, code.line), code)

@@ -11,6 +11,7 @@ _STATISTICS = ("MINIMUM", "MAXIMUM", "MEAN", "STDDEV", "VALID_PERCENT")
 
 
 def validate(root: Element, path: str) -> list[Finding]:
+    """A PAM file's schema errors, or else its inconsistencies."""
     if failures := xsd.failures(root, SCHEMAS / "pam.xsd", "pam.schema", path):
         return failures
     checks = {"pam.histogram": _histograms, "pam.statistics": _statistics, "pam.table": _tables}

@@ -9,7 +9,7 @@ from catalog.model.findings import Finding
 
 
 class Schematron:
-    """Knows `pattern`, `rule` with an absolute context, and `assert`."""
+    """A compiled Schematron of `pattern`, `rule` with an absolute context, and `assert`."""
 
     def __init__(self, path: Path) -> None:
         schema = etree.parse(str(path)).getroot()
@@ -27,6 +27,7 @@ class Schematron:
         self._tests = [etree.XPath(test, namespaces=namespaces) for _, test, _ in self._assertions]
 
     def failures(self, root: Element, path: str) -> list[Finding]:
+        """An error for each node at which an assertion fails."""
         return [
             Finding(rule, "error", path, message, node.sourceline)
             for (rule, _, message), test in zip(self._assertions, self._tests, strict=True)

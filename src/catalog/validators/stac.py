@@ -26,6 +26,7 @@ _FILES = {
 
 
 def is_stac(document: Any) -> bool:
+    """Whether parsed JSON is meant as STAC."""
     return isinstance(document, dict) and (
         "stac_version" in document or document.get("type") in ("Catalog", "Collection")
     )
@@ -52,6 +53,7 @@ def _validator(uri: str) -> Any:
 
 
 def validate(document: dict[str, Any], path: str) -> Iterator[Finding]:
+    """Check a document against the core schema and those of its extensions."""
     if not (kind := _KINDS.get(str(document.get("type")))):
         message = "Its type is not Feature, Collection or Catalog. Set one of them."
         yield Finding("stac.schema", "error", path, message)

@@ -19,6 +19,7 @@ def _schema(path: Path) -> Any:
 
 
 def failures(root: Element, schema: Path, rule: str, path: str) -> list[Finding]:
+    """The schema errors of a document."""
     compiled = _schema(schema)
     if compiled.validate(root):
         return []

@@ -24,12 +24,15 @@ _THEMES = Thesaurus(vocabulary.THEMES_TITLE, "2008-06-01", url="http://inspire.e
 
 @dataclass(frozen=True)
 class Locator:
+    """An online resource: a download or a page."""
+
     url: str
     name: str
     function: str = "information"
 
 
 def of_record(record: Record) -> bytes:
+    """A dataset's ISO record, with its dateStamp still to be set."""
     identity, facts = record.identity, record.facts
     folder = f"{record.base_url or ''}{layout.item_folder(identity.collection, identity.id)}/"
     files = [each for each in record.assets if "data" in each.roles]
@@ -58,6 +61,7 @@ def of_record(record: Record) -> bytes:
 
 
 def of_series(series: Series) -> bytes:
+    """A collection's ISO record, with its dateStamp still to be set."""
     folder = f"{series.base_url or ''}{series.id}/"
     common = series.common.values()
     pages = [Locator(folder + layout.PAGE, "Web page"), Locator(folder + layout.COLLECTION, "STAC")]

@@ -7,7 +7,7 @@ SUFFIXES = ("qml", "sld", "clr")
 
 
 def of_legend(legend: Legend, name: str) -> dict[str, bytes]:
-    """The files, by suffix."""
+    """A legend's files, by their suffixes."""
     kind = "vector" if legend.field else "raster"
     files = {
         suffix: render(f"legends/{kind}.{suffix}", legend=legend, name=name)

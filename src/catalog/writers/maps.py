@@ -20,6 +20,8 @@ WIDTH, MARGIN, MOST = 960, 28, 12
 
 @dataclass(frozen=True)
 class Line:
+    """A line of the graticule, with the place of its label."""
+
     points: str
     label: str
     x: float
@@ -28,6 +30,8 @@ class Line:
 
 @dataclass(frozen=True)
 class Map:
+    """The map of a collection's items that share one CRS."""
+
     name: str
     crs: Crs
     width: int
@@ -38,6 +42,7 @@ class Map:
 
 
 def of_series(series: Series, thumbnail: Callable[[ItemSummary], bytes | None]) -> list[Map]:
+    """A map for each CRS that the collection's items have, the commonest first."""
     groups = defaultdict(list)
     for member in series.members:
         if member.bounds:

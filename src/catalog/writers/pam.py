@@ -28,6 +28,7 @@ _COUNTING = "FieldDefn[Usage = 1 or re:test(Name, '^(count|histogram|pixels|area
 
 
 def of_record(record: Record, raster: Raster) -> bytes:
+    """A raster's `.aux.xml`."""
     root = xmlio.parse((record.delivered_pam or "<PAMDataset/>").encode())
     if record.placed_outside:
         a, b, c, d, e, f = raster.transform

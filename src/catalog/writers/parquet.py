@@ -17,6 +17,8 @@ _PROPERTIES = (
 
 
 def write(target: Path, root: Path, paths: Sequence[str], base_url: str | None) -> None:
+    """Write the STAC items at `paths` into one Parquet file."""
+
     def load(path: str) -> dict[str, Any]:
         return _slim(json.loads((root / path).read_bytes()), (base_url or "") + path)
 

@@ -19,6 +19,7 @@ CHART_ROWS = 24  # More classes than this are drawn as columns.
 
 
 def of_record(record: Record) -> bytes:
+    """An item's page."""
     return render(
         "site/item.html",
         record=record,
@@ -30,6 +31,7 @@ def of_record(record: Record) -> bytes:
 
 
 def of_series(series: Series, maps: list[Map]) -> bytes:
+    """A collection's page."""
     return render(
         "site/collection.html",
         series=series,
@@ -60,7 +62,7 @@ def home(
 
 
 def harvest_index(records: Iterable[str], base_url: str | None) -> bytes:
-    """Links to the records and to nothing else: harvesters follow every one."""
+    """The page that links to the records and to nothing else: harvesters follow every link."""
     names = sorted(path.rpartition("/")[2] for path in records)
     folder = f"{base_url}{layout.ISO}/" if base_url else ""
     return render("site/iso.html", names=names, folder=folder)

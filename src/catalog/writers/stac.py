@@ -39,6 +39,7 @@ GENERATOR = "delivery-catalog"
 
 
 def of_record(record: Record) -> bytes:
+    """A dataset's STAC item."""
     about, identity, facts = record.about, record.identity, record.facts
     properties = {
         "title": record.title,
@@ -84,6 +85,7 @@ def of_record(record: Record) -> bytes:
 
 
 def of_series(series: Series) -> bytes:
+    """A STAC collection, or a plain catalogue if its items have no extent."""
     about, common = series.about, series.common.values()
     fields = {"sci:citation": about.citation, "catalog:restrictions": _restrictions(about)}
     summaries = {
@@ -134,6 +136,7 @@ def of_root(
     collections: Iterable[CollectionSummary],
     parquet: bool,
 ) -> bytes:
+    """The root catalogue."""
     fields = {"catalog:generator": GENERATOR}
     catalog = pystac.Catalog(slug(name), abstract or title, title, extra_fields=fields)
     catalog.links = [

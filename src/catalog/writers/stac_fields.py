@@ -9,6 +9,7 @@ from catalog.model.record import Classification, Legend, Record
 
 
 def of_item(record: Record) -> dict[str, Any]:
+    """The projection, table and classification fields of an item."""
     facts = record.facts
     fields: dict[str, Any] = {
         "gsd": facts.gsd,
@@ -37,6 +38,7 @@ def of_item(record: Record) -> dict[str, Any]:
 
 
 def of_data(record: Record) -> dict[str, Any]:
+    """The raster fields of an item's data asset."""
     if not (raster := record.facts.raster):
         return {}
     found = {each.legend.band: each for each in record.classifications}
@@ -45,7 +47,10 @@ def of_data(record: Record) -> dict[str, Any]:
 
 
 def classes(legend: Legend, found: Classification | None = None) -> list[dict[str, Any]]:
-    """Empty where the values are not whole numbers, since the extension has no others."""
+    """A legend as `classification:classes`.
+
+    Empty where the values are not whole numbers, since the extension has no others.
+    """
     if not all(isinstance(each.value, int) for each in legend.classes):
         return []
     listed = [

@@ -53,14 +53,19 @@ def _remembering(macro: Macro) -> Callable[..., str]:
 
 
 def render(template: str, /, **values: Any) -> bytes:
+    """Fill a template, into UTF-8."""
     return as_markup(_environment().get_template(template).render(values))
 
 
 def as_markup(escaped: str) -> bytes:
-    """Parsers reject control characters, and turn a bare carriage return into a line feed."""
+    """Encode escaped text so that a parser reads it back.
+
+    Parsers reject control characters, and turn a bare carriage return into a line feed.
+    """
     return text.markup_safe(escaped).encode().replace(b"\r", b"&#13;")
 
 
 def indented(root: Any) -> bytes:
+    """Serialise XML with an element on each line."""
     etree.indent(root)
     return bytes(etree.tostring(root, encoding="UTF-8")) + b"\n"

@@ -15,6 +15,7 @@ _PLAIN = (86, 148, 184)
 
 
 def of_record(record: Record, samples: dict[str, Any]) -> bytes:
+    """An item's thumbnail."""
     facts, legend = record.facts, record.legend
     if facts.vector:
         return png(_vector(facts.vector, legend, samples))
@@ -26,6 +27,7 @@ def of_record(record: Record, samples: dict[str, Any]) -> bytes:
 
 
 def png(image: Image.Image) -> bytes:
+    """Encode a picture as PNG."""
     stream = io.BytesIO()
     # Indexed maps are mostly runs, and looking only for those is both quicker and smaller.
     strategy = zlib.Z_RLE if image.mode == "P" else zlib.Z_DEFAULT_STRATEGY

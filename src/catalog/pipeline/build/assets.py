@@ -35,9 +35,12 @@ _ROLES = (
 
 @dataclass(frozen=True)
 class Names:
+    """The names of a dataset's files in its item's folder."""
+
     dataset: Dataset
 
     def of(self, key: str) -> str:
+        """The name of the asset with this key."""
         stem = re.sub(r"[\\\x00-\x1f\x7f]", "_", self.dataset.stem)
         suffix = self.dataset.main.name.rpartition(".")[2]
         # GDAL finds a shapefile's parts only if their suffixes are in one letter case.
@@ -71,6 +74,7 @@ def reference(file: File, folder: Path) -> str:
 
 
 def of_file(key: str, name: str, href: str, size: int, sha256: str, record: Record) -> Asset:
+    """The asset for a delivered file."""
     raster = record.facts.raster
     return Asset(
         key=key,
@@ -84,6 +88,7 @@ def of_file(key: str, name: str, href: str, size: int, sha256: str, record: Reco
 
 
 def of_bytes(key: str, name: str, data: bytes) -> Asset:
+    """The asset for a file that we made."""
     return Asset(
         key=key,
         href=layout.href(name),

@@ -16,6 +16,8 @@ from catalog.pipeline.build.cache import LayerSummary
 
 @dataclass(frozen=True)
 class PlannedItem:
+    """A scanned layer that is to become an item."""
+
     dataset: Dataset
     summary: LayerSummary
     position: int  # among the file's layers
@@ -24,10 +26,12 @@ class PlannedItem:
 
     @property
     def key(self) -> Key:
+        """Its path and layer."""
         return self.dataset.path, self.summary.layer
 
 
 def collection_id(name: str) -> str:
+    """A collection's id, from its name."""
     return f"{slug(name).replace('.', '-')}-data" if layout.is_reserved(slug(name)) else slug(name)
 
 
@@ -37,7 +41,10 @@ def assign(
     kept: dict[Key, Identity],
     base_url: str | None,
 ) -> tuple[dict[Key, Identity], list[Finding]]:
-    """`kept` are yesterday's datasets that cannot be read today; what they hold stays theirs."""
+    """Give each item its identity, the earlier one where it has one.
+
+    `kept` are yesterday's datasets that cannot be read today; what they hold stays theirs.
+    """
     ids = _ids(items, earlier, kept)
     # A file that moved to another folder has its old id again, and with it its old UUID.
     uuids = {each.id: each.uuid for each in earlier.values()}

@@ -34,6 +34,8 @@ class LayerSummary:
 
 @dataclass(frozen=True)
 class ScanSummary:
+    """What the main process keeps of a dataset's scan."""
+
     key: str  # empty if it must be read again next time
     touched: str
     stored: tuple[int, int] | None  # the size and time of its cache file
@@ -55,6 +57,8 @@ class StepResult:
 
 @dataclass
 class Index:
+    """The scans and step results of a whole build."""
+
     scans: dict[str, ScanSummary] = field(default_factory=dict)
     items: dict[str, StepResult] = field(default_factory=dict)
     common: dict[str, CommonProperties] = field(default_factory=dict)
@@ -70,6 +74,7 @@ def _adapter(kind: type) -> TypeAdapter[Any]:
 
 
 def scan_key(job: Job) -> str:
+    """A hash that changes when a dataset must be read again."""
     files = [(role, file.path, file.version) for role, file in job.dataset.files.items()]
     return digest(
         VERSION, __version__, files, job.options, job.layer_options, job.limits.sidecar_mb
@@ -77,21 +82,26 @@ def scan_key(job: Job) -> str:
 
 
 def touch_key(job: Job) -> str:
+    """A hash that changes when any of a dataset's files may have been written to."""
     return digest([file.touched for file in job.dataset.files.values()])
 
 
 @dataclass(frozen=True)
 class Cache:
+    """The scans and the index in an output folder."""
+
     root: Path
 
     @property
     def folder(self) -> Path:
+        """Where the cache lies."""
         return self.root / layout.STATE / "cache"
 
     def _path(self, source: str) -> Path:
         return self.folder / f"{digest(source)}.zip"
 
     def stamp(self, source: str) -> tuple[int, int] | None:
+        """The size and time of a dataset's cache file, if it has one."""
         try:
             status = self._path(source).stat()
         except OSError:
@@ -99,6 +109,7 @@ class Cache:
         return status.st_size, status.st_mtime_ns
 
     def store(self, source: str, keys: str, scan: Scan, previews: list[bytes]) -> None:
+        """Save a dataset's scan and previews, under the keys that they hold for."""
         stream = io.BytesIO()
         with zipfile.ZipFile(stream, "w") as archive:
             archive.writestr("keys", keys)
@@ -118,9 +129,11 @@ class Cache:
             return None
 
     def forget(self, source: str) -> None:
+        """Drop a dataset's scan."""
         self._path(source).unlink(missing_ok=True)
 
     def index(self) -> Index:
+        """The last build's index; an empty one if it is missing or damaged."""
         try:
             text = zlib.decompress((self.folder / "index").read_bytes())
             found: Index = _adapter(Index).validate_json(text)[0]

@@ -16,6 +16,8 @@ from catalog.writers import iso, legends, maps, site, stac
 
 
 def write_collection(context: Context, task: CollectionTask) -> StepResult:
+    """Write a collection's STAC file, series record, maps, legends and page."""
+
     def thumbnail(member: ItemSummary) -> bytes | None:
         return disk.read(context.root / layout.item_folder(task.id, member.id) / layout.THUMBNAIL)
 

@@ -21,6 +21,7 @@ from catalog.writers import georeference, iso, legends, pam, site, stac, thumbna
 
 
 def write_item(context: Context, task: ItemTask) -> tuple[StepResult, CommonProperties]:
+    """Write an item's data, sidecars, record, STAC file and page."""
     dataset, identity, writer = task.dataset, task.identity, OutputWriter(context.root)
     cache = Cache(context.root)
     if not (cached := cache.load(dataset.path, task.position)):

@@ -15,12 +15,16 @@ from catalog.pipeline.inventory import Inventory
 
 @dataclass(frozen=True)
 class PlannedCollection:
+    """A collection's own description, and whether somebody chose its members."""
+
     about: About  # the title, and an abstract and lineage if they are the collection's own
     deliberate: bool
 
 
 @dataclass(frozen=True)
 class Plan:
+    """The items and collections that a build will write."""
+
     items: list[PlannedItem]
     identities: dict[Key, Identity]
     kept: dict[Key, Identity]  # built before, unreadable today
@@ -35,6 +39,7 @@ def plan(
     earlier: dict[Key, Identity],
     base_url: str | None,
 ) -> Plan:
+    """Put each scanned layer in its collection, and give it its identity."""
     items: list[PlannedItem] = []
     groups: dict[str, PlannedCollection] = {}
     spellings: dict[str, str] = {}

@@ -37,7 +37,7 @@ def refresh(
     force: bool,
     scheduler: str | None,
 ) -> tuple[dict[str, ScanSummary], int]:
-    """Each dataset's scan, and the number of layers that were read for it."""
+    """Scan what has changed. Returns each dataset's scan, and the number of layers read."""
     scans, stale = {}, []
     for dataset in inventory.datasets:
         job, old = inventory.job(dataset), known.get(dataset.path)
@@ -127,7 +127,7 @@ def _summary(cache: Cache, job: Job, found: Scan) -> ScanSummary:
 
 
 def after_linking(scanned: ScanSummary, dataset: Dataset) -> ScanSummary:
-    """Our own hard links move a file's change time. That is no reason to look at it again."""
+    """Note the change times that our own hard links gave, so that they cause no new look."""
     files = dict(dataset.files)
     for role, file in files.items():
         with suppress(OSError):

@@ -11,6 +11,7 @@ from catalog.writers import parquet, site, stac
 
 
 def write_root(context: Context, task: RootTask) -> StepResult:
+    """Write the root catalogue, the home page, the harvesters' index and `items.parquet`."""
     writer, config, table = OutputWriter(context.root), context.config, bool(task.parquet)
     if table:
         writer.announce([layout.PARQUET])

@@ -29,6 +29,8 @@ _MODES = ("link", "copy", "reference")
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
+    """The flags of `catalog build`."""
+
     config: Location | None
     base_url: str | None
     data: str | None
@@ -38,6 +40,7 @@ class Options:
     limits: Limits
 
     def checked(self, source: Source) -> "Options":
+        """The options with their defaults filled in. Raises `UsageError` for a wrong one."""
         dates.source_epoch()
         if self.data not in (None, *_MODES):
             raise UsageError(f'--data cannot be "{self.data}". {suggest(str(self.data), _MODES)}')
@@ -56,6 +59,7 @@ class Options:
 def build(
     delivery: Location, out: Location | None, options: Options, workers: WorkerPool
 ) -> Report:
+    """Catalogue a delivery into an output folder."""
     source = Source.of(delivery)
     options = options.checked(source)
     root = folder.location(out or f"{source.name}-catalog")

@@ -26,6 +26,8 @@ class _Change:
 
 
 class SidecarWriter:
+    """Writes our sidecars into a delivery, and tells them from the producer's."""
+
     def __init__(self, root: Path, delivery: Path | None) -> None:
         self.root, self.delivery = root, delivery
         self._file = root / layout.STATE / "sidecars.json"
@@ -41,6 +43,7 @@ class SidecarWriter:
         return data is not None and _hash(data) in self._ours.get(path, {}).get("hashes", ())
 
     def as_delivered(self, files: list[File]) -> list[File]:
+        """The files without our sidecars, and with the backups in their place."""
         by_path = {file.path: file for file in files}
         found = []
         for file in files:
@@ -53,7 +56,10 @@ class SidecarWriter:
         return found
 
     def complete(self, made: Iterable[tuple[Dataset, dict[str, str]]]) -> Iterator[Finding]:
-        """`made` gives each dataset's sidecars in the output folder, by role."""
+        """Copy our sidecars beside the data, backing up what they replace.
+
+        `made` gives each dataset's sidecars in the output folder, by role.
+        """
         assert self.delivery
         changes = [
             change

@@ -14,6 +14,8 @@ from catalog.products.loading import Product
 
 @dataclass(frozen=True)
 class ItemTask:
+    """One item to write."""
+
     key: str
     dataset: Dataset
     position: int
@@ -25,6 +27,8 @@ class ItemTask:
 
 @dataclass(frozen=True)
 class CollectionTask:
+    """One collection to write."""
+
     key: str
     id: str
     identifier: str
@@ -36,6 +40,8 @@ class CollectionTask:
 
 @dataclass(frozen=True)
 class RootTask:
+    """The root's files to write."""
+
     key: str
     name: str
     collections: list[CollectionSummary]
@@ -46,6 +52,8 @@ class RootTask:
 
 @dataclass(frozen=True)
 class Context:
+    """What all the tasks of one build share."""
+
     root: Path
     config: Config
     products: tuple[Product, ...]

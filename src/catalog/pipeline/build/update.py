@@ -22,6 +22,8 @@ from catalog.pipeline.build.tasks import CollectionTask, Context, ItemTask, Root
 
 @dataclass
 class Update:
+    """Brings the output up to date, from the `old` index into the `new` one."""
+
     context: Context
     plan: Plan
     workers: WorkerPool
@@ -48,6 +50,7 @@ class Update:
         return all(state.is_intact(self.context.root, *each) for each in step.files.items())
 
     def items(self) -> None:
+        """Write the items whose sources or files have changed."""
         write = Deferred[tuple[StepResult, CommonProperties]](
             f"{__package__}.item", "write_item", (self.context,)
         )
@@ -98,6 +101,7 @@ class Update:
             self.findings.append(Finding("data.kept", "warning", key[0], message))
 
     def collections(self) -> None:
+        """Write the collections whose items or files have changed."""
         members, parents = defaultdict(list), {}
         for identity in (self.plan.identities | self.kept).values():
             if step := self.new.items.get(identity.id):
@@ -126,6 +130,7 @@ class Update:
         self.findings += (f for step in self.new.collections.values() for f in step.findings)
 
     def root(self, name: str, findings: tuple[Finding, ...]) -> StepResult:
+        """Write the root's files, if anything that they show has changed."""
         collections = self.new.collections.values()
         paths = [path for each in (*self.new.items.values(), *collections) for path in each.files]
         placed = {f"{key}.json" for key, r in self.new.items.items() if r.member and r.member.box}

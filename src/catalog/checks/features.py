@@ -1,8 +1,8 @@
 """The rules of a vector product that need every feature."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -12,6 +12,7 @@ from catalog.checks.problems import Problem, examples
 from catalog.checks.specification import comparable, fitting, is_allowed, misfit
 from catalog.delivery import dbf
 from catalog.io.text import counted, figure
+from catalog.model.arrays import Floats, Integers, Mask
 from catalog.model.facts import Facts, Value, Vector
 from catalog.model.findings import Severity
 from catalog.products.match import Match
@@ -32,6 +33,13 @@ def problems(source: Source, facts: Facts, match: Match) -> Iterator[Problem]:
     yield from audit.problems()
 
 
+class _Fault(NamedTuple):
+    rule: str
+    severity: Severity
+    what: str
+    remedy: str
+
+
 class _Audit:
     def __init__(self, source: Source, vector: Vector, match: Match, metres: float | None) -> None:
         self.source, self.vector, self.match, self.layer = source, vector, match, match.layer
@@ -39,29 +47,34 @@ class _Audit:
         fields = fitting(vector, self.layer)
         self.rules = [rule for rule in self.layer.fields if rule.name in fields]
         self.positions = {field.name.casefold(): at for at, field in enumerate(vector.fields)}
-        self.faults: dict[tuple[str, Severity, str, str], list[Any]] = defaultdict(list)
+        self.faults: dict[_Fault, list[object]] = defaultdict(list)
         self.illegal: dict[str, dict[Value | None, list[int]]] = defaultdict(dict)
-        self.keys: dict[str, list[Any]] = defaultdict(list)
-        self.ids: list[Any] = []
-        self.bounds: list[Any] = []  # NaN for what cannot be overlaid
+        self.keys: dict[str, list[Value | None]] = defaultdict(list)
+        self.ids: list[Integers] = []
+        self.bounds: list[Floats] = []  # NaN for what cannot be overlaid
         self.small: dict[int, str] = {}  # what to say, once it is known where they lie
         self.lenient: set[int] = set()
 
     def _note(
-        self, ids: Any, rule: str, what: str, remedy: str, severity: Severity = "error"
+        self,
+        ids: Integers | Sequence[int | str],
+        rule: str,
+        what: str,
+        remedy: str,
+        severity: Severity = "error",
     ) -> None:
         if len(ids):
-            self.faults[rule, severity, what, remedy] += list(ids)
+            self.faults[_Fault(rule, severity, what, remedy)] += list(ids)
 
-    def _column(self, batch: Batch, name: str) -> list[Any] | None:
+    def _column(self, batch: Batch, name: str) -> list[Value | None] | None:
         if (at := self.positions.get(name.casefold())) is None:
             return None
-        values: list[Any] = batch.columns[at].to_pylist()
+        values: list[Value | None] = batch.columns[at].to_pylist()
         if not self.source.is_shapefile:
             return values
         return [dbf.recode(v, self.vector.encoding) if isinstance(v, str) else v for v in values]
 
-    def _having(self, batch: Batch, codes: Codes) -> Any:
+    def _having(self, batch: Batch, codes: Codes) -> Mask:
         found = np.zeros(len(batch.ids), bool)
         for name, wanted in codes.items():
             if column := self._column(batch, name):
@@ -86,7 +99,7 @@ class _Audit:
             applies = valid & ~exempt & (self._having(batch, size.when) if size.when else True)
             self._size(batch, size, np.where(applies, area, np.nan), outline)
 
-    def _field(self, batch: Batch, rule: FieldRule, area: Any, exempt: Any) -> None:
+    def _field(self, batch: Batch, rule: FieldRule, area: Floats, exempt: Mask) -> None:
         values, ids = self._column(batch, rule.name) or [], batch.ids
         wrong = {value for value in set(values) if not is_allowed(value, rule, self.match)}
         for value, number, excused in (
@@ -102,7 +115,9 @@ class _Audit:
             what = f"{rule.parent} is not {rule.name} without its last digit"
             self._note(ids[broken], "spec.hierarchy", what, "Derive it again.")
         if rule.describes and (codes := self._column(batch, rule.describes)):
-            labels = {code: str(comparable(text)).casefold() for code, text in rule.labels.items()}
+            labels: dict[Value | None, str] = {
+                code: str(comparable(text)).casefold() for code, text in rule.labels.items()
+            }
             texts = (str(comparable(value or "")).casefold() for value in values)
             broken = [
                 labels.get(code, text) != text for code, text in zip(codes, texts, strict=True)
@@ -116,7 +131,7 @@ class _Audit:
             what = f"{rule.name} differs from the geometry's area"
             self._note(ids[np.abs(stated - area) > slack], "spec.area", what, "Compute it again.")
 
-    def _size(self, batch: Batch, rule: SizeRule, area: Any, outline: Any) -> None:
+    def _size(self, batch: Batch, rule: SizeRule, area: Floats, outline: Floats) -> None:
         ids = batch.ids
         clipped = self._having(batch, self.layer.clipped or {})
         if rule.min_area:
@@ -159,7 +174,7 @@ class _Audit:
     def finish(self) -> None:
         ids = np.concatenate(self.ids)
         for name, values in self.keys.items():
-            first: dict[Any, int] = {}
+            first: dict[Value, int] = {}
             pairs = zip(values, ids.tolist(), strict=True)
             again = [
                 n for value, n in pairs if value is not None and first.setdefault(value, n) != n
@@ -186,5 +201,7 @@ class _Audit:
                 ids = sorted(number for numbers in found.values() for number in numbers)
                 where = f"{counted(len(ids), 'feature')}, FID {examples(ids)}"
                 yield misfit(rule, self.match, list(found), where)
-        for (name, severity, what, remedy), ids in self.faults.items():
-            yield Problem(name, f"{what}: {len(ids):,} (FID {examples(ids)}). {remedy}", severity)
+        for (name, severity, what, remedy), faulty in self.faults.items():
+            yield Problem(
+                name, f"{what}: {len(faulty):,} (FID {examples(faulty)}). {remedy}", severity
+            )

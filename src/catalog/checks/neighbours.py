@@ -4,11 +4,11 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import shapely
 
+from catalog.model.arrays import Floats, Integers, Mask, Shapes
 from catalog.scanner.features import Source
 
 SLIVER = 0.01  # square metres of overlap that rounding of coordinates can explain
@@ -22,7 +22,9 @@ class Neighbours:
     enclosed: set[int] = field(default_factory=set)  # of the small: those with no free edge
 
 
-def compare(source: Source, ids: Any, bounds: Any, small: set[int], sliver: float) -> Neighbours:
+def compare(
+    source: Source, ids: Integers, bounds: Floats, small: set[int], sliver: float
+) -> Neighbours:
     """Find overlaps above `sliver`, and which of the `small` features have no free edge."""
     placed = np.isfinite(bounds[:, 0])
     ids, bounds = ids[placed], bounds[placed]
@@ -53,7 +55,7 @@ def compare(source: Source, ids: Any, bounds: Any, small: set[int], sliver: floa
     return found
 
 
-def _districts(bounds: Any, size: int) -> Iterator[Any]:
+def _districts(bounds: Floats, size: int) -> Iterator[Integers]:
     """Positions of features that lie together: strips from west to east, cut south to north."""
     if not len(bounds):
         return
@@ -63,16 +65,15 @@ def _districts(bounds: Any, size: int) -> Iterator[Any]:
         yield from map(np.sort, np.array_split(ordered, math.ceil(len(strip) / size)))
 
 
-def _overlapping(these: Any, those: Any, sliver: float) -> Any:
-    hit = shapely.relate_pattern(these, those, "T********")
+def _overlapping(these: Shapes, those: Shapes, sliver: float) -> Mask:
+    hit: Mask = shapely.relate_pattern(these, those, "T********")
     hit[hit] = shapely.area(shapely.intersection(these[hit], those[hit])) > sliver
     return hit
 
 
-def _shared_edges(these: Any, those: Any, sliver: float) -> Any:
+def _shared_edges(these: Shapes, those: Shapes, sliver: float) -> Floats:
     """How much of each outline runs along the other polygon, give or take rounding."""
     margin = math.sqrt(sliver) / 100
     near = shapely.intersection(those, shapely.buffer(shapely.envelope(these), 100 * margin))
-    return shapely.length(
-        shapely.intersection(shapely.boundary(these), shapely.buffer(near, margin))
-    )
+    along = shapely.intersection(shapely.boundary(these), shapely.buffer(near, margin))
+    return np.asarray(shapely.length(along))

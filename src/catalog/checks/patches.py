@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from itertools import product
-from typing import Any
 
 import numpy as np
+from rasterio.io import DatasetReader
 from rasterio.windows import Window
 from scipy import ndimage
 
 from catalog.checks.problems import Problem, examples
+from catalog.model.arrays import Integers
 from catalog.model.facts import Raster
 from catalog.products.model import Layer, PatchRule
 from catalog.scanner.raster import open_raster
@@ -42,7 +43,9 @@ def problems(workspace: Workspace, raster: Raster, layer: Layer) -> Iterator[Pro
             yield Problem("spec.mmu", message)
 
 
-def _small(source: Any, top: int, left: int, rule: PatchRule, outside: list[Any]) -> Any:
+def _small(
+    source: DatasetReader, top: int, left: int, rule: PatchRule, outside: list[int | str]
+) -> Integers:
     """The first cell of each small patch that begins in this window.
 
     The halo is as wide as the unit, so a patch that reaches its edge from here is large enough.
@@ -59,5 +62,5 @@ def _small(source: Any, top: int, left: int, rule: PatchRule, outside: list[Any]
         small[labels[ndimage.binary_dilation(beyond)]] = False
     cells = np.flatnonzero(small[labels])
     firsts = cells[np.unique(labels.ravel()[cells], return_index=True)[1]]
-    found = np.column_stack(np.divmod(firsts, values.shape[1])) + start
+    found: Integers = np.column_stack(np.divmod(firsts, values.shape[1])) + start
     return found[((found >= (top, left)) & (found < (top + SIDE, left + SIDE))).all(axis=1)]

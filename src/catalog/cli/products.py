@@ -4,11 +4,11 @@ import json
 import textwrap
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
 from catalog.config.limits import Limits
 from catalog.io.text import suggest
 from catalog.model.findings import UsageError
+from catalog.model.json_types import JsonObject
 from catalog.pipeline.inventory import CONFIG, configure
 from catalog.products.loading import Product
 
@@ -43,11 +43,11 @@ def lines(wanted: str | None, config: Path | None, as_json: bool) -> Iterator[st
             )
 
 
-def _keys(product: Product) -> dict[str, Any]:
+def _keys(product: Product) -> JsonObject:
     return product.layer.model_dump(mode="json", exclude_defaults=True, exclude=_UNSHOWN)
 
 
-def _brief(value: Any) -> str:
+def _brief(value: object) -> str:
     if isinstance(value, dict):
         return "; ".join(f"{key}: {_brief(each)}" for key, each in value.items())
     return ", ".join(map(_brief, value)) if isinstance(value, list) else str(value)

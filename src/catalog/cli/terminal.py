@@ -8,12 +8,15 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from itertools import groupby
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 import typer
 
 from catalog.io.text import counted, printable
 from catalog.model.findings import Finding, Report
+
+if TYPE_CHECKING:
+    from rich.progress import Progress, TaskID
 
 _COLORS = {"error": "red", "warning": "yellow", "info": "blue"}
 _SHOWN = 10
@@ -22,8 +25,8 @@ _SHOWN = 10
 @contextmanager
 def progress() -> Iterator[Callable[[str, int, int], None]]:
     """A bar for each stage, on a terminal only."""
-    bars: dict[str, Any] = {}
-    display: Any = None
+    bars: dict[str, TaskID] = {}
+    display: Progress | None = None
 
     def advance(stage: str, done: int, total: int) -> None:
         nonlocal display

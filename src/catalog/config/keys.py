@@ -3,14 +3,22 @@
 import re
 from collections.abc import Callable, Iterable
 from functools import partial
-from typing import Annotated, Any, Self, TypeVar
+from typing import Annotated, Self, TypeVar
 
-from pydantic import AfterValidator, BeforeValidator, PositiveInt, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    GetJsonSchemaHandler,
+    PositiveInt,
+    model_validator,
+)
+from pydantic_core import CoreSchema
 
 from catalog.config.toml_file import Model
 from catalog.io.text import suggest
 from catalog.model import dates, vocabulary
 from catalog.model.about import About, Keywords, Party, Term
+from catalog.model.json_types import JsonObject
 
 COMMON_LICENSES = (
     "CC-BY-4.0", "CC-BY-SA-4.0", "CC-BY-NC-4.0", "CC-BY-ND-4.0", "CC0-1.0", "ODbL-1.0",
@@ -67,7 +75,7 @@ def _email(text: str) -> str:
     return text
 
 
-def _color(value: Any) -> str:
+def _color(value: object) -> str:
     if isinstance(value, list) and len(value) == 3 and all(v in range(256) for v in value):
         return bytes(map(int, value)).hex()
     if isinstance(value, str) and re.fullmatch(r"#?[0-9a-fA-F]{6}", value.strip()):
@@ -75,14 +83,16 @@ def _color(value: Any) -> str:
     raise ValueError(f'{value!r} is not a colour. Write "#rrggbb" or [red, green, blue].')
 
 
-def _listed(value: Any) -> Any:
+def _listed(value: object) -> list[object]:
     values = value if isinstance(value, list | tuple) else [value]
     return [v for v in values if not isinstance(v, str) or v.strip()]
 
 
 class _OneOrMany:
     @staticmethod
-    def __get_pydantic_json_schema__(schema: Any, handler: Any) -> dict[str, Any]:
+    def __get_pydantic_json_schema__(
+        schema: CoreSchema, handler: GetJsonSchemaHandler
+    ) -> JsonObject:
         listed = handler(schema)
         return {"anyOf": [listed, listed["items"]]}
 

@@ -3,13 +3,14 @@
 import codecs
 import re
 from fnmatch import fnmatchcase
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 from urllib.parse import quote, urlsplit
 
 from pydantic import AfterValidator, BeforeValidator
 
 from catalog.config.keys import Color, DescriptiveKeys, Many, Text, one_of
 from catalog.config.toml_file import Model
+from catalog.model.json_types import JsonObject
 
 
 def folder_url(text: str) -> str:
@@ -26,7 +27,7 @@ def folder_url(text: str) -> str:
     return f"{url.scheme}://{url.netloc.lower()}{quote(url.path.rstrip('/'), safe='/%:@')}/"
 
 
-def _crs(value: Any) -> str:
+def _crs(value: object) -> str:
     from pyproj import CRS
     from pyproj.exceptions import CRSError
 
@@ -53,7 +54,7 @@ class ClassKeys(Model):
     color: Color | None = None
 
 
-def _classes(given: Any) -> Any:
+def _classes(given: object) -> object:
     """Accept a table by value as well as a list of tables."""
     if not isinstance(given, dict):
         return given
@@ -65,7 +66,7 @@ def _classes(given: Any) -> Any:
 
 
 _ClassList = tuple[ClassKeys, ...]
-_ClassInput = _ClassList | dict[str, str | dict[str, Any]]
+_ClassInput = _ClassList | dict[str, str | JsonObject]
 
 
 class Settings(DescriptiveKeys):

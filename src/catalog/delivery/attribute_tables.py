@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import NamedTuple
 
 from catalog.delivery.sidecars import Row, Table
 from catalog.io.text import decode
@@ -23,7 +23,15 @@ _COLUMNS = {
 }
 
 
-def number(cell: Any) -> float | None:
+class Heading(NamedTuple):
+    """A column of a delivered table."""
+
+    name: str
+    usage: str  # GDAL's code
+    is_text: bool
+
+
+def number(cell: object) -> float | None:
     """A cell as a finite number, with a decimal point or comma; else None."""
     try:
         value = float(str(cell).replace(",", "."))
@@ -35,21 +43,21 @@ def number(cell: Any) -> float | None:
 def interpret(
     path: str,
     band: int,
-    columns: Sequence[tuple[str, str, bool]],
-    cells: Sequence[Sequence[Any]],
+    columns: Sequence[Heading],
+    cells: Sequence[Sequence[object]],
     first: float = 0,
 ) -> Table:
     """Read a table's rows by what its columns hold.
 
-    Columns are (name, usage, is text). Without a value column, row n is `first + n`.
+    Without a value column, row n is `first + n`.
     """
     at: dict[str, int] = {}
     for meaning, (pattern, usages) in _COLUMNS.items():
-        fitting = [i for i, column in enumerate(columns) if column[2] == (meaning == "name")]
-        named = [i for i in fitting if re.fullmatch(pattern, columns[i][0], re.I)]
-        used = [i for i in fitting if columns[i][1] in usages]
+        fitting = [i for i, column in enumerate(columns) if column.is_text == (meaning == "name")]
+        named = [i for i in fitting if re.fullmatch(pattern, columns[i].name, re.I)]
+        used = [i for i in fitting if columns[i].usage in usages]
         last_resort = fitting if meaning == "name" else []
-        if found := (used + named + [i for i in last_resort if columns[i][0] != "DU_ID"]):
+        if found := (used + named + [i for i in last_resort if columns[i].name != "DU_ID"]):
             at[meaning] = found[0]
     if "value" not in at and any(usage in ("3", "4") for _, usage, _ in columns):
         cells = []  # Rows that stand for ranges name no class.

@@ -5,11 +5,15 @@ import shutil
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Literal
 
 from catalog.config.limits import Limits
 from catalog.io import storage
 from catalog.model.findings import CatalogError, DataError
+
+if TYPE_CHECKING:
+    from obstore import GetResult
+    from obstore.store import ObjectStore
 
 Format = Literal["geotiff", "shapefile", "geopackage"]
 CHANGED = "changed while it was being read. Run again once it is complete."
@@ -86,13 +90,13 @@ class File:
         if version != self.version:
             raise DataError(f'"{self.name}" {CHANGED}', "data.changed")
 
-    def _get(self) -> Any:
+    def _get(self) -> "GetResult":
         scheme, _, bucket, key = self.location.split("/", 3)
         return _bucket(f"{scheme}//{bucket}", storage.environment()).get(key)
 
 
 @cache
-def _bucket(url: str, _environment: object) -> Any:
+def _bucket(url: str, _environment: object) -> "ObjectStore":
     return storage.open_store(url)
 
 

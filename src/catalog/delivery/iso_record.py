@@ -3,7 +3,7 @@
 import re
 import warnings
 from contextlib import suppress
-from typing import Any
+from typing import TYPE_CHECKING
 
 from lxml import etree
 
@@ -15,6 +15,9 @@ from catalog.model import dates, vocabulary
 from catalog.model.about import About, Identifier, Keywords, Party, Restriction, Term, Thesaurus
 from catalog.model.facts import Box
 from catalog.model.findings import DataError, Finding
+
+if TYPE_CHECKING:
+    from owslib.iso import CI_ResponsibleParty
 
 _ID = "gmd:identificationInfo[1]/*"
 _CITATION = f"{_ID}/gmd:citation/*"
@@ -235,7 +238,7 @@ def _license(conditions: tuple[Term, ...]) -> str | None:
     return "other" if conditions else None
 
 
-def _parties(found: list[Any]) -> tuple[Party, ...]:
+def _parties(found: "list[CI_ResponsibleParty]") -> tuple[Party, ...]:
     parties = []
     for party in found:
         url = party.onlineresource.url if party.onlineresource else None

@@ -152,7 +152,7 @@ def _objects(url: str, single: bool, *, deep: bool) -> list[File]:
         if single:
             found = [probe.head(name)]
         elif not deep:
-            found = probe.list_with_delimiter()["objects"]
+            found = list(probe.list_with_delimiter()["objects"])
         else:
             next(iter(probe.list(chunk_size=1)), None)
             found = [meta for page in storage.open_store(folder).list() for meta in page]

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 
 from lxml import etree
 
-from catalog.delivery.attribute_tables import interpret, number
+from catalog.delivery.attribute_tables import Heading, interpret, number
 from catalog.delivery.sidecars import StoredStatistics, Table
-from catalog.io.xmlio import Element, find, text
+from catalog.io.xmlio import Element, find, remove, text
 from catalog.model.about import Style
 from catalog.model.facts import Transform
 from catalog.model.findings import DataError
@@ -69,7 +69,7 @@ def read_pam(root: Element, path: str) -> Pam:
         pam.statistics += stored_statistics(items, path, index, _histogram_total(band))
     for measured in _MEASURED:
         for node in find(root, measured):
-            node.getparent().remove(node)
+            remove(node)
     pam.rest = etree.tostring(root, encoding="unicode")
     return pam
 
@@ -93,7 +93,7 @@ def _histogram_total(band: Element) -> int | None:
 
 def _table(node: Element, path: str, band: int) -> Table:
     columns = [
-        (text(each, "Name") or "", text(each, "Usage") or "0", text(each, "Type") == "2")
+        Heading(text(each, "Name") or "", text(each, "Usage") or "0", text(each, "Type") == "2")
         for each in find(node, "FieldDefn")
     ]
     cells = [[cell.text for cell in row.iterfind("F")] for row in node.iterfind("Row")]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from catalog.geo.crs import Floats
+from catalog.model.arrays import Floats, Mask
 
 _WAVES = 160
 
@@ -19,7 +19,7 @@ def noise(x: Floats, y: Floats, size: float, detail: float = 60) -> Floats:
     return np.asarray(0.5 + 0.2 * waves / np.linalg.norm(weight))
 
 
-def is_sea(x: Floats, y: Floats) -> Floats:
+def is_sea(x: Floats, y: Floats) -> Mask:
     """Which cells of a grid lie in the sea."""
     inland = np.add.outer(3.275e6 - y, 0.3 * (4.55e6 - x)) / 60_000
     return np.asarray(inland + noise(x, y, 16_000, 20) < 0.5)

@@ -1,7 +1,6 @@
 """A conforming synthetic raster of any product."""
 
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import rasterio
@@ -9,6 +8,7 @@ import rasterio
 from catalog.demo import landscape
 from catalog.describe.classes import specified
 from catalog.io import disk
+from catalog.model.arrays import Floats, Pixels
 from catalog.products.match import Match
 
 SAMPLES = 1000  # Finer grids repeat each sample, which also keeps them above any mapping unit.
@@ -24,7 +24,11 @@ def write(target: Path, match: Match) -> None:
     step = max(-(-width // SAMPLES), *(int(rule.pixels**0.5) + 1 for rule in layer.patches), 1)
     x = left + cell * np.arange(0, width, step)
     y = top - cell * np.arange(0, height, step)
-    values = _paint(x, y, match).repeat(step, 0).repeat(step, 1)[:height, :width]
+    values = (
+        _paint(x.astype(float), y.astype(float), match)
+        .repeat(step, 0)
+        .repeat(step, 1)[:height, :width]
+    )
     profile = {"width": width, "height": height, "count": 1, "dtype": "uint8", "nodata": 255}
     placement = {
         "crs": f"EPSG:{match.epsg}",
@@ -39,7 +43,7 @@ def write(target: Path, match: Match) -> None:
         file.write(values, 1)
 
 
-def _paint(x: Any, y: Any, match: Match) -> Any:
+def _paint(x: Floats, y: Floats, match: Match) -> Pixels:
     classes = specified(match.layer)
     shown = np.array([c.value for c in classes if not (c.outside or c.background)], np.uint8)
     if not match.tile_box:
@@ -50,7 +54,7 @@ def _paint(x: Any, y: Any, match: Match) -> Any:
         level = (landscape.noise(x, y, 11_000) - 0.49 + growth) * 3.2
     # Few classes form regions of their own; a ramp follows the level.
     share = level if len(shown) > 9 else (landscape.noise(x, y, 17_000) - 0.2) / 0.6
-    values = shown[(share * len(shown)).clip(0, len(shown) - 1).astype(int)]
+    values: Pixels = shown[(share * len(shown)).clip(0, len(shown) - 1).astype(int)]
     for each in classes:
         if each.background:
             values[level < 0] = each.value

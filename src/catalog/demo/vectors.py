@@ -1,15 +1,17 @@
 """A conforming synthetic polygon layer of any product."""
 
 from pathlib import Path
-from typing import Any
 
 import fiona
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry as Geometry
 
 from catalog.demo import landscape
 from catalog.demo.rasters import VALLEY
 from catalog.describe.classes import specified
+from catalog.model.facts import Value
+from catalog.model.json_types import JsonObject
 from catalog.products.match import Match
 from catalog.products.model import FieldRule, Layer
 
@@ -29,7 +31,7 @@ def write(target: Path, match: Match) -> None:
         )
 
 
-def _parcels(layer: Layer) -> list[tuple[Any, dict[str, Any]]]:
+def _parcels(layer: Layer) -> list[tuple[Geometry, JsonObject]]:
     """Fields along a river, which has the class whose colour is bluest."""
     left, bottom, right, top = VALLEY
     x = np.linspace(left, right, 300)
@@ -57,7 +59,7 @@ def _parcels(layer: Layer) -> list[tuple[Any, dict[str, Any]]]:
     return [(water, {layer.class_field: bluest.value}), *land]
 
 
-def _elements(layer: Layer) -> list[tuple[Any, dict[str, Any]]]:
+def _elements(layer: Layer) -> list[tuple[Geometry, JsonObject]]:
     """A few rectangles of a legal size for each kind of element."""
     found = []
     for row, rule in enumerate(layer.sizes):
@@ -65,7 +67,7 @@ def _elements(layer: Layer) -> list[tuple[Any, dict[str, Any]]]:
         length, width = 1.5 * (rule.min_length or side), 0.6 * (rule.max_width or side)
         for column in range(6):
             x, y = VALLEY[0] + 1.2 * length * column, VALLEY[1] + 200 * row
-            given: dict[str, Any] = {
+            given: JsonObject = {
                 name: codes[column % len(codes)] for name, codes in rule.when.items()
             }
             given |= {rule.length_field: length} if rule.length_field else {}
@@ -73,20 +75,22 @@ def _elements(layer: Layer) -> list[tuple[Any, dict[str, Any]]]:
     return found
 
 
-def _row(match: Match, number: int, shape: Any, given: dict[str, Any]) -> dict[str, Any]:
+def _row(match: Match, number: int, shape: Geometry, given: JsonObject) -> JsonObject:
     row = dict(given)
     for rule in match.layer.fields:
         row.setdefault(rule.name, _value(rule, match, number, shape, row))
     return row
 
 
-def _value(rule: FieldRule, match: Match, number: int, shape: Any, row: dict[str, Any]) -> Any:
+def _value(
+    rule: FieldRule, match: Match, number: int, shape: Geometry, row: JsonObject
+) -> Value | None:
     if rule.unique:
         return number
     if rule.equals:
         return match.fill(rule.equals)
     if rule.square_metres:
-        return shape.area / rule.square_metres
+        return float(shape.area) / rule.square_metres
     if rule.describes:
         return rule.labels[row[rule.describes]] or None
     if rule.parent:

@@ -5,7 +5,6 @@ import re
 import zlib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from catalog.config.settings import Settings
 from catalog.delivery.sidecars import Sidecars
@@ -26,10 +25,10 @@ _NO_STYLE = Style()
 
 @dataclass(frozen=True)
 class _Styles:
-    given: Mapping[Any, Style]
-    delivered: Mapping[Any, Style]
-    rules: Mapping[Any, ClassRule]
-    embedded: Mapping[Any, str]
+    given: Mapping[Value, Style]
+    delivered: Mapping[Value, Style]
+    rules: Mapping[Value, ClassRule]
+    embedded: Mapping[Value, str]
 
     def classify(self, value: Value, is_nodata: bool = False) -> Class:
         given, delivered = (s.get(value, _NO_STYLE) for s in (self.given, self.delivered))
@@ -41,33 +40,33 @@ class _Styles:
             or delivered.color
             or (rule and rule.fixed_color(value))
             or self.embedded.get(value)
-            or (rule and _between(rule, value))
+            or (rule and isinstance(value, int) and _between(rule, value))
             or ("000000" if outside else _distinct(value))
         )
         name = name or ("no data" if outside else None)
         return Class(value, name, color, bool(rule and rule.background), outside)
 
-    def listed(self) -> set[Any]:
+    def listed(self) -> set[Value]:
         """The classes that get a row even when they are empty."""
         if self.rules:
             return {value for value, rule in self.rules.items() if not rule.tolerated}
         return {*self.given, *(value for value, style in self.delivered.items() if style.name)}
 
 
-def _rules(layer: Layer | None) -> dict[Any, ClassRule]:
+def _rules(layer: Layer | None) -> dict[Value, ClassRule]:
     return {value: rule for rule in (layer.classes if layer else ()) for value in rule.values}
 
 
-def _given(settings: Settings, kind: type) -> dict[Any, Style]:
+def _given(settings: Settings, kind: type) -> dict[Value, Style]:
     """The `classes` key. TOML cannot say whether the key 1 is a number or text; the data can."""
-    styles: dict[Any, Style] = {}
+    styles: dict[Value, Style] = {}
     for each in settings.classes:
         if kind is str or re.fullmatch(r"-?\d+", str(each.value)):
             styles[kind(each.value)] = Style(each.name, each.color)
     return styles
 
 
-def _between(rule: ClassRule, value: Any) -> str | None:
+def _between(rule: ClassRule, value: int) -> str | None:
     known = rule.guides | rule.stops
     if not known:
         return None
@@ -98,9 +97,9 @@ def of_raster(
     for index, band in enumerate(raster.bands, 1):
         styles = _Styles(
             _given(settings, int) if index == 1 else {},
-            sidecars.styles.get(index, {}),
+            dict(sidecars.styles.get(index, {}).items()),
             _rules(layer) if index == 1 else {},
-            band.colors,
+            dict(band.colors.items()),
         )
         demanded = bool(styles.given) or (index == 1 and settings.classified is True)
         if band.counts is None or band.areas is None:
@@ -135,7 +134,9 @@ def of_vector(vector: Vector, settings: Settings, layer: Layer | None) -> Iterab
         return
     own = layer and (layer.class_field or "").casefold() == field.name.casefold()
     kind = str if isinstance(field.values[0].value, str) else int
-    rules = {v: rule for v, rule in _rules(layer if own else None).items() if isinstance(v, kind)}
+    rules: dict[Value, ClassRule] = {
+        v: rule for v, rule in _rules(layer if own else None).items() if isinstance(v, kind)
+    }
     styles = _Styles(_given(settings, kind), {}, rules, {})
     shares = {share.value: share for share in field.values}
     values = sorted({*shares, *styles.listed()})

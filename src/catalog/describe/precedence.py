@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import fields, replace
-from typing import Any
 
 from catalog.model import dates
 from catalog.model.about import About, Keywords, Quality, Term, Thesaurus
 from catalog.model.facts import Facts
+from catalog.model.json_types import JsonObject
 from catalog.model.vocabulary import OPEN_ACCESS
 from catalog.products.match import Match
 
@@ -17,7 +17,7 @@ _JOINED = ("notes", "quality", "links", "restrictions")
 def merge(given: About, *others: About) -> About:
     """Merge descriptions: the first that has a key wins, but keywords and restrictions add up."""
     sources = (given, *others)
-    keys: dict[str, Any] = {}
+    keys: JsonObject = {}
     for field in fields(About):
         values = [getattr(source, field.name) for source in sources]
         if field.name in _JOINED:

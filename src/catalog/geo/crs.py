@@ -6,14 +6,13 @@ from contextlib import suppress
 from functools import cache
 
 import numpy as np
-from numpy.typing import NDArray
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
+from catalog.model.arrays import Floats
 from catalog.model.facts import Crs
 from catalog.model.findings import DataError
 
-Floats = NDArray[np.float64]
 REMEDY = 'Give the right one with the `crs` key in catalog.toml, such as crs = "EPSG:25832".'
 
 

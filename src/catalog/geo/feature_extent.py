@@ -1,18 +1,17 @@
 """The WGS 84 extent of features, transforming only those that can decide it."""
 
-from typing import Any
-
 import numpy as np
 import shapely
 
-from catalog.geo.crs import Floats, degrees_per_unit, misfit, to_lonlat, wrap
+from catalog.geo.crs import degrees_per_unit, misfit, to_lonlat, wrap
 from catalog.geo.measure import single_parts, vertices
+from catalog.model.arrays import Floats, Mask, Shapes
 from catalog.model.facts import Box, Crs
 
 _GROUP = 32
 
 
-def lonlat_boxes(shapes: Any, bounds: Floats, crs: Crs) -> list[Box]:
+def lonlat_boxes(shapes: Shapes, bounds: Floats, crs: Crs) -> list[Box]:
     """A few boxes that together cover the geometries, none of which may be empty."""
     if crs.metres is None:
         reach = np.abs(bounds).max(axis=0) * degrees_per_unit(crs.wkt)
@@ -31,19 +30,19 @@ def lonlat_boxes(shapes: Any, bounds: Floats, crs: Crs) -> list[Box]:
     return [_around(_part_boxes(shapes[chosen], crs))]
 
 
-def _outermost(bounds: Floats, crs: Crs) -> Any:
+def _outermost(bounds: Floats, crs: Crs) -> Mask | None:
     """Which rectangles may hold an extreme. None near a pole or 180°, where corners mislead."""
     lon, lat = to_lonlat(crs, bounds[:, [0, 0, 2, 2]].T.copy(), bounds[:, [1, 3, 1, 3]].T.copy())
     if np.isnan(lon).any() or np.ptp(lon) > 90 or np.abs(lat).max() > 85:
         return None
-    outer = np.zeros(len(bounds), bool)
+    outer: Mask = np.zeros(len(bounds), bool)
     margin = np.maximum(np.ptp(lon, axis=0), np.ptp(lat, axis=0)) / 2
     for values in (lon, -lon, lat, -lat):
         outer |= values.max(axis=0) + margin >= (values.min(axis=0) - margin).max()
     return outer
 
 
-def _part_boxes(shapes: Any, crs: Crs) -> Floats:
+def _part_boxes(shapes: Shapes, crs: Crs) -> Floats:
     parts, _ = single_parts(shapes)
     is_polygon = shapely.get_dimensions(parts) == 2
     parts = np.where(is_polygon, shapely.get_exterior_ring(parts), parts)

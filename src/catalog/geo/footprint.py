@@ -1,24 +1,17 @@
 """Turn an area of a map into a WGS 84 box and geometry that cover it."""
 
 import json
-from typing import Any
 
 import numpy as np
 import shapely
+from shapely.geometry.base import BaseGeometry as Geometry
 
 from catalog.geo import boxes
-from catalog.geo.crs import (
-    Floats,
-    degrees_per_unit,
-    from_lonlat,
-    is_cylindrical,
-    misfit,
-    to_lonlat,
-    wrap,
-)
+from catalog.geo.crs import degrees_per_unit, from_lonlat, is_cylindrical, misfit, to_lonlat, wrap
+from catalog.model.arrays import Floats, Mask
 from catalog.model.facts import Box, Crs, Footprint
+from catalog.model.json_types import JsonObject
 
-Geometry = Any
 DECIMALS = 7  # about a centimetre
 TOLERANCE = 1e-4  # of the footprint's size
 
@@ -52,7 +45,7 @@ def of_box(box: Box) -> Footprint:
     return Footprint(box=box, geometry=_geojson(_rectangles(box)))
 
 
-def of_cells(occupied: Any, x_edges: Floats, y_edges: Floats) -> Geometry:
+def of_cells(occupied: Mask, x_edges: Floats, y_edges: Floats) -> Geometry:
     """The union of the true cells of a grid."""
     steps = np.diff(np.pad(occupied, ((0, 0), (1, 1))).astype(np.int8), axis=1)
     (rows, starts), (_, ends) = np.nonzero(steps == 1), np.nonzero(steps == -1)
@@ -73,7 +66,7 @@ def _polygons(geometry: Geometry) -> list[Geometry]:
     return [part for part in parts if part.area > 0]
 
 
-def _geojson(geometry: Geometry) -> dict[str, Any]:
+def _geojson(geometry: Geometry) -> JsonObject:
     parts = [
         [np.round(shapely.get_coordinates(ring), DECIMALS).tolist() for ring in rings]
         for rings in map(shapely.get_rings, shapely.orient_polygons(_polygons(geometry)))
@@ -172,7 +165,7 @@ def _sample(shape: Geometry, crs: Crs) -> Geometry:
             raise misfit(crs)
         padded = np.pad(cells, 1)
         grown = np.lib.stride_tricks.sliding_window_view(padded, (3, 3)).any(axis=(2, 3))
-        cover = of_cells(grown, lons, lats)
+        cover = of_cells(np.asarray(grown), lons, lats)
         box = boxes.enclose(part.bounds for part in _polygons(cover))
     return cover
 

@@ -1,12 +1,11 @@
 """True areas and lengths: from the map where it is faithful, else on the WGS 84 ellipsoid."""
 
-from typing import Any
-
 import numpy as np
 import shapely
 from pyproj import Geod
 
-from catalog.geo.crs import Floats, degrees_per_unit, to_lonlat, wrap
+from catalog.geo.crs import degrees_per_unit, to_lonlat, wrap
+from catalog.model.arrays import Floats, Integers, Shapes
 from catalog.model.facts import Basis, Box, Crs, Transform
 
 FAITHFUL = 0.01  # Within this, map figures are the ones that a producer and any GIS would state.
@@ -74,7 +73,7 @@ def _stretch(lattice: Floats, size: int) -> Floats:
     return np.asarray(lattice[below] + rise[below] * (at - below)[:, None])
 
 
-def areas(shapes: Any, crs: Crs, on: Basis) -> Floats:
+def areas(shapes: Shapes, crs: Crs, on: Basis) -> Floats:
     """Square metres of each geometry; 0 for one that is missing."""
     if on == "map" and crs.metres:
         return np.asarray(np.nan_to_num(shapely.area(shapes)) * crs.metres**2)
@@ -90,7 +89,7 @@ def areas(shapes: Any, crs: Crs, on: Basis) -> Floats:
     return np.bincount(owners[polygon], np.where(outer, area, -area), len(shapes)).astype(float)
 
 
-def lengths(shapes: Any, crs: Crs, on: Basis) -> Floats:
+def lengths(shapes: Shapes, crs: Crs, on: Basis) -> Floats:
     """Metres of the lines in each geometry."""
     parts, owners = single_parts(shapes)
     is_line = shapely.get_dimensions(parts) == 1
@@ -104,7 +103,7 @@ def lengths(shapes: Any, crs: Crs, on: Basis) -> Floats:
     return np.bincount(owners, metres, len(shapes)).astype(float)
 
 
-def single_parts(shapes: Any) -> tuple[Any, Any]:
+def single_parts(shapes: Shapes) -> tuple[Shapes, Integers]:
     """Points, lines and polygons, with the position of the geometry that each came from."""
     owners = np.arange(len(shapes))
     while (shapely.get_type_id(shapes) > 3).any():
@@ -113,7 +112,7 @@ def single_parts(shapes: Any) -> tuple[Any, Any]:
     return shapes, owners
 
 
-def vertices(shapes: Any, crs: Crs, metres: float) -> tuple[Floats, Floats, Any]:
+def vertices(shapes: Shapes, crs: Crs, metres: float) -> tuple[Floats, Floats, Integers]:
     """Longitude, latitude and owner of the vertices, with more added on long edges."""
     step = metres / (crs.metres or 111_000 * degrees_per_unit(crs.wkt))
     # A wrong CRS can make edges of absurd length; that must not exhaust memory.

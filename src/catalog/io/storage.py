@@ -7,10 +7,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 from urllib.parse import unquote, urlsplit
 
 from catalog.model.findings import CatalogError, UsageError
+from catalog.model.json_types import JsonObject
+
+if TYPE_CHECKING:
+    from obstore.store import ObjectStore
 
 _AMBIENT_AWS = (
     "AWS_WEB_IDENTITY_TOKEN_FILE",
@@ -48,7 +52,7 @@ def means_url(given: str) -> bool:
     return is_url(given)
 
 
-def open_store(url: str, profile: str | None = None, *, probe: bool = False) -> Any:
+def open_store(url: str, profile: str | None = None, *, probe: bool = False) -> "ObjectStore":
     """The store at a URL or folder. With `probe` it gives up within seconds."""
     from obstore.store import AzureStore, GCSStore, LocalStore, S3Store
 
@@ -61,7 +65,7 @@ def open_store(url: str, profile: str | None = None, *, probe: bool = False) -> 
             f"That {scheme}:// address cannot be used. Give s3://BUCKET/PREFIX, gs://…, az://… "
             "or a folder, and credentials in the environment."
         )
-    options: dict[str, Any] = {
+    options: JsonObject = {
         "prefix": prefix.strip("/") or None,
         "client_options": {
             "allow_http": True,  # only ever used if the endpoint that was given says http://
@@ -84,17 +88,17 @@ def as_folder(url: str) -> str:
     return unquote(urlsplit(url).path) if url.startswith("file://") else url
 
 
-def endpoint(store: Any) -> str:
+def endpoint(store: "ObjectStore") -> str:
     """What tells one server's `s3://bucket` from another's."""
     config = getattr(store, "config", {})
     return str(config.get("endpoint") or config.get("account_name") or "")
 
 
-def _aws(profile: str | None) -> dict[str, Any]:
+def _aws(profile: str | None) -> JsonObject:
     environ = os.environ
     keyed = not profile and bool(environ.get("AWS_ACCESS_KEY_ID"))
     saved = {} if keyed else _profile(profile or environ.get("AWS_PROFILE"))
-    found: dict[str, Any] = {
+    found: JsonObject = {
         "endpoint": environ.get("AWS_ENDPOINT_URL_S3")
         or environ.get("AWS_ENDPOINT_URL")
         or saved.get("endpoint_url"),

@@ -1,14 +1,14 @@
 """The one place where XML is parsed: any encoding, no entities, no DTD, no network."""
 
 import re
-from typing import Any
+from typing import TypeAlias
 
 from lxml import etree
 
 from catalog.io.text import decode
 from catalog.model.findings import DataError
 
-Element = Any
+Element: TypeAlias = etree._Element
 NAMESPACES = {
     "gmd": "http://www.isotc211.org/2005/gmd",
     "gco": "http://www.isotc211.org/2005/gco",
@@ -43,17 +43,24 @@ def parse_leniently(data: bytes) -> tuple[Element, int | None]:
     return parse(text.encode()), guessed
 
 
-def find(element: Element, path: str) -> list[Any]:
+def find(element: Element, path: str) -> list[Element]:
     """The elements at an XPath."""
     return list(element.xpath(path, namespaces=NAMESPACES))
 
 
 def texts(element: Element, path: str) -> list[str]:
     """The trimmed, non-empty texts of the elements or attributes at `path`."""
-    found = (n if isinstance(n, str) else "".join(n.itertext()) for n in find(element, path))
+    nodes = element.xpath(path, namespaces=NAMESPACES)
+    found = (n if isinstance(n, str) else "".join(n.itertext()) for n in nodes)
     return [str(text).strip() for text in found if text.strip()]
 
 
 def text(element: Element, path: str) -> str | None:
     """The first of `texts`, if there is one."""
     return next(iter(texts(element, path)), None)
+
+
+def remove(element: Element) -> None:
+    """Take an element out of its parent."""
+    if (parent := element.getparent()) is not None:
+        parent.remove(element)

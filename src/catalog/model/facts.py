@@ -1,14 +1,16 @@
 """What the scanner measured. Frozen and serialisable; unknown is `None`."""
 
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Literal
 
 from catalog.model.findings import Report
+from catalog.model.json_types import JsonObject
 
 Box = tuple[float, float, float, float]  # west, south, east, north; west > east across 180°
 Transform = tuple[float, float, float, float, float, float]  # in the order of `proj:transform`
 Number = int | float
 Value = int | float | str
+NoData = Number | Literal["nan", "inf", "-inf"]
 Basis = Literal["map", "ellipsoid"]
 
 
@@ -33,7 +35,7 @@ class Footprint:
     """An extent in WGS 84, as a box and as GeoJSON."""
 
     box: Box
-    geometry: dict[str, Any]
+    geometry: JsonObject
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,7 +63,7 @@ class Band:
     """One band of a raster."""
 
     data_type: str
-    nodata: Number | Literal["nan", "inf", "-inf"] | None
+    nodata: NoData | None
     scale: float
     offset: float
     unit: str | None

@@ -6,7 +6,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
+
+from catalog.model.json_types import JsonObject
 
 Severity = Literal["error", "warning", "info"]
 SEVERITIES: tuple[Severity, ...] = ("error", "warning", "info")
@@ -24,9 +26,9 @@ class Finding:
     line: int | None = None
     others: tuple["Finding", ...] = ()
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> JsonObject:
         """The finding as `--json` prints it."""
-        found: dict[str, Any] = {
+        found: JsonObject = {
             "rule": self.rule,
             "severity": self.severity,
             "path": self.path,
@@ -58,7 +60,7 @@ class Report:
         """Whether there is no error. Warnings are allowed."""
         return not self.summary["errors"]
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> JsonObject:
         """The report as `--json` prints it."""
         return {"summary": self.summary, "findings": [f.to_dict() for f in self.findings]}
 

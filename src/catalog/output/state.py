@@ -5,17 +5,17 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from catalog.io import disk
 from catalog.model.findings import CatalogError, UsageError
+from catalog.model.json_types import JsonObject
 from catalog.output import layout
 
 FORMAT = 1
 Entry = tuple[int, int, str]  # size, modification time in nanoseconds, SHA-256
 
 
-def load(path: Path) -> dict[str, Any]:
+def load(path: Path) -> JsonObject:
     """A state file's content; empty if it is missing or damaged."""
     try:
         found = json.loads(path.read_bytes())
@@ -29,7 +29,7 @@ def load(path: Path) -> dict[str, Any]:
     return found if version == FORMAT else {}
 
 
-def save(path: Path, content: dict[str, Any]) -> None:
+def save(path: Path, content: JsonObject) -> None:
     """Write a state file, with the version of its format."""
     path.parent.mkdir(parents=True, exist_ok=True)
     disk.write(path, json.dumps({"format": FORMAT} | content, sort_keys=True).encode())

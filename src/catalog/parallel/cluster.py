@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from catalog.model.findings import CatalogError, UsageError
 from catalog.parallel.failure import CRASHED, Failure, attempt
@@ -39,7 +39,7 @@ def run(
         except TimeoutError:
             raise CatalogError(f"The scheduler at {address} has no workers. Start some.") from None
         waiting, positions = enumerate(tasks), {}
-        ended: Any = distributed.as_completed(loop=client.loop)
+        ended = distributed.as_completed(loop=client.loop)
 
         def submit(count: int) -> None:
             for position, task in islice(waiting, count):

@@ -9,7 +9,7 @@ import tempfile
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, suppress
-from typing import Any, TypeVar
+from typing import TypeAlias, TypeVar
 
 from catalog.model.findings import CatalogError, UsageError
 from catalog.parallel.failure import CRASHED, Failure, attempt
@@ -17,6 +17,9 @@ from catalog.parallel.failure import CRASHED, Failure, attempt
 T = TypeVar("T")
 R = TypeVar("R")
 Progress = Callable[[str, int, int], None]  # stage, done, total
+
+
+_Results: TypeAlias = "queue.SimpleQueue[tuple[T, R | Failure | Exception]]"
 
 
 def cores() -> int:
@@ -67,7 +70,7 @@ class WorkerPool(ExitStack):
     def _share(self, work: Callable[[T], R], tasks: Sequence[T]) -> Iterator[tuple[T, R | Failure]]:
         self._open()
         pending = iter(tasks)
-        results: queue.SimpleQueue[tuple[Any, Any]] = queue.SimpleQueue()
+        results: _Results[T, R] = queue.SimpleQueue()
         for slot in range(min(self.count, len(tasks))):
             arguments = (slot, pickle.dumps(work), pending, results)
             threading.Thread(target=self._feed, args=arguments, daemon=True).start()
@@ -77,8 +80,10 @@ class WorkerPool(ExitStack):
                 raise result
             yield task, result
 
-    def _feed(self, slot: int, work: bytes, pending: Iterator[Any], results: Any) -> None:
-        briefed = None
+    def _feed(
+        self, slot: int, work: bytes, pending: Iterator[T], results: "_Results[T, R]"
+    ) -> None:
+        has_work = None
         for task in pending:
             try:
                 process = self._process(slot)
@@ -87,9 +92,9 @@ class WorkerPool(ExitStack):
                 return
             try:
                 assert process.stdin and process.stdout
-                pickle.dump((None if briefed is process else work, task), process.stdin)
+                pickle.dump((None if has_work is process else work, task), process.stdin)
                 process.stdin.flush()
-                briefed = process
+                has_work = process
                 results.put((task, pickle.load(process.stdout)))
             except Exception:
                 process.kill()

@@ -6,13 +6,15 @@ import pickle
 import queue
 import sys
 import threading
+from collections.abc import Callable
 from importlib import import_module
-from typing import Any
 
 from catalog.parallel.failure import attempt
 
+_Message = tuple[bytes | None, object]  # the pickled function, if it is a new one, and the task
 
-def _listen(tasks: "queue.SimpleQueue[Any]") -> None:
+
+def _listen(tasks: "queue.SimpleQueue[_Message]") -> None:
     try:
         while True:
             tasks.put(pickle.load(sys.stdin.buffer))
@@ -25,14 +27,14 @@ def main() -> None:
     gc.set_threshold(20_000)  # The default collects again and again while libraries load.
     results = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # What a library prints must not mix with the results.
-    tasks: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    tasks: queue.SimpleQueue[_Message] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(tasks,), daemon=True).start()
     for module in sys.argv[1:]:
         import_module(module)
-    work: Any = None
+    work: Callable[[object], object] = repr  # Replaced by the first message.
     while True:
-        briefing, task = tasks.get()
-        work = pickle.loads(briefing) if briefing else work
+        function, task = tasks.get()
+        work = pickle.loads(function) if function else work
         try:
             result = attempt(work, task)
         except Exception as error:

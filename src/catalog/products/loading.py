@@ -9,6 +9,7 @@ from typing import Any
 from catalog.config.toml_file import Document
 from catalog.io.text import digest, slug, suggest
 from catalog.model.findings import UsageError
+from catalog.model.json_types import JsonObject
 from catalog.products.model import Family, Layer
 
 
@@ -45,9 +46,9 @@ def read(document: Document) -> list[Product]:
 
 
 def _inherit(
-    document: Document, family: Family, keys: dict[str, Any], path: tuple[str, ...]
-) -> dict[str, Any]:
-    merged: dict[str, Any] = {}
+    document: Document, family: Family, keys: JsonObject, path: tuple[str, ...]
+) -> JsonObject:
+    merged: JsonObject = {}
     extends = keys.get("extends", [])
     for name in map(str, extends if isinstance(extends, list) else [extends]):
         if name in path:
@@ -70,7 +71,7 @@ def _merge(base: Any, more: Any) -> Any:
     return base + more if isinstance(base, list) and isinstance(more, list) else more
 
 
-def _fill(value: Any, values: dict[str, Any]) -> Any:
+def _fill(value: Any, values: JsonObject) -> Any:
     if isinstance(value, dict):
         return {key: _fill(each, values) for key, each in value.items()}
     if isinstance(value, list):

@@ -1,12 +1,13 @@
 """The keys of a product file."""
 
 import re
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, PositiveFloat, PositiveInt, model_validator
 
 from catalog.config.keys import Address, Color, Date, DescriptiveKeys, Many, Text
 from catalog.config.toml_file import Model
+from catalog.model.json_types import JsonObject
 
 Codes = dict[str, tuple[int | str, ...]]  # by field
 Holds = Literal[
@@ -194,9 +195,9 @@ class Family(Model):
     area_prefix: Text = "AREA-"
     whole_part: Text | None = None
     areas: dict[str, Area] = {}
-    shared: dict[str, Any] = {}
-    groups: dict[str, dict[str, Any]] = {}
-    layers: dict[str, dict[str, Any]]
+    shared: JsonObject = {}
+    groups: dict[str, JsonObject] = {}
+    layers: dict[str, JsonObject]
 
     @model_validator(mode="after")
     def _prefixes_fit_stac(self) -> Self:

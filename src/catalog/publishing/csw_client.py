@@ -66,7 +66,7 @@ class Client:
                     return None
                 raise
             response = xmlio.parse(self._csw.response)
-            if not response.tag.endswith("GetRecordByIdResponse"):
+            if not str(response.tag).endswith("GetRecordByIdResponse"):
                 raise ValueError(response.tag)
         return response.find(xmlio.ISO_ROOT)
 

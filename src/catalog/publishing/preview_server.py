@@ -5,7 +5,7 @@ import sys
 from http import HTTPStatus
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
-from typing import Any
+from socket import socket
 from urllib.parse import quote, unquote
 
 from catalog.io import media
@@ -29,7 +29,7 @@ class Server(ThreadingHTTPServer):
                 f"Port {port} cannot be used ({error}). Choose another with --port."
             ) from None
 
-    def handle_error(self, request: Any, client_address: Any) -> None:
+    def handle_error(self, request: socket | tuple[bytes, socket], client_address: object) -> None:
         """Print an error, unless a reader has just hung up."""
         if not isinstance(sys.exception(), ConnectionError):  # Readers hang up all the time.
             super().handle_error(request, client_address)
@@ -53,7 +53,7 @@ class _Handler(BaseHTTPRequestHandler):
     protocol_version = "HTTP/1.1"
     server: Server
 
-    def log_message(self, format: str, *args: Any) -> None:
+    def log_message(self, format: str, *args: object) -> None:
         pass
 
     def _answer(self, status: HTTPStatus, length: int = 0, **headers: str) -> None:

@@ -3,9 +3,9 @@
 import json
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 from catalog.io.text import digest
+from catalog.model.json_types import JsonObject
 from catalog.output import layout, state
 
 
@@ -16,17 +16,17 @@ class SentLog:
         self._file = root / layout.STATE / "published" / f"{digest(*destination)}.json"
         self._log = self._file.with_suffix(".log")
         found = state.load(self._file).get("sent")
-        self.sent: dict[str, Any] = found if isinstance(found, dict) else {}
+        self.sent: JsonObject = found if isinstance(found, dict) else {}
         for line in self._log.read_bytes().splitlines() if self._log.exists() else ():
             with suppress(ValueError, TypeError):
                 self._apply(json.loads(line))
 
-    def _apply(self, changes: dict[str, Any]) -> None:
+    def _apply(self, changes: JsonObject) -> None:
         self.sent |= changes
         for name in (name for name in changes if changes[name] is None):
             del self.sent[name]
 
-    def note(self, changes: dict[str, Any]) -> None:
+    def note(self, changes: JsonObject) -> None:
         """Record what is now at each name; None for nothing."""
         self._log.parent.mkdir(exist_ok=True)
         with self._log.open("a") as log:

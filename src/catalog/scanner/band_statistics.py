@@ -6,17 +6,18 @@ the histogram's buckets depend on the range.
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
+from catalog.model.arrays import Floats, Integers, Mask, Pixel, Pixels, PixelType
 from catalog.model.facts import Histogram, Number, Statistics
 from catalog.scanner.byte_counts import count_bytes
 
 BUCKETS = 256
 
 
-def matchable(nodata: Number | None, dtype: Any) -> Any:
+def matchable(nodata: Number | None, dtype: PixelType) -> Pixel | None:
     """The nodata value in the band's type, or None if no pixel can equal it."""
     if nodata is None or not math.isfinite(nodata):
         return None
@@ -24,13 +25,13 @@ def matchable(nodata: Number | None, dtype: Any) -> Any:
         limit = float(np.finfo(dtype).max)
         # Like GDAL, forgive a float32 limit that was written with too few digits.
         if math.isclose(abs(nodata), limit, rel_tol=1e-6):
-            return dtype.type(math.copysign(limit, nodata))
-        return dtype.type(nodata) if abs(nodata) < limit else None
+            nodata = math.copysign(limit, nodata)
+        return dtype.type(nodata) if abs(nodata) <= limit else None
     info = np.iinfo(dtype)
     return dtype.type(nodata) if nodata == int(nodata) and info.min <= nodata <= info.max else None
 
 
-def is_valid(values: Any, mask: Any, nodata: Any) -> Any:
+def is_valid(values: Pixels, mask: Mask | None, nodata: Pixel | None) -> Mask:
     """Which cells are finite, not nodata and not masked."""
     valid = np.isfinite(values) if values.dtype.kind == "f" else np.ones(values.shape, bool)
     if nodata is not None:
@@ -38,7 +39,7 @@ def is_valid(values: Any, mask: Any, nodata: Any) -> Any:
     return valid if mask is None else valid & mask
 
 
-def _range(minimum: Number, maximum: Number, dtype: Any) -> tuple[float, float]:
+def _range(minimum: Number, maximum: Number, dtype: PixelType) -> tuple[float, float]:
     """GDAL's default: a bucket per byte value, else the extremes at the outer buckets' centres."""
     if dtype == np.uint8:
         return -0.5, 255.5
@@ -47,7 +48,7 @@ def _range(minimum: Number, maximum: Number, dtype: Any) -> tuple[float, float]:
     return max(minimum - half, -limit), min(maximum + half, limit)
 
 
-def _buckets(shares: Any) -> Any:
+def _buckets(shares: Floats) -> Integers:
     return np.clip((shares * BUCKETS).astype(np.intp), 0, BUCKETS - 1)
 
 
@@ -61,30 +62,56 @@ class Result:
     areas: dict[int, float] | None  # None where every cell has the same area
 
 
+class Counts(NamedTuple):
+    """The cells of each value in one piece, and their area if cells differ in size."""
+
+    cells: Integers
+    areas: Floats | None
+
+
+class Range(NamedTuple):
+    """What the first pass finds in one piece."""
+
+    valid: int
+    extremes: list[Number]
+    classes: list[tuple[Number, int, float]] | None  # value, cells and area, if there are few
+    weighted: bool
+
+
+class Moments(NamedTuple):
+    """What the second pass finds in one piece."""
+
+    valid: int
+    mean: float
+    squares: float  # the sum of the squared deviations
+    buckets: Integers
+
+
 class CountedStatistics:
     """Statistics of an 8- or 16-bit band, from a count of every value."""
 
     needs_second_pass = False
 
-    def __init__(self, dtype: Any, nodata: Any, most: int) -> None:
+    def __init__(self, dtype: PixelType, nodata: Pixel | None, most: int) -> None:
         self.dtype, self.nodata, self.most = dtype, nodata, most
         self.counts = np.zeros(256**dtype.itemsize, np.int64)
-        self.areas: Any = None
+        self.areas: Floats | None = None
 
-    def measure(self, values: Any, mask: Any, weights: Any) -> tuple[Any, Any]:
+    def measure(self, values: Pixels, mask: Mask | None, weights: Floats | None) -> Counts:
         """Count one piece. Threads may call it at once."""
         codes, size = values.view(f"u{self.dtype.itemsize}"), len(self.counts)
         if codes.strides[-1] == 0 and mask is None:  # One value, broadcast.
-            counts = np.zeros(size, np.int64)
+            counts: Integers = np.zeros(size, np.int64)
             counts[codes[0, 0]] = codes.size
-            return counts, None if weights is None else (counts > 0) * weights.sum()
+            return Counts(counts, None if weights is None else (counts > 0) * weights.sum())
         flat = codes.ravel() if mask is None else codes[mask]
         counts = count_bytes(flat) if size == 256 else np.bincount(flat, minlength=size)
         if weights is None:
-            return counts, None
-        return counts, np.bincount(flat, weights.ravel() if mask is None else weights[mask], size)
+            return Counts(counts, None)
+        cells = weights.ravel() if mask is None else weights[mask]
+        return Counts(counts, np.bincount(flat, cells, size).astype(float))
 
-    def add(self, measured: tuple[Any, Any]) -> None:
+    def add(self, measured: Counts) -> None:
         """Add a piece's counts to the band's."""
         counts, areas = measured
         self.counts += counts
@@ -131,7 +158,7 @@ class CountedStatistics:
 class TwoPassStatistics:
     """Statistics of a wider band: the range first, then moments and buckets."""
 
-    def __init__(self, dtype: Any, nodata: Any, most: int) -> None:
+    def __init__(self, dtype: PixelType, nodata: Pixel | None, most: int) -> None:
         self.dtype, self.nodata, self.most = dtype, nodata, most
         self.valid = 0
         self.extremes: list[Number] = []
@@ -145,29 +172,35 @@ class TwoPassStatistics:
         """Whether there are valid cells to put in buckets."""
         return self.valid > 0
 
-    def measure(self, values: Any, mask: Any, weights: Any) -> tuple[Any, ...]:
+    def measure(self, values: Pixels, mask: Mask | None, weights: Floats | None) -> Range:
         """The range and any few whole values of one piece. Threads may call it at once."""
         valid = is_valid(values, mask, self.nodata)
         kept = values[valid]
         extremes = [kept.min().item(), kept.max().item()] if kept.size else []
         classes = None
         if self.classes is not None and self._are_few(np.unique(kept[:: kept.size // 8192 + 1])):
-            if self.nodata is not None and abs(float(self.nodata)) < 2**53 and self.nodata % 1 == 0:
+            if (
+                self.nodata is not None
+                and abs(float(self.nodata)) < 2**53
+                and float(self.nodata) % 1 == 0
+            ):
                 valid = is_valid(values, mask, None)
             found, counts = np.unique(counted := values[valid], return_counts=True)
             if self._are_few(found):
-                areas: Any = np.zeros(len(found))
+                areas: Floats = np.zeros(len(found))
                 if weights is not None:
-                    areas = np.bincount(np.searchsorted(found, counted), weights[valid], len(found))
+                    areas = np.bincount(
+                        np.searchsorted(found, counted), weights[valid], len(found)
+                    ).astype(float)
                 classes = list(zip(found.tolist(), counts.tolist(), areas.tolist(), strict=True))
-        return kept.size, extremes, classes, weights is not None
+        return Range(kept.size, extremes, classes, weights is not None)
 
-    def _are_few(self, found: Any) -> bool:
+    def _are_few(self, found: Pixels) -> bool:
         if len(found) > self.most:
             return False
         return self.dtype.kind != "f" or bool(((found % 1 == 0) & (np.abs(found) < 2**53)).all())
 
-    def add(self, measured: tuple[Any, ...]) -> None:
+    def add(self, measured: Range) -> None:
         """Add a piece's range and values to the band's."""
         valid, extremes, classes, self.weighted = measured
         self.valid += valid
@@ -189,12 +222,12 @@ class TwoPassStatistics:
         reach = max(maximum - origin, origin - minimum)
         return origin, math.ldexp(1, math.frexp(reach)[1] - 1)
 
-    def measure_again(self, values: Any, mask: Any) -> tuple[int, float, float, Any]:
+    def measure_again(self, values: Pixels, mask: Mask | None) -> Moments:
         """The moments and buckets of one piece, once the range is known."""
         origin, unit = self._frame()
         kept = values[is_valid(values, mask, self.nodata)]
         if not kept.size:
-            return 0, 0.0, 0.0, 0
+            return Moments(0, 0.0, 0.0, np.zeros(BUCKETS, np.int64))
         kept = kept.astype(float) if self.dtype.kind == "f" else kept
         scaled = (kept - origin) / unit
         least, most = ((edge - origin) / unit for edge in self.extremes)
@@ -203,9 +236,9 @@ class TwoPassStatistics:
         mean = float(scaled.mean())
         scaled -= mean
         squares = float(np.square(scaled, out=scaled).sum())
-        return kept.size, mean, squares, np.bincount(_buckets(shares), minlength=BUCKETS)
+        return Moments(kept.size, mean, squares, np.bincount(_buckets(shares), minlength=BUCKETS))
 
-    def add_again(self, measured: tuple[int, float, float, Any]) -> None:
+    def add_again(self, measured: Moments) -> None:
         """Add a piece's moments and buckets to the band's."""
         count, mean, squares, buckets = measured
         if count:  # Chan's rule for joining two sets of moments.

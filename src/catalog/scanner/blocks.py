@@ -6,12 +6,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from rasterio.enums import ColorInterp, MaskFlags
+from rasterio.io import DatasetReader
 from rasterio.windows import Window
 
+from catalog.model.arrays import Mask, Pixel, Pixels
 from catalog.model.findings import DataError
 from catalog.scanner.gdal import gdal, open_tiff
 from catalog.scanner.strips import Strips, can_stream
@@ -22,16 +24,24 @@ PIECE_BYTES = 4 << 20
 HUGE_STRIP_BYTES = 48 << 20
 
 
+class Area(NamedTuple):
+    """A window to read, with the one value that it holds if that is known."""
+
+    rows: range
+    columns: range
+    value: Pixel | None
+
+
 @dataclass(frozen=True)
 class Piece:
     """A window of a raster, decoded."""
 
     rows: range
     columns: range
-    values: Any  # band, row, column
-    masks: Any  # the same, true where a mask or alpha band lets the pixel count; or None
+    values: Pixels  # band, row, column
+    masks: Mask | None  # the same, true where a mask or alpha band lets the pixel count; or None
 
-    def band(self, index: int) -> tuple[Any, Any]:
+    def band(self, index: int) -> tuple[Pixels, Mask | None]:
         """One band's values and mask."""
         return self.values[index], None if self.masks is None else self.masks[index]
 
@@ -39,7 +49,7 @@ class Piece:
 class Reader:
     """Plans the pieces, the same way for any number of threads, and reads them."""
 
-    def __init__(self, workspace: Workspace, source: Any, structure: Structure) -> None:
+    def __init__(self, workspace: Workspace, source: DatasetReader, structure: Structure) -> None:
         self.workspace, self.source, self.structure = workspace, source, structure
         self.dtype = np.dtype("complex64" if "complex_" in source.dtypes[0] else source.dtypes[0])
         self._pixel_bytes = self.dtype.itemsize * source.count
@@ -65,8 +75,8 @@ class Reader:
         self.sequential = block_bytes > 4 * PIECE_BYTES and structure.compression > 1
         self._constants = self._constant_blocks()
 
-    def windows(self) -> Iterator[tuple[range, range, Any]]:
-        """Rows, columns, and the one value that they hold, if that is known."""
+    def windows(self) -> Iterator[Area]:
+        """The areas that cover the raster, in the order in which to read them."""
         source = self.source
         height, width = source.block_shapes[0]
         pixels = PIECE_BYTES // self._pixel_bytes // (1 if self.dtype.itemsize == 1 else 2)
@@ -84,9 +94,9 @@ class Reader:
                 blocks = list(run)
                 for start in range(blocks[0], blocks[-1] + 1, across):
                     stop = min(start + across, blocks[-1] + 1)
-                    yield rows, range(start * width, min(stop * width, source.width)), value
+                    yield Area(rows, range(start * width, min(stop * width, source.width)), value)
 
-    def read(self, rows: range, columns: range, value: Any = None) -> Piece:
+    def read(self, rows: range, columns: range, value: Pixel | None = None) -> Piece:
         """Decode a window, unless it is known to hold the one `value`."""
         if value is not None:
             return Piece(rows, columns, np.broadcast_to(value, (1, len(rows), len(columns))), None)
@@ -105,7 +115,7 @@ class Reader:
         masks = None if masks is None else np.broadcast_to(masks, values.shape)
         return Piece(rows, columns, values.real, masks)
 
-    def _handle(self, path: Path) -> Any:
+    def _handle(self, path: Path) -> DatasetReader:
         """GDAL handles cannot be shared, so each thread has its own."""
         handles = vars(self._local).setdefault("handles", {})
         if path not in handles:
@@ -124,7 +134,7 @@ class Reader:
 
         return None if self._inner_mask else self.workspace.sidecar("msk", check)
 
-    def _constant_blocks(self) -> dict[int, Any]:
+    def _constant_blocks(self) -> dict[int, Pixel]:
         """Blocks of one value (sea, outside area): the same bytes are decoded only once."""
         structure, source = self.structure, self.source
         width, height = structure.block
@@ -134,7 +144,7 @@ class Reader:
             return {}
         columns = -(-source.width // width)
         repeated = Counter(structure.sizes[small].tolist())
-        verdicts: dict[tuple[bytes, int, int], Any] = {}
+        verdicts: dict[tuple[bytes, int, int], Pixel | None] = {}
         constants = {}
         with self.workspace.path("data").open("rb", buffering=0) as file:
             for block in small.tolist():
@@ -147,6 +157,6 @@ class Reader:
                 if key not in verdicts and len(verdicts) < 64:
                     values = source.read(1, window=Window(left, top, *shape))
                     verdicts[key] = values[0, 0] if (values == values[0, 0]).all() else None
-                if verdicts.get(key) is not None:
-                    constants[block] = verdicts[key]
+                if (value := verdicts.get(key)) is not None:
+                    constants[block] = value
         return constants

@@ -1,15 +1,15 @@
 """How often each byte value occurs. After decoding, this is where a scan spends its time."""
 
-from typing import Any
-
 import numpy as np
 from PIL import Image
+
+from catalog.model.arrays import Integers, Pixels
 
 FEW = 6  # Up to this many values, a comparison for each is quicker than a histogram.
 CHUNK = 1 << 19  # Small enough to stay in the processor's cache between comparisons.
 
 
-def count_bytes(flat: Any) -> Any:
+def count_bytes(flat: Pixels) -> Integers:
     """Count each byte value exactly. A sample only chooses the quickest way.
 
     >>> count_bytes(np.array([2, 0, 2], "uint8"))[:4].tolist()
@@ -35,12 +35,12 @@ def count_bytes(flat: Any) -> Any:
     return counts
 
 
-def _commonest_first(counts: Any) -> list[int]:
+def _commonest_first(counts: Integers) -> list[int]:
     values: list[int] = np.argsort(-counts)[: np.count_nonzero(counts)].tolist()
     return values
 
 
-def _by_comparison(chunk: Any, likely: list[int]) -> list[int] | None:
+def _by_comparison(chunk: Pixels, likely: list[int]) -> list[int] | None:
     """The counts of the first of these values, or None if the chunk holds any other."""
     found: list[int] = []
     for value in likely:
@@ -51,9 +51,9 @@ def _by_comparison(chunk: Any, likely: list[int]) -> list[int] | None:
     return None
 
 
-def _histogram(chunk: Any) -> Any:
+def _histogram(chunk: Pixels) -> Integers | int:
     if not chunk.size:
         return 0
     # Pillow's four separate tables take a quarter of the time of np.bincount.
     image = Image.frombuffer("RGBA", (chunk.size // 4, 1), chunk, "raw", "RGBA", 0, 1)
-    return np.fromiter(image.histogram(), np.int64, 1024).reshape(4, 256).sum(axis=0)
+    return np.asarray(np.fromiter(image.histogram(), np.int64, 1024).reshape(4, 256).sum(axis=0))

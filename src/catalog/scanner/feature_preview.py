@@ -1,12 +1,11 @@
 """Draw features into a preview, each pixel holding the number of the feature that is there."""
 
-from typing import Any
-
 import numpy as np
 import shapely
 from PIL import Image, ImageDraw
 
 from catalog.geo.measure import single_parts
+from catalog.model.arrays import Floats, Integers, Mask, Shapes
 from catalog.model.facts import Box
 from catalog.scanner import preview
 from catalog.scanner.job import Picture
@@ -25,12 +24,12 @@ def frame(bounds: Box) -> Picture:
     return Picture(width, height, (cell, 0, x, 0, -cell, y))
 
 
-def draw(picture: Picture, shapes: Any, bounds: Any) -> tuple[Any, Any]:
+def draw(picture: Picture, shapes: Shapes, bounds: Floats) -> tuple[Integers, Mask]:
     """Each pixel's feature, counted from 1, and whether the pixel is on a polygon's edge."""
     cell, _, left, _, _, top = picture.transform
     size = picture.width, picture.height
 
-    def pixels(xy: Any) -> Any:
+    def pixels(xy: Floats) -> Floats:
         return np.clip((xy - (left, top)) / (cell, -cell), -1e5, 1e5)
 
     spans = np.maximum(bounds[:, 2] - bounds[:, 0], bounds[:, 3] - bounds[:, 1]) / cell

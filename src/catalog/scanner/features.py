@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 import fiona
 import numpy as np
@@ -16,6 +16,7 @@ import pyogrio.raw
 import shapely
 
 from catalog.delivery import dbf
+from catalog.model.arrays import Integers, Shapes
 from catalog.model.facts import Box
 from catalog.model.findings import DataError
 from catalog.scanner.workspace import Workspace
@@ -24,13 +25,21 @@ BATCH_BYTES, BATCH_FEATURES = 8 << 20, 20_000
 _TYPES = {"str": "string", "int": "integer", "float": "real", "bool": "boolean", "bytes": "binary"}
 
 
+class FieldDefinition(NamedTuple):
+    """A field as a layer's header gives it."""
+
+    name: str
+    type: str
+    width: int | None
+
+
 @dataclass(frozen=True)
 class Batch:
     """Some features: their ids, attributes and geometries."""
 
-    ids: Any
-    columns: list[Any]  # Arrow arrays, in the order of the fields
-    wkb: Any
+    ids: Integers
+    columns: list[pa.Array]  # in the order of the fields
+    wkb: pa.Array
 
 
 @dataclass(frozen=True)
@@ -40,7 +49,7 @@ class Source:
     path: Path
     layer: str | None
     crs: str | None
-    fields: list[tuple[str, str, int | None]]  # name, type, width
+    fields: list[FieldDefinition]
     geometry_type: str
     bounds: Box | None
     batch_size: int
@@ -64,21 +73,23 @@ class Source:
         ) as (_, reader):
             for batch in reader:
                 ids, *columns, wkb = batch.columns
-                yield Batch(np.from_dlpack(ids), columns, wkb)
+                yield Batch(np.asarray(np.from_dlpack(ids), np.int64), columns, wkb)
 
-    def shapes(self, batch: Batch) -> Any:
+    def shapes(self, batch: Batch) -> Shapes:
         """Two-dimensional geometries; None for one that is missing or beyond repair."""
         wkb = batch.wkb.storage if isinstance(batch.wkb, pa.ExtensionArray) else batch.wkb
         try:
-            return shapely.from_wkb(wkb.to_numpy(zero_copy_only=False), on_invalid="fix")
+            return np.asarray(
+                shapely.from_wkb(wkb.to_numpy(zero_copy_only=False), on_invalid="fix")
+            )
         except NotImplementedError:  # Curves, which GDAL turns into lines on this path only.
             return self.by_id(batch.ids)
 
-    def by_id(self, ids: Any) -> Any:
+    def by_id(self, ids: Integers) -> Shapes:
         """Read the geometries of some features."""
         options = {} if self.is_shapefile else {"IMMUTABLE": "YES"}
         read = pyogrio.raw.read(self.path, layer=self.layer, columns=[], fids=ids, **options)
-        return shapely.from_wkb(read[2], on_invalid="fix")
+        return np.asarray(shapely.from_wkb(read[2], on_invalid="fix"))
 
 
 def open_layers(workspace: Workspace) -> list[Source]:
@@ -158,7 +169,7 @@ def _source(
     workspace: Workspace,
     path: Path,
     name: str | None,
-    layer: Any,
+    layer: fiona.Collection,
     crs: str | None,
     encoding: str | None = None,
 ) -> Source:
@@ -166,7 +177,8 @@ def _source(
     for field, definition in layer.schema["properties"].items():
         kind, _, width = definition.partition(":")
         kind = kind.rstrip("0123456789")
-        fields.append((field, _TYPES.get(kind, kind), int(float(width)) if width else None))
+        size = int(float(width)) if width else None
+        fields.append(FieldDefinition(field, _TYPES.get(kind, kind), size))
     try:
         bounds = layer.bounds
     except fiona.errors.DriverError:

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from datetime import date, time
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from catalog.model.arrays import Floats, Integers
 from catalog.model.facts import Field, Value, ValueCount
 
 MOST_VALUES = 256
@@ -18,13 +19,13 @@ class Part:
     """One batch of a field."""
 
     nulls: int
-    extremes: list[Any]
+    extremes: list[Value]
     foreign: list[str]  # the texts that are not ASCII
-    values: list[Any] | None = None
-    codes: Any = None  # each feature's position in `values`, counted from 1; 0 for null
+    values: list[Value] | None = None
+    codes: Integers | None = None  # each feature's position in `values`, counted from 1; 0 for null
 
 
-def _value(value: Any) -> Value:
+def _value(value: Value | date | time) -> Value:
     if isinstance(value, float):
         return int(value) if value.is_integer() and abs(value) < 2**53 else value
     if isinstance(value, int | str):
@@ -38,12 +39,12 @@ class FieldStatistics:
     def __init__(self, name: str, kind: str, width: int | None, watch_text: bool) -> None:
         self.name, self.kind, self.width, self.watch_text = name, kind, width, watch_text
         self.nulls = 0
-        self.extremes: list[Any] = []
+        self.extremes: list[Value] = []
         self.codes: dict[Value, int] | None = {}  # until there are too many values
         self.counts = np.zeros(MOST_VALUES + 1, np.int64)
         self.measures = np.zeros((2, MOST_VALUES + 1))  # lengths, areas
 
-    def measure(self, column: Any) -> Part:
+    def measure(self, column: pa.Array) -> Part:
         """Summarise one batch. Threads may call it at once."""
         kind, types = column.type, pa.types
         textual = types.is_string(kind) or types.is_large_string(kind)
@@ -59,17 +60,22 @@ class FieldStatistics:
             encoded = column.dictionary_encode()
             if len(encoded.dictionary) <= MOST_VALUES:
                 values = list(map(_value, encoded.dictionary.to_pylist()))
-                codes = np.from_dlpack(encoded.indices.fill_null(-1)) + 1
+                codes = np.asarray(np.from_dlpack(encoded.indices.fill_null(-1)), np.int32) + 1
                 return Part(column.null_count, extremes, foreign, values, codes)
         return Part(column.null_count, extremes, foreign)
 
-    def add(self, part: Part, measures: Any) -> Any:
+    def add(self, part: Part, measures: Floats) -> Integers | None:
         """Add a batch. Returns each feature's code, or None once there are too many values."""
         self.nulls += part.nulls
         both = self.extremes + part.extremes
         self.extremes = [min(both), max(both)] if both else []
         codes = self.codes
-        if codes is None or part.values is None or len(codes.keys() | part.values) > MOST_VALUES:
+        if (
+            codes is None
+            or part.values is None
+            or part.codes is None
+            or len(codes.keys() | part.values) > MOST_VALUES
+        ):
             self.codes = None
             return None
         own = np.array([0, *(codes.setdefault(v, len(codes) + 1) for v in part.values)])[part.codes]
@@ -77,7 +83,7 @@ class FieldStatistics:
         self.measures += [np.bincount(own, each, len(self.counts)) for each in measures]
         return own
 
-    def result(self, recode: Callable[[str], str], dimension: int | None) -> tuple[Field, Any]:
+    def result(self, recode: Callable[[str], str], dimension: int | None) -> tuple[Field, Integers]:
         """The field, and for each code its value's place in `values`, counted from 1."""
         measures = self.measures[dimension - 1] if dimension else np.zeros(len(self.counts))
         ordered = sorted(

@@ -5,10 +5,10 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 import rasterio
 from rasterio.errors import NotGeoreferencedWarning
+from rasterio.io import DatasetReader
 
 _SETTINGS = {
     # GDAL would open a neighbouring .ovr, .msk or .aux.xml with any driver; we read those.
@@ -28,7 +28,7 @@ def gdal() -> Iterator[None]:
         yield
 
 
-def open_tiff(path: Path | str) -> Any:
+def open_tiff(path: Path | str) -> DatasetReader:
     """Open a file as a GeoTIFF, with only the georeferencing that is inside it."""
     with _OPENING, warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
         return rasterio.open(path, driver="GTiff", GEOREF_SOURCES="INTERNAL")

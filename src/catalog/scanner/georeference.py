@@ -1,7 +1,8 @@
 """Where a dataset lies, when the file, its sidecars and `catalog.toml` may each say so."""
 
 import math
-from typing import Any
+
+from rasterio.io import DatasetReader
 
 from catalog.delivery.pam_file import Pam
 from catalog.geo import crs as systems
@@ -39,7 +40,7 @@ def choose_crs(workspace: Workspace, given: str | None, stated: dict[str, str | 
     return chosen
 
 
-def raster_crs(workspace: Workspace, source: Any, pam: Pam) -> Crs:
+def raster_crs(workspace: Workspace, source: DatasetReader, pam: Pam) -> Crs:
     """A raster's CRS, from its sidecars or its own tags."""
     stated = {
         "the .aux.xml": pam.crs,
@@ -49,14 +50,14 @@ def raster_crs(workspace: Workspace, source: Any, pam: Pam) -> Crs:
     return choose_crs(workspace, workspace.job.options.crs, stated)
 
 
-def raster_transform(workspace: Workspace, source: Any, pam: Pam) -> Transform:
+def raster_transform(workspace: Workspace, source: DatasetReader, pam: Pam) -> Transform:
     """A raster's grid, by GDAL's order of precedence, as readers of the output see it."""
-    stated = {
+    stated: dict[str, Transform | None] = {
         "the .aux.xml": pam.transform,
-        "the TIFF": None if source.transform.is_identity else tuple(source.transform)[:6],
+        "the TIFF": None if source.transform.is_identity else source.transform[:6],
         "the world file": workspace.sidecar("world", lambda _: _world_file(workspace)),
     }
-    found: dict[str, Any] = {k: v for k, v in stated.items() if v and _is_grid(v)}
+    found: dict[str, Transform] = {k: v for k, v in stated.items() if v and _is_grid(v)}
     if not found:
         raise DataError(
             "It has no grid position (control points and RPCs are not one). "
@@ -84,7 +85,7 @@ def corners(transform: Transform, height: float, width: float) -> list[tuple[flo
     return [(a * column + b * row + c, d * column + e * row + f) for column, row in grid]
 
 
-def _is_grid(t: Any) -> bool:
+def _is_grid(t: Transform) -> bool:
     return all(map(math.isfinite, t)) and bool(t[0] * t[4] != t[1] * t[3])
 
 

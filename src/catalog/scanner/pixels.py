@@ -5,11 +5,20 @@ from typing import Any
 import numpy as np
 
 from catalog.geo.measure import cell_areas
+from catalog.model.arrays import Mask, Pixel
 from catalog.model.facts import Crs, Transform
 from catalog.parallel.threads import in_order
 from catalog.scanner import preview
-from catalog.scanner.band_statistics import CountedStatistics, Result, TwoPassStatistics, is_valid
-from catalog.scanner.blocks import Piece, Reader
+from catalog.scanner.band_statistics import (
+    CountedStatistics,
+    Counts,
+    Moments,
+    Range,
+    Result,
+    TwoPassStatistics,
+    is_valid,
+)
+from catalog.scanner.blocks import Area, Piece, Reader
 
 MOST_VALUES, MOST_VALUES_PER_BAND = 4096, 256
 
@@ -20,7 +29,7 @@ class PixelPass:
     def __init__(
         self,
         reader: Reader,
-        nodata: list[Any],
+        nodata: list[Pixel | None],
         *,
         shown: list[int],
         size: tuple[int, int],
@@ -55,11 +64,11 @@ class PixelPass:
                 accumulator.add(part)
         if any(accumulator.needs_second_pass for accumulator in self.statistics):
             for again in in_order(self._second, self.reader.windows(), threads):
-                for band, part in again.items():
-                    self.statistics[band].add_again(part)
+                for band, moments in again.items():
+                    self.statistics[band].add_again(moments)
         return [accumulator.result() for accumulator in self.statistics]
 
-    def _first(self, window: tuple[range, range, Any]) -> list[Any]:
+    def _first(self, window: Area) -> list[Counts | Range]:
         piece = self.reader.read(*window)
         weights = cell_areas(*self.uneven, piece.rows, piece.columns) if self.uneven else None
         self._sample(piece)
@@ -70,7 +79,7 @@ class PixelPass:
             for i, accumulator in enumerate(self.statistics)
         ]
 
-    def _second(self, window: tuple[range, range, Any]) -> dict[int, Any]:
+    def _second(self, window: Area) -> dict[int, Moments]:
         piece = self.reader.read(*window)
         return {
             band: accumulator.measure_again(*piece.band(band))
@@ -79,7 +88,7 @@ class PixelPass:
         }
 
     def _sample(self, piece: Piece) -> None:
-        spans: Any = [
+        spans = [
             slice(*np.searchsorted(picks, (part.start, part.stop)))
             for picks, part in zip(self._picks, (piece.rows, piece.columns), strict=True)
         ]
@@ -87,11 +96,11 @@ class PixelPass:
         columns = self._picks[1][spans[1]] - piece.columns.start
         for position, band in enumerate(self.shown):
             values, mask = piece.band(band)
-            self.samples[position][*spans] = picked = values[rows].take(columns, axis=1)
+            self.samples[position][spans[0], spans[1]] = picked = values[rows].take(columns, axis=1)
             picked_mask = None if mask is None else mask[rows].take(columns, axis=1)
-            self.visible[*spans] |= is_valid(picked, picked_mask, self.nodata[band])
+            self.visible[spans[0], spans[1]] |= is_valid(picked, picked_mask, self.nodata[band])
 
-    def _occupy(self, piece: Piece, occupied: Any) -> None:
+    def _occupy(self, piece: Piece, occupied: Mask) -> None:
         valid = np.zeros(piece.values.shape[1:], bool)
         for band, nodata in enumerate(self.nodata):
             if band != self.reader.alpha:

@@ -3,13 +3,14 @@
 import json
 import math
 import zlib
-from typing import Any
 
 import numpy as np
 
+from catalog.model.arrays import Pixels
+
 SIZE = 400
 OUTLINE_CELLS = 32
-Preview = dict[str, Any]  # named arrays
+Preview = dict[str, Pixels]
 
 
 def fit(width: float, height: float, longest: int = SIZE) -> tuple[int, int]:

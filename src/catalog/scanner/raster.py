@@ -4,16 +4,16 @@ import math
 import re
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import shapely
 from rasterio.enums import ColorInterp
+from rasterio.io import DatasetReader
 
 from catalog.delivery.pam_file import Pam, stored_statistics
 from catalog.delivery.sidecars import StoredStatistics
 from catalog.geo import footprint, measure
-from catalog.model.facts import Band, Crs, Facts, Footprint, Number, Raster, Transform
+from catalog.model.facts import Band, Crs, Facts, Footprint, NoData, Number, Raster, Transform
 from catalog.scanner import georeference, preview
 from catalog.scanner.band_statistics import Result, matchable
 from catalog.scanner.blocks import Reader
@@ -27,6 +27,7 @@ _TAGS = (
     "AREA_OR_POINT", "TITLE", "TIFFTAG_DOCUMENTNAME", "TIFFTAG_IMAGEDESCRIPTION",
     "TIFFTAG_COPYRIGHT", "TIFFTAG_DATETIME",
 )  # fmt: skip
+_NOT_FINITE: dict[str, NoData] = {"nan": "nan", "inf": "inf", "-inf": "-inf"}
 _TYPES = {"complex_int16": "cint16", "complex64": "cfloat32", "complex128": "cfloat64"}
 
 
@@ -114,13 +115,13 @@ def scan_raster(workspace: Workspace, pam: Pam) -> ScannedRaster:
     return ScannedRaster(Layer(facts, picture), samples, stored)
 
 
-def _tags(source: Any, band: int) -> dict[str, str]:
+def _tags(source: DatasetReader, band: int) -> dict[str, str]:
     with suppress(UnicodeDecodeError):
         return dict(source.tags(band))
     return {}
 
 
-def _nodata(source: Any, structure: Structure, pam: Pam, band: int) -> Number | None:
+def _nodata(source: DatasetReader, structure: Structure, pam: Pam, band: int) -> Number | None:
     text = pam.bands.get(band, {}).get("NoDataValue") or structure.nodata or ""
     if re.fullmatch(r"-?\d{1,20}", text):
         return int(text)
@@ -132,7 +133,7 @@ def _nodata(source: Any, structure: Structure, pam: Pam, band: int) -> Number | 
     return int(value) if value.is_integer() and abs(value) < 2**53 else value
 
 
-def _shown_bands(source: Any) -> list[int]:
+def _shown_bands(source: DatasetReader) -> list[int]:
     colors = [ColorInterp.red, ColorInterp.green, ColorInterp.blue]
     found = source.colorinterp
     if all(color in found for color in colors):
@@ -141,7 +142,12 @@ def _shown_bands(source: Any) -> list[int]:
 
 
 def _band(
-    source: Any, pam: Pam, index: int, nodata: Number | None, result: Result, cell_area: float
+    source: DatasetReader,
+    pam: Pam,
+    index: int,
+    nodata: Number | None,
+    result: Result,
+    cell_area: float,
 ) -> Band:
     stated, at = pam.bands.get(index, {}), index - 1
     colors = pam.colors.get(index) or {}
@@ -155,7 +161,7 @@ def _band(
     offset = float(stated.get("Offset", source.offsets[at]))
     if source.dtypes[at] == "float32" and (held := matchable(nodata, np.dtype("f4"))) is not None:
         nodata = nodata if float(held) == nodata else float(held)  # What the pixels hold.
-    spelled: Any = nodata if nodata is None or math.isfinite(nodata) else str(nodata)
+    spelled = nodata if nodata is None or math.isfinite(nodata) else _NOT_FINITE[str(nodata)]
     description = unit = None
     with suppress(UnicodeDecodeError):
         description, unit = source.descriptions[at], source.units[at]

@@ -53,7 +53,8 @@ def _vat(workspace: Workspace, path: str) -> Table:
     alias = workspace.alias("vat", "table.dbf")
     with fiona.open(alias, enabled_drivers=["ESRI Shapefile"], encoding=dbf.BYTES) as layer:
         columns = [
-            (n, "0", kind.startswith("str")) for n, kind in layer.schema["properties"].items()
+            attribute_tables.Heading(n, "0", kind.startswith("str"))
+            for n, kind in layer.schema["properties"].items()
         ]
         rows = [list(row.properties.values()) for row in layer]
     text = dbf.Detector(workspace.job.options.encoding, workspace.code_page("vat_cpg") or declared)

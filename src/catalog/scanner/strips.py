@@ -5,12 +5,13 @@ header that says it does, and the bytes are turned back into samples here.
 """
 
 import struct
-from typing import Any
 from xml.sax.saxutils import escape
 
 import numpy as np
+from rasterio.io import DatasetReader
 from rasterio.windows import Window
 
+from catalog.model.arrays import Pixels, PixelType
 from catalog.scanner.gdal import open_tiff
 from catalog.scanner.tiff import Structure
 from catalog.scanner.workspace import Workspace
@@ -19,7 +20,7 @@ _BYTE_CODECS = {5, 8, 32773, 32946, 34925, 50000}  # LZW, Deflate, PackBits, LZM
 _HEADER = 256
 
 
-def can_stream(structure: Structure, dtype: Any) -> bool:
+def can_stream(structure: Structure, dtype: PixelType) -> bool:
     """Whether `Strips` can read a TIFF of this layout."""
     plain = structure.plain_samples and dtype.kind != "c" and bool(structure.sizes.all())
     return plain and not structure.tiled and structure.compression in _BYTE_CODECS
@@ -28,12 +29,12 @@ def can_stream(structure: Structure, dtype: Any) -> bool:
 class Strips:
     """Reads rows from strips that are too large to decode whole."""
 
-    def __init__(self, workspace: Workspace, structure: Structure, source: Any) -> None:
+    def __init__(self, workspace: Workspace, structure: Structure, source: DatasetReader) -> None:
         self.workspace, self.structure, self.source = workspace, structure, source
         self.dtype = np.dtype(source.dtypes[0])
-        self._open: dict[int, Any] = {}
+        self._open: dict[int, DatasetReader] = {}
 
-    def read(self, rows: range) -> Any:
+    def read(self, rows: range) -> Pixels:
         """Decode some rows, which must be asked for from top to bottom."""
         height = self.structure.block[1]
         parts = []
@@ -47,7 +48,7 @@ class Strips:
             parts.append(view.read(1, window=Window(0, top % height, view.width, bottom - top)))
         return _samples(np.concatenate(parts), self.dtype, self.source.count, self.structure)
 
-    def _as_bytes(self, strip: int) -> Any:
+    def _as_bytes(self, strip: int) -> DatasetReader:
         structure, source = self.structure, self.source
         size = int(structure.sizes[strip])
         # GDAL streams only strips of over 2,000 rows; rows past the real ones are never asked for.
@@ -75,7 +76,7 @@ class Strips:
         return view
 
 
-def _samples(data: Any, dtype: Any, bands: int, structure: Structure) -> Any:
+def _samples(data: Pixels, dtype: PixelType, bands: int, structure: Structure) -> Pixels:
     """Rows of decompressed bytes as (band, row, column), with the TIFF predictor undone."""
     rows, order = len(data), structure.byte_order
     if structure.predictor == 3:

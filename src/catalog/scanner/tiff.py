@@ -4,11 +4,13 @@ import logging
 from dataclasses import dataclass
 from itertools import islice, pairwise
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import tifffile
+from tifffile import TiffPage
 
+from catalog.model.arrays import Integers
 from catalog.model.findings import DataError
 
 logging.getLogger("tifffile").setLevel(logging.CRITICAL)
@@ -21,8 +23,8 @@ class Structure:
 
     tiled: bool
     block: tuple[int, int]  # width and height, as stored
-    offsets: Any
-    sizes: Any
+    offsets: Integers
+    sizes: Integers
     compression: int
     predictor: int
     plain_samples: bool  # whole bytes, the bands side by side
@@ -48,7 +50,7 @@ def read_structure(path: Path) -> Structure:
     confirm_tiff(path)
     size = path.stat().st_size
     with tifffile.TiffFile(path, is_ome=False) as tiff:
-        pages: list[Any] = list(islice(tiff.pages, 100))
+        pages: list[TiffPage] = list(islice(tiff.pages, 100))
         if not pages or any(_end(page) > size for page in pages):
             raise DataError("It is truncated: its pixels lie past its end. Fetch it again.")
         main, *rest = pages
@@ -77,19 +79,21 @@ def read_structure(path: Path) -> Structure:
         )
 
 
-def _is_overview(page: Any) -> bool:
+def _is_overview(page: TiffPage) -> bool:
     return bool(page.is_reduced and not page.is_mask)
 
 
-def _end(page: Any) -> int:
+def _end(page: TiffPage) -> int:
     return int(np.add(page.dataoffsets, page.databytecounts).max(initial=0))
 
 
-def _start(page: Any) -> int:
+def _start(page: TiffPage) -> int:
     return min(filter(None, page.dataoffsets), default=0)
 
 
-def _cog_faults(main: Any, overviews: list[Any], pages: list[Any], edited: bool) -> tuple[str, ...]:
+def _cog_faults(
+    main: TiffPage, overviews: list[TiffPage], pages: list[TiffPage], edited: bool
+) -> tuple[str, ...]:
     levels = [main, *overviews]
     starts = list(filter(None, map(_start, levels)))
     one_tile = max(main.imagewidth, main.imagelength) <= max(512, main.tilewidth)

@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 import shapely
@@ -12,6 +11,7 @@ from catalog.delivery import dbf
 from catalog.geo import boxes, footprint, measure
 from catalog.geo.feature_extent import lonlat_boxes
 from catalog.io.text import counted
+from catalog.model.arrays import Floats, Integers, Mask
 from catalog.model.facts import Box, Crs, Facts, Vector
 from catalog.parallel.threads import in_order
 from catalog.scanner import feature_preview, georeference, preview
@@ -67,13 +67,13 @@ def _agree(measured: Box, stated: Box | None) -> bool:
 @dataclass(frozen=True)
 class _Measured:
     parts: list[Part]
-    bounds: Any  # of the features that have a geometry
+    bounds: Floats  # of the features that have a geometry
     boxes: list[Box]
     types: set[int]
     dimension: int
-    measures: Any  # each feature's length and area
-    drawn: Any
-    edges: Any
+    measures: Floats  # each feature's length and area
+    drawn: Integers
+    edges: Mask
 
 
 class _Totals:
@@ -92,7 +92,7 @@ class _Totals:
         self.types: set[int] = set()
         self.bounds: Box | None = None
         self.boxes: list[Box] = []
-        self.sums: list[Any] = []
+        self.sums: list[Floats] = []
         shape = self.picture.height, self.picture.width
         self.visible, self.edges = np.zeros(shape, bool), np.zeros(shape, bool)
         self.codes = {index: np.zeros(shape, np.uint16) for index in range(len(self.statistics))}
@@ -153,11 +153,11 @@ class _Totals:
             else:
                 self.codes[index][painted] = codes[features]
 
-    def _cell_edges(self) -> list[Any]:
+    def _cell_edges(self) -> list[Floats]:
         cells = preview.OUTLINE_CELLS
         return [np.linspace(self.stated[i], self.stated[i + 2], cells + 1) for i in (0, 1)]
 
-    def _occupy(self, bounds: Any, occupied: Any) -> None:
+    def _occupy(self, bounds: Floats, occupied: Mask) -> None:
         edges = self._cell_edges()
         cells = [np.searchsorted(edges[i % 2][1:-1], bounds[:, i]) for i in range(4)]
         for left, bottom, right, top in np.unique(np.column_stack(cells), axis=0):

@@ -23,7 +23,7 @@ class Code:
 
     text: str
     path: str
-    line: int
+    line: int | None
     record: str  # a digest: copies of one record are not rivals
 
 
@@ -110,7 +110,7 @@ def codes(root: Element, path: str, record: str) -> list[Code]:
 
 def repeated(found: Iterable[Code]) -> Iterator[Finding]:
     """Requirement 1.3: an error for each identifier that occurs more than once."""
-    holders: dict[str, dict[tuple[str, int], Code]] = defaultdict(dict)
+    holders: dict[str, dict[tuple[str, int | None], Code]] = defaultdict(dict)
     for code in found:
         holders[code.text].setdefault((code.record, code.line), code)
     for first, *rest in (list(each.values()) for each in holders.values()):

@@ -26,8 +26,8 @@ def validate(root: Element, path: str) -> list[Finding]:
 def _histograms(band: Element) -> Iterator[tuple[Element, str]]:
     for item in band.iterfind("Histograms/HistItem"):
         stated, found = (
-            int(item.findtext("BucketCount")),
-            item.findtext("HistCounts").count("|") + 1,
+            int(item.findtext("BucketCount", "")),
+            item.findtext("HistCounts", "").count("|") + 1,
         )
         if stated != found:
             yield item, f"The histogram has {found} counts for {stated} buckets"
@@ -36,9 +36,9 @@ def _histograms(band: Element) -> Iterator[tuple[Element, str]]:
 def _statistics(band: Element) -> Iterator[tuple[Element, str]]:
     values = {}
     for item in band.iterfind("Metadata/MDI"):
-        if item.get("key") in (f"STATISTICS_{name}" for name in _STATISTICS):
+        if item.get("key", "") in (f"STATISTICS_{name}" for name in _STATISTICS):
             try:
-                values[item.get("key").removeprefix("STATISTICS_")] = float(item.text or "")
+                values[item.get("key", "").removeprefix("STATISTICS_")] = float(item.text or "")
             except ValueError:
                 yield item, f"{item.get('key')} is not a number"
     if values.get("MINIMUM", float("-inf")) > values.get("MAXIMUM", float("inf")):
@@ -47,7 +47,7 @@ def _statistics(band: Element) -> Iterator[tuple[Element, str]]:
 
 def _tables(band: Element) -> Iterator[tuple[Element, str]]:
     for table in band.iterfind("GDALRasterAttributeTable"):
-        kinds = [int(each.text) for each in table.iterfind("FieldDefn/Type")]
+        kinds = [int(each.text or "") for each in table.iterfind("FieldDefn/Type")]
         for row in table.iterfind("Row"):
             cells = [cell.text or "" for cell in row.iterchildren("F")]
             if len(cells) != len(kinds):

@@ -13,12 +13,14 @@ class Schematron:
 
     def __init__(self, path: Path) -> None:
         schema = etree.parse(str(path)).getroot()
-        namespaces = {each.get("prefix"): each.get("uri") for each in schema.iterfind("{*}ns")}
+        namespaces = {
+            each.attrib["prefix"]: each.attrib["uri"] for each in schema.iterfind("{*}ns")
+        }
         self._assertions = [
             (
-                pattern.get("id"),
+                pattern.attrib["id"],
                 f"({rule.get('context')})[not({assertion.get('test')})]",
-                " ".join(assertion.text.split()),
+                " ".join((assertion.text or "").split()),
             )
             for pattern in schema.iterfind("{*}pattern")
             for rule in pattern.iterfind("{*}rule")

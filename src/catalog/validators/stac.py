@@ -6,12 +6,12 @@ from collections.abc import Iterator
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
 from urllib.parse import unquote, urlsplit
 
 import jsonschema_rs
 
 from catalog.model.findings import Finding
+from catalog.model.json_types import JsonObject
 
 _KINDS = {"Feature": "item", "Collection": "collection", "Catalog": "catalog"}
 _FILES = {
@@ -25,14 +25,14 @@ _FILES = {
 }
 
 
-def is_stac(document: Any) -> bool:
+def is_stac(document: object) -> bool:
     """Whether parsed JSON is meant as STAC."""
     return isinstance(document, dict) and (
         "stac_version" in document or document.get("type") in ("Catalog", "Collection")
     )
 
 
-def _load(uri: str) -> Any:
+def _load(uri: str) -> JsonObject:
     if "projjson.schema.json" in uri:
         return {}  # Where it is used, it is reported as not checked.
     spec = find_spec("pystac")
@@ -40,19 +40,19 @@ def _load(uri: str) -> Any:
         if found := re.fullmatch(pattern, uri.rstrip("#")):
             for folder in (spec and spec.submodule_search_locations) or ():
                 if (file := Path(folder, found.expand(name))).is_file():
-                    return json.loads(file.read_bytes())
+                    return dict(json.loads(file.read_bytes()))
     raise ValueError(f"{uri} is not at hand")
 
 
 @cache
-def _validator(uri: str) -> Any:
+def _validator(uri: str) -> jsonschema_rs.Draft7Validator | None:
     try:
         return jsonschema_rs.Draft7Validator({"$ref": uri}, retriever=_load)
     except (ValueError, jsonschema_rs.ReferencingError):
         return None
 
 
-def validate(document: dict[str, Any], path: str) -> Iterator[Finding]:
+def validate(document: JsonObject, path: str) -> Iterator[Finding]:
     """Check a document against the core schema and those of its extensions."""
     if not (kind := _KINDS.get(str(document.get("type")))):
         message = "Its type is not Feature, Collection or Catalog. Set one of them."
@@ -79,7 +79,7 @@ def _not_checked(path: str, what: str) -> Finding:
     return Finding("stac.not-checked", "warning", path, message)
 
 
-def _deepest(errors: list[Any]) -> Any:
+def _deepest(errors: list[jsonschema_rs.ValidationError]) -> jsonschema_rs.ValidationError:
     """Of the alternatives in a oneOf, the one meant for this kind of object explains it best."""
     leaves = []
     for error in errors:
@@ -89,7 +89,7 @@ def _deepest(errors: list[Any]) -> Any:
     return max(leaves, key=lambda each: len(each.instance_path))
 
 
-def _objects(document: dict[str, Any], *keys: str) -> Iterator[dict[str, Any]]:
+def _objects(document: JsonObject, *keys: str) -> Iterator[JsonObject]:
     for key in keys:
         found = document.get(key)
         if isinstance(found, dict):
@@ -99,7 +99,7 @@ def _objects(document: dict[str, Any], *keys: str) -> Iterator[dict[str, Any]]:
 
 
 def targets(
-    document: dict[str, Any], folder: Path, path: str, later: tuple[str, ...] = ()
+    document: JsonObject, folder: Path, path: str, later: tuple[str, ...] = ()
 ) -> Iterator[Finding]:
     """Links and assets that lead nowhere. Links whose relation is in `later` are left out."""
     for key, rule in (("links", "stac.link"), ("assets", "stac.asset")):

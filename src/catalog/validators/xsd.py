@@ -3,7 +3,6 @@
 import re
 from functools import cache
 from pathlib import Path
-from typing import Any
 
 from lxml import etree
 
@@ -14,7 +13,7 @@ MOST = 10
 
 
 @cache
-def _schema(path: Path) -> Any:
+def _schema(path: Path) -> etree.XMLSchema:
     return etree.XMLSchema(etree.parse(str(path), etree.XMLParser(no_network=True)))
 
 

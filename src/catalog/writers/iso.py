@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Any
 from urllib.parse import urljoin
 
 from catalog.geo.boxes import outward
@@ -105,7 +104,7 @@ def _render(
     box: Box | None,
     systems: Iterable[Crs],
     locators: list[Locator],
-    **values: Any,
+    **values: object,
 ) -> bytes:
     reachable = [party for party in about.parties if party.email]
     own = [each for each in locators if each.url.startswith("http")]

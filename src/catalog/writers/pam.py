@@ -1,13 +1,13 @@
 """The GDAL PAM file: statistics, histogram and attribute table, merged into a delivered one."""
 
 from collections.abc import Iterator
-from typing import Any
 from xml.sax.saxutils import escape
 
 from lxml import etree
 
 from catalog.io import xmlio
 from catalog.io.text import markup_safe
+from catalog.io.xmlio import Element
 from catalog.model.facts import Band, Raster
 from catalog.model.record import Classification, Column, Record
 from catalog.writers.templates import as_markup, indented
@@ -35,7 +35,7 @@ def of_record(record: Record, raster: Raster) -> bytes:
         _put(root, "GeoTransform", ", ".join(map(repr, (c, a, b, f, d, e))))
         _put(root, "SRS", record.facts.crs.wkt)
     tables = {each.legend.band: each for each in record.classifications}
-    delivered = {int(node.get("band")): node for node in root.iterfind("PAMRasterBand")}
+    delivered = {int(node.attrib["band"]): node for node in root.iterfind("PAMRasterBand")}
     for index, band in enumerate(raster.bands, 1):
         node = delivered.get(index)
         if node is None:
@@ -48,13 +48,13 @@ def of_record(record: Record, raster: Raster) -> bytes:
     return indented(root)
 
 
-def _put(root: Any, tag: str, text: str) -> None:
+def _put(root: Element, tag: str, text: str) -> None:
     etree.strip_elements(root, tag)
     root.insert(0, node := etree.Element(tag))
     node.text = markup_safe(text)
 
 
-def _add_statistics(node: Any, band: Band, valid_percent: float) -> None:
+def _add_statistics(node: Element, band: Band, valid_percent: float) -> None:
     values: dict[str, float] = {}
     if statistics := band.statistics:
         histogram = statistics.histogram
@@ -82,14 +82,14 @@ def _number(value: float) -> str:
     return repr(value).removesuffix(".0")
 
 
-def _drop_counts(table: Any) -> None:
+def _drop_counts(table: Element) -> None:
     """Keep a delivered table that we cannot remake, less the figures that we did not measure."""
     columns = table.findall("FieldDefn")
     stale = table.xpath(_COUNTING, namespaces={"re": "http://exslt.org/regular-expressions"})
     for cells in (columns, *(row.findall("F") for row in table.iterfind("Row"))):
         for column, cell in zip(columns, cells, strict=False):
             if column in stale:
-                cell.getparent().remove(cell)
+                xmlio.remove(cell)
     for index, column in enumerate(table.iterfind("FieldDefn")):
         column.set("index", str(index))
 

@@ -5,8 +5,9 @@ import json
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any
 from urllib.parse import urljoin
+
+from catalog.model.json_types import JsonObject
 
 BATCH = 500
 # What differs in shape from item to item cannot be a column; it stays in the item's JSON.
@@ -19,7 +20,7 @@ _PROPERTIES = (
 def write(target: Path, root: Path, paths: Sequence[str], base_url: str | None) -> None:
     """Write the STAC items at `paths` into one Parquet file."""
 
-    def load(path: str) -> dict[str, Any]:
+    def load(path: str) -> JsonObject:
         return _slim(json.loads((root / path).read_bytes()), (base_url or "") + path)
 
     # The first batch fixes the columns, so it gets an item of every shape.
@@ -31,7 +32,7 @@ def write(target: Path, root: Path, paths: Sequence[str], base_url: str | None) 
         thread.submit(asyncio.run, _write(target, batches)).result()
 
 
-async def _write(target: Path, batches: Iterator[list[dict[str, Any]]]) -> None:
+async def _write(target: Path, batches: Iterator[list[JsonObject]]) -> None:
     import rustac
 
     async with rustac.geoparquet_writer(next(batches), str(target)) as writer:
@@ -39,11 +40,11 @@ async def _write(target: Path, batches: Iterator[list[dict[str, Any]]]) -> None:
             await writer.write(batch)
 
 
-def _shape(item: dict[str, Any]) -> tuple[object, ...]:
+def _shape(item: JsonObject) -> tuple[object, ...]:
     return *((key, type(value)) for key, value in item["properties"].items()), *item["assets"]
 
 
-def _slim(item: dict[str, Any], address: str) -> dict[str, Any]:
+def _slim(item: JsonObject, address: str) -> JsonObject:
     properties = {key: item["properties"][key] for key in _PROPERTIES if key in item["properties"]}
     for key in ("start_datetime", "end_datetime"):
         properties.setdefault(key, properties["datetime"])

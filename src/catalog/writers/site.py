@@ -2,13 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import Any
 from urllib.parse import urljoin
 
 from catalog.describe.totals import period
 from catalog.io.resources import TEMPLATES
 from catalog.io.text import aligned, byte_size, figure
 from catalog.model.findings import Finding
+from catalog.model.json_types import JsonObject
 from catalog.model.record import Class, CollectionSummary, ItemSummary, Record, Series
 from catalog.output import layout
 from catalog.writers.maps import Map
@@ -79,7 +79,7 @@ def _class_rows(record: Record) -> Iterable[tuple[Class, str, str, str]]:
             yield each, f"{count:,}", shown, f"{percent:.2f}%"
 
 
-def _columns(record: Record) -> dict[str, Any] | None:
+def _columns(record: Record) -> JsonObject | None:
     """A column chart of the classes, without the background, or else of the histogram."""
     raster = record.facts.raster
     if record.classifications:
@@ -110,7 +110,7 @@ def _row(member: ItemSummary) -> list[str]:
     return [member.id, member.title, *(cell or "" for cell in cells), byte_size(member.size)]
 
 
-def _linked_data(record: Record) -> dict[str, Any]:
+def _linked_data(record: Record) -> JsonObject:
     about, identity = record.about, record.identity
     folder = (
         record.base_url

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from datetime import datetime
-from typing import Any
 
 import pystac
 from pydantic_core import to_json
@@ -10,6 +9,7 @@ from pydantic_core import to_json
 from catalog.io.text import slug, uri
 from catalog.model import dates
 from catalog.model.about import About
+from catalog.model.json_types import JsonObject
 from catalog.model.record import Asset, CollectionSummary, Record, Series
 from catalog.model.vocabulary import ACCESS, CONDITIONS, THEMES
 from catalog.output import layout
@@ -98,7 +98,9 @@ def of_series(series: Series) -> bytes:
     fields["catalog:identifier"] = series.identifier
     collection: pystac.Catalog
     if series.box:
-        interval: Any = [datetime.fromisoformat(moment) for moment in series.interval]
+        interval: list[datetime | None] = [
+            datetime.fromisoformat(moment) for moment in series.interval
+        ]
         collection = pystac.Collection(
             id=series.id,
             title=series.title,
@@ -157,7 +159,7 @@ def _encode(thing: pystac.STACObject) -> bytes:
     return to_json(thing.to_dict(include_self_link=False, transform_hrefs=False), indent=2) + b"\n"
 
 
-def _known(fields: dict[str, Any]) -> dict[str, Any]:
+def _known(fields: JsonObject) -> JsonObject:
     # A null proj:code is how STAC says that the CRS has none.
     return {k: v for k, v in fields.items() if v not in (None, []) or (k, v) == ("proj:code", None)}
 
@@ -171,15 +173,15 @@ def _extensions(keys: Iterable[str]) -> list[str]:
     ]
 
 
-def _asset(asset: Asset, fields: dict[str, Any]) -> pystac.Asset:
+def _asset(asset: Asset, fields: JsonObject) -> pystac.Asset:
     checksum = asset.sha256 and f"1220{asset.sha256}"  # as a multihash
     fields = _known({"file:size": asset.size, "file:checksum": checksum}) | fields
     return pystac.Asset(asset.href, asset.title, None, asset.media_type, list(asset.roles), fields)
 
 
-def _item_assets(series: Series) -> dict[str, Any]:
+def _item_assets(series: Series) -> JsonObject:
     """Each asset that any item has, with what is the same in all that have it."""
-    found: dict[str, dict[str, Any]] = {}
+    found: dict[str, JsonObject] = {}
     for asset in (asset for common in series.common.values() for asset in common.assets):
         fields = {"title": asset.title, "type": asset.media_type, "roles": list(asset.roles)}
         first = found.setdefault(asset.key, fields)

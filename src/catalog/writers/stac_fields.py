@@ -1,17 +1,17 @@
 """The measured facts as fields of the STAC extensions."""
 
 import re
-from typing import Any
 
 from catalog.io.text import slug
 from catalog.model.facts import Band, Field, Raster
+from catalog.model.json_types import JsonObject
 from catalog.model.record import Classification, Legend, Record
 
 
-def of_item(record: Record) -> dict[str, Any]:
+def of_item(record: Record) -> JsonObject:
     """The projection, table and classification fields of an item."""
     facts = record.facts
-    fields: dict[str, Any] = {
+    fields: JsonObject = {
         "gsd": facts.gsd,
         "proj:code": facts.crs.code,
         "proj:wkt2": None if facts.crs.code else facts.crs.wkt,
@@ -37,7 +37,7 @@ def of_item(record: Record) -> dict[str, Any]:
     return fields
 
 
-def of_data(record: Record) -> dict[str, Any]:
+def of_data(record: Record) -> JsonObject:
     """The raster fields of an item's data asset."""
     if not (raster := record.facts.raster):
         return {}
@@ -46,7 +46,7 @@ def of_data(record: Record) -> dict[str, Any]:
     return {"raster:bands": [_band(raster, b, record.facts.gsd, found.get(i)) for i, b in bands]}
 
 
-def classes(legend: Legend, found: Classification | None = None) -> list[dict[str, Any]]:
+def classes(legend: Legend, found: Classification | None = None) -> list[JsonObject]:
     """A legend as `classification:classes`.
 
     Empty where the values are not whole numbers, since the extension has no others.
@@ -73,8 +73,8 @@ def _token(label: str) -> str:
 
 def _band(
     raster: Raster, band: Band, gsd: float | None, found: Classification | None
-) -> dict[str, Any]:
-    fields: dict[str, Any] = {
+) -> JsonObject:
+    fields: JsonObject = {
         "data_type": band.data_type,
         "nodata": band.nodata,
         "sampling": "point" if raster.tags.get("AREA_OR_POINT") == "Point" else "area",
@@ -98,7 +98,7 @@ def _band(
     return {key: value for key, value in fields.items() if value is not None}
 
 
-def _column(field: Field, dimension: int | None) -> dict[str, Any]:
+def _column(field: Field, dimension: int | None) -> JsonObject:
     measure = {1: "length_m", 2: "area_m2"}.get(dimension or 0)
     fields = {
         "name": field.name,

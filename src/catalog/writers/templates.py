@@ -1,9 +1,8 @@
 """Render the Jinja2 templates, with every value escaped."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import cache, lru_cache
 from types import SimpleNamespace
-from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from jinja2.runtime import Macro
@@ -11,6 +10,7 @@ from lxml import etree
 
 from catalog.io import text
 from catalog.io.resources import TEMPLATES
+from catalog.io.xmlio import Element
 from catalog.model import vocabulary
 
 
@@ -41,7 +41,7 @@ def _macros(template: str) -> SimpleNamespace:
 def _remembering(macro: Macro) -> Callable[..., str]:
     remembered = lru_cache(512, typed=True)(macro)
 
-    def call(*arguments: Any) -> str:
+    def call(*arguments: Hashable) -> str:
         if float in map(type, arguments):  # 0.0 and -0.0 would share a key, but not a text.
             return macro(*arguments)
         try:
@@ -52,7 +52,7 @@ def _remembering(macro: Macro) -> Callable[..., str]:
     return call
 
 
-def render(template: str, /, **values: Any) -> bytes:
+def render(template: str, /, **values: object) -> bytes:
     """Fill a template, into UTF-8."""
     return as_markup(_environment().get_template(template).render(values))
 
@@ -65,7 +65,7 @@ def as_markup(escaped: str) -> bytes:
     return text.markup_safe(escaped).encode().replace(b"\r", b"&#13;")
 
 
-def indented(root: Any) -> bytes:
+def indented(root: Element) -> bytes:
     """Serialise XML with an element on each line."""
     etree.indent(root)
     return bytes(etree.tostring(root, encoding="UTF-8")) + b"\n"

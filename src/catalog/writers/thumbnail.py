@@ -2,11 +2,13 @@
 
 import io
 import zlib
-from typing import Any
+from collections.abc import Mapping
 
 import numpy as np
+from numpy.typing import ArrayLike
 from PIL import Image
 
+from catalog.model.arrays import Floats, Integers, Mask, Pixels
 from catalog.model.facts import Raster, Vector
 from catalog.model.record import Legend, Record
 
@@ -14,7 +16,7 @@ _RAMP = np.array([(38, 52, 110), (44, 118, 142), (66, 173, 127), (178, 215, 90),
 _PLAIN = (86, 148, 184)
 
 
-def of_record(record: Record, samples: dict[str, Any]) -> bytes:
+def of_record(record: Record, samples: Mapping[str, Pixels]) -> bytes:
     """An item's thumbnail."""
     facts, legend = record.facts, record.legend
     if facts.vector:
@@ -35,7 +37,7 @@ def png(image: Image.Image) -> bytes:
     return stream.getvalue()
 
 
-def _indexed(places: Any, colors: Any) -> Image.Image:
+def _indexed(places: Integers, colors: ArrayLike) -> Image.Image:
     """`colors` holds a row of red, green, blue and alpha for each place."""
     colors = np.asarray(colors, np.uint8)
     if len(colors) > 256:
@@ -45,9 +47,10 @@ def _indexed(places: Any, colors: Any) -> Image.Image:
     return image
 
 
-def _classes(legend: Legend, values: Any, visible: Any) -> Image.Image:
+def _classes(legend: Legend, values: Pixels, visible: Mask) -> Image.Image:
     colors = "00000000" + "".join(c.color + ("00" if c.outside else "ff") for c in legend.classes)
     known = np.array([each.value for each in legend.classes])
+    places: Integers
     if values.dtype == np.uint8:
         places = np.searchsorted(known, np.arange(256), "right").astype(np.uint16).take(values)
     else:
@@ -55,7 +58,7 @@ def _classes(legend: Legend, values: Any, visible: Any) -> Image.Image:
     return _indexed(places * visible, np.frombuffer(bytes.fromhex(colors), np.uint8).reshape(-1, 4))
 
 
-def _continuous(raster: Raster, values: Any, visible: Any) -> Image.Image:
+def _continuous(raster: Raster, values: Pixels, visible: Mask) -> Image.Image:
     if len(values) == 1:
         steps = np.linspace(0, len(_RAMP) - 1, 255)
         ramp = [np.interp(steps, range(len(_RAMP)), channel) for channel in _RAMP.T]
@@ -66,7 +69,7 @@ def _continuous(raster: Raster, values: Any, visible: Any) -> Image.Image:
     return Image.fromarray(np.dstack([*channels, 255 * visible]).astype(np.uint8))
 
 
-def _stretch(values: Any, visible: Any) -> Any:
+def _stretch(values: Pixels, visible: Mask) -> Floats:
     """From 0 to 1, between the 2nd and 98th percentile."""
     values = values.astype(float) / 4  # No overflow at the ends of the range.
     shown = np.sort(values[visible & np.isfinite(values)])
@@ -74,10 +77,10 @@ def _stretch(values: Any, visible: Any) -> Any:
         return np.full(values.shape, 0.5)
     low, high = shown[shown.size // 50], shown[-1 - shown.size // 50]
     low, high = (low, high) if low < high else (shown[0], shown[-1])
-    return np.nan_to_num((values.clip(low, high) - low) / (high - low))
+    return np.asarray(np.nan_to_num((values.clip(low, high) - low) / (high - low)))
 
 
-def _vector(vector: Vector, legend: Legend | None, samples: dict[str, Any]) -> Image.Image:
+def _vector(vector: Vector, legend: Legend | None, samples: Mapping[str, Pixels]) -> Image.Image:
     visible = samples["visible"]
     colors, places = [(0, 0, 0), _PLAIN], visible.astype(np.uint16)
     if legend:

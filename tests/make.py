@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import warnings
+import zipfile
 from pathlib import Path
 
 import fiona
@@ -15,6 +16,7 @@ import rasterio
 import shapely
 from lxml import etree
 
+import catalog
 from catalog.demo import rasters, vectors
 from catalog.io import xmlio
 from catalog.products.loading import shipped
@@ -129,8 +131,6 @@ def tile(folder, name=None, values=None, **options):
 
 def iso_record(tmp_path):
     """A valid record of our own, as text to edit."""
-    import catalog
-
     raster(tmp_path / "source" / "a.tif")
     configure(tmp_path / "source")
     catalog.build(tmp_path / "source", tmp_path / "source-catalog", jobs=1)
@@ -194,3 +194,24 @@ def program(name):
 def gdalinfo(path):
     command = [program("gdalinfo"), "-json", str(path)]
     return json.loads(subprocess.run(command, capture_output=True, check=True).stdout)
+
+
+def check(delivery):
+    return catalog.check(delivery, jobs=1)
+
+
+def departures(delivery):
+    return {(f.rule, f.severity) for f in check(delivery).findings if f.rule.startswith("spec.")}
+
+
+def raster_over(delivery, crs, left, bottom, right, top, name="a.tif"):
+    grid = ((right - left) / 30, 0, left, 0, (bottom - top) / 20, top)
+    raster(delivery / name, np.ones((20, 30), "uint8"), crs=crs, grid=grid)
+
+
+def pack(target, folder):
+    with zipfile.ZipFile(target, "w") as archive:
+        for file in sorted(folder.rglob("*")):
+            archive.write(file, file.relative_to(folder))
+    shutil.rmtree(folder)
+    return target

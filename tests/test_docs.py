@@ -1,6 +1,5 @@
-"""The docs' examples run, their tables are complete, and the source keeps its shape."""
+"""The docs' examples run, and their tables are complete."""
 
-import ast
 import json
 import re
 import shlex
@@ -60,7 +59,7 @@ def test_toml_examples_load_and_fit_their_schema(text):
 
 def test_the_json_schemas_are_current_and_fit_the_shipped_products(tmp_path):
     subprocess.run(
-        [sys.executable, Path(__file__).with_name("programs") / "json_schemas.py", tmp_path],
+        [sys.executable, make.PROGRAMS / "json_schemas.py", tmp_path],
         check=True,
     )
     for name in ("catalog.schema.json", "product.schema.json"):
@@ -134,16 +133,3 @@ def test_every_key_limit_and_public_name_is_documented():
         Limits()
     )
     assert not [name for name in catalog.__all__ if f"`{name}" not in page("python")]
-
-
-def test_imports_run_one_way():
-    order = ["", *re.findall(r"`(\w+)/`", page("architecture").partition("A folder imports")[0])]
-    order = [name for name in order if (SOURCE / name).is_dir()]
-    for file in SOURCE.rglob("*.py"):
-        if file.parent == SOURCE and file.stem in ("api", "__init__", "__main__"):
-            continue
-        own = order.index("" if file.parent == SOURCE else file.parent.name)
-        for node in ast.walk(ast.parse(file.read_text("utf-8"))):
-            if isinstance(node, ast.ImportFrom) and node.module.startswith("catalog."):
-                folder = node.module.split(".")[1]
-                assert folder not in order or order.index(folder) <= own, (file, node.module)

@@ -1,1 +1,1 @@
-"""Does the data meet its product specification, and do its sidecars tell the truth?"""
+"""Check data against its product specification, and sidecars against the data."""

@@ -1,4 +1,4 @@
-"""Are the sidecars that a delivery should have there, and valid?"""
+"""Report the sidecars that a delivery should have, if they are missing or invalid."""
 
 from collections.abc import Iterator
 

@@ -63,7 +63,7 @@ def _continuous(raster: Raster, values: Pixels, visible: Mask) -> Image.Image:
         steps = np.linspace(0, len(_RAMP) - 1, 255)
         ramp = [np.interp(steps, range(len(_RAMP)), channel) for channel in _RAMP.T]
         colors = np.vstack([np.zeros(4), np.column_stack([*ramp, np.full(255, 255)])])
-        return _indexed((1 + _stretch(values[0], visible) * 254) * visible, colors)
+        return _indexed(((1 + _stretch(values[0], visible) * 254) * visible).astype(int), colors)
     photograph = values.dtype == np.uint8 and raster.bands[0].interpretation == "red"
     channels = values if photograph else [255 * _stretch(band, visible) for band in values]
     return Image.fromarray(np.dstack([*channels, 255 * visible]).astype(np.uint8))

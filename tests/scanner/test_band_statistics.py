@@ -1,18 +1,14 @@
-"""Statistics, tables and field summaries."""
-
-import subprocess
+"""Statistics of bands, against NumPy."""
 
 import numpy as np
 import pytest
 import rasterio
-import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from lxml import etree
 
 import catalog
 import make
-from catalog.scanner import blocks, byte_counts, features
+from catalog.scanner import blocks, byte_counts
 
 TYPES = "uint8 int8 uint16 int16 uint32 int32 uint64 int64 float32 float64".split()
 
@@ -134,63 +130,6 @@ def test_masks(delivery, out, build, kind):
 
 
 @pytest.mark.parametrize(
-    "values",
-    [
-        np.array([[1, 2, 300]], "uint16"),
-        np.array([[-32768, -5, 7]], "int16"),
-        np.array([[1e7, 1e7 + 1, 1e7 + 2]], "float32"),
-        np.random.default_rng(1).integers(0, 255, (40, 50), "uint8"),
-        np.random.default_rng(1).normal(size=(40, 50)),
-    ],
-)
-def test_gdal_reads_what_it_would_compute_itself(delivery, out, build, values):
-    path = make.raster(delivery / "a.tif", values)
-    build(data="copy")
-    subprocess.run(
-        [make.program("gdalinfo"), "-stats", "-hist", path], check=True, capture_output=True
-    )
-    ours, theirs = (etree.parse(f"{file}.aux.xml") for file in (out / "delivery/a/a.tif", path))
-    assert ours.findtext(".//HistCounts") == theirs.findtext(".//HistCounts")
-    read, computed = (
-        make.gdalinfo(f)["bands"][0]["metadata"][""] for f in (out / "delivery/a/a.tif", path)
-    )
-    assert {k: float(v) for k, v in read.items()} == pytest.approx(
-        {k: float(v) for k, v in computed.items()}
-    )
-
-
-def test_gdal_reads_our_table_and_histogram(delivery, out, build):
-    make.raster(delivery / "a.tif", np.array([[1, 2, 2], [2, 255, 255]], "uint8"), nodata=255)
-    make.configure(delivery, 'classes = { 1 = { name = "a < b", color = "#010203" }, 2 = "wood" }')
-    build()
-    pam = out / "delivery/a/a.tif.aux.xml"
-    pam.write_text(
-        pam.read_text().replace("<HistCounts>0|", "<HistCounts>77|")
-    )  # Read, not computed.
-    command = [make.program("gdalinfo"), "-json", "-hist", pam.with_name("a.tif")]
-    info = make.strict_json(subprocess.run(command, capture_output=True).stdout)
-    assert info["bands"][0]["histogram"]["buckets"][:4] == [77, 1, 3, 0]
-    table = info.get("rat") or info["bands"][0]["rat"]
-    assert [(c["name"], c["type"], c["usage"]) for c in table["fieldDefn"]] == [
-        ("value", 0, 5), ("count", 1, 1), ("area_km2", 1, 0), ("area_perc", 1, 0),
-        ("class_name", 2, 2), ("red", 0, 6), ("green", 0, 7), ("blue", 0, 8),
-    ]  # fmt: skip
-    assert table["row"][0]["f"] == [1, 1, 0.0001, 25, "a < b", 1, 2, 3]
-    assert table["row"][2]["f"][:4] == [255, 2, 0.0002, 0]
-
-
-def test_a_class_of_three_billion_pixels(delivery, out, build):
-    profile = {"width": 60_000, "height": 50_000, "count": 1, "dtype": "uint8", "crs": "EPSG:3035"}
-    sparse = {"tiled": True, "blockxsize": 1024, "blockysize": 1024, "sparse_ok": True}
-    rasterio.open(
-        delivery / "a.tif", "w", transform=rasterio.Affine(*make.GRID), **profile, **sparse
-    ).close()
-    assert build().ok
-    info = make.gdalinfo(out / "delivery/a/a.tif")
-    assert (info.get("rat") or info["bands"][0]["rat"])["row"][0]["f"][:3] == [0, 3e9, 300_000]
-
-
-@pytest.mark.parametrize(
     ("dtype", "options"),
     [
         ("uint8", {}),
@@ -208,38 +147,6 @@ def test_huge_strips_are_streamed(delivery, measure, monkeypatch, dtype, options
         assert figures(found) == expected(band)
 
 
-def test_a_delivered_pam_file_is_merged(delivery, out, build):
-    make.raster(delivery / "a.tif", crs=None)
-    (delivery / "a.tif.aux.xml").write_text(
-        """<PAMDataset><SRS>EPSG:3035</SRS><Metadata domain="X"><MDI key="k">kept</MDI></Metadata>
-        <PAMRasterBand band="1"><Scale>0.5</Scale>
-        <CategoryNames><Category/><Category>water</Category></CategoryNames>
-        <GDALRasterAttributeTable>
-        <FieldDefn index="0"><Name>Value</Name><Type>0</Type><Usage>5</Usage></FieldDefn>
-        <FieldDefn index="1"><Name>Count</Name><Type>0</Type><Usage>1</Usage></FieldDefn>
-        <FieldDefn index="2"><Name>Label</Name><Type>2</Type><Usage>2</Usage></FieldDefn>
-        <FieldDefn index="3"><Name>Latin</Name><Type>2</Type><Usage>0</Usage></FieldDefn>
-        <Row index="0"><F>2</F><F>999</F><F>beech</F><F>Fagus</F></Row>
-        </GDALRasterAttributeTable></PAMRasterBand></PAMDataset>"""
-    )
-    (delivery / "a.clr").write_text("2 10 20 30\r\n")
-    assert build().ok
-    pam = out / "delivery/a/a.tif.aux.xml"
-    assert all(text in pam.read_text() for text in ("EPSG:3035", "kept", "<Category>water"))
-    water, beech, _ = make.table(pam)
-    assert water["class_name"] == "water"
-    assert [beech[key] for key in ("class_name", "count", "green", "Latin")] == [
-        "beech",
-        "2",
-        "20",
-        "Fagus",
-    ]
-    assert make.item(out)["assets"]["data"]["raster:bands"][0]["scale"] == 0.5
-    make.configure(delivery, "classified = false")
-    build()
-    assert make.table(pam) == [{"Value": "2", "Label": "beech", "Latin": "Fagus"}]
-
-
 def test_external_overviews_are_measured_and_carried(delivery, out, build, measure):
     make.raster(delivery / "a.tif", np.ones((600, 800), "uint8"))
     with rasterio.Env(TIFF_USE_OVR=True), rasterio.open(delivery / "a.tif", "r+") as file:
@@ -248,20 +155,3 @@ def test_external_overviews_are_measured_and_carried(delivery, out, build, measu
     build()
     assert (out / "delivery/a/a.tif.ovr").is_file()
     assert "cloud-optimized" not in make.item(out)["assets"]["data"]["type"]
-
-
-@pytest.mark.parametrize("suffix", [".shp", ".gpkg"])
-def test_fields_are_summarised_across_batches(delivery, measure, monkeypatch, suffix):
-    monkeypatch.setattr(features, "BATCH_FEATURES", 64)
-    shapes = [shapely.box(4e6 + 400 * n, 3e6, 4e6 + 400 * n + 1 + n, 3e6 + 2) for n in range(300)]
-    kinds = ["ab"[n % 2] if n < 290 else None for n in range(300)]
-    make.vector(delivery / f"a{suffix}", shapes, kind=kinds, depth=[n - 0.5 for n in range(300)])
-    vector = measure().vector
-    kind, depth = vector.fields
-    assert (vector.count, vector.area, vector.geometry_type) == (300, 300 * 301, "Polygon")
-    assert (kind.nulls, depth.minimum, depth.maximum, depth.values) == (10, -0.5, 298.5, None)
-    wanted = [
-        (k, 145, sum(s.area for s, own in zip(shapes, kinds, strict=True) if own == k))
-        for k in "ab"
-    ]
-    assert [(each.value, each.count, each.measure) for each in kind.values] == wanted

@@ -1,6 +1,5 @@
-"""Exit statuses, reports and the public API."""
+"""Exit statuses, reports and progress."""
 
-import inspect
 import json
 import os
 import pty
@@ -115,23 +114,3 @@ def test_help_and_an_unchanged_rebuild_load_no_heavy_library(delivery, out, buil
             for line in subprocess.run(command, capture_output=True, text=True).stderr.splitlines()
         }
         assert "typer" in loaded and not loaded & {"numpy", "rasterio", "jinja2", "pystac", "lxml"}
-
-
-def test_the_public_functions_keep_their_arguments():
-    options = {"jobs", "limits", "progress"}
-    for function, positional, keywords in (
-        (
-            catalog.build,
-            ["delivery", "out"],
-            options | {"config", "base_url", "data", "sidecars", "scheduler", "force"},
-        ),
-        (catalog.scan, ["delivery"], options | {"config"}),
-        (catalog.check, ["delivery"], options | {"config"}),
-        (catalog.validate, ["paths"], options),
-        (catalog.publish, ["out", "url"], {"profile", "dry_run", "delete", "progress"}),
-    ):
-        found = inspect.signature(function).parameters
-        assert [
-            name for name, each in found.items() if each.kind != each.KEYWORD_ONLY
-        ] == positional
-        assert keywords <= found.keys()

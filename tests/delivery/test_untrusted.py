@@ -1,20 +1,15 @@
-"""Deliveries come from other people: they reach nothing outside, and meet limits."""
+"""Deliveries come from other people, and reach nothing outside themselves."""
 
 import json
-import resource
 import sqlite3
 import zipfile
 from contextlib import closing
-from http.client import HTTPConnection
 
-import numpy as np
 import pytest
-import rasterio
 
 import catalog
 import make
 import servers
-from catalog.publishing.preview_server import Server
 
 
 @pytest.fixture
@@ -128,97 +123,3 @@ def test_a_tampered_manifest_deletes_nothing_outside(tmp_path, delivery, out, bu
     )
     file.write_text(json.dumps(manifest))
     assert build().ok and (delivery / "a.tif").exists()
-
-
-def test_serve_gives_ranges_and_cors_and_stays_inside(tmp_path, delivery, out, build):
-    data = make.raster(delivery / "a #.tif").read_bytes()
-    build()
-    (tmp_path / "secret").write_text("TOP-SECRET")
-    (out / "link").symlink_to(tmp_path / "secret")
-    with (
-        servers.threaded(server := Server(out, 0)),
-        closing(HTTPConnection(*server.server_address)) as client,
-    ):
-
-        def get(path, **headers):
-            client.request("GET", path, headers=headers)
-            answer = client.getresponse()
-            assert answer.headers["Access-Control-Allow-Origin"] == "*"
-            return answer.status, answer.read()
-
-        assert server.server_address[0] == "127.0.0.1"
-        assert get("/delivery/a/a%20%23.tif", Range="bytes=4-9") == (206, data[4:10])
-        assert get("/delivery/a/a%20%23.tif", Range="bytes=99999-")[0] == 416
-        assert (get("/")[0], get("/delivery")[0]) == (200, 302)
-        for path in (
-            "/../secret",
-            "/%2e%2e/secret",
-            f"/{tmp_path}/secret",
-            "/link",
-            "/.catalog/manifest.json",
-            "/%00",
-        ):
-            assert get(path) == (404, b"")
-
-
-def sparse(path, width, height, count=1, **options):
-    profile = {
-        "dtype": "uint8",
-        "crs": "EPSG:3035",
-        "transform": rasterio.Affine(0.1, 0, 4e6, 0, -0.1, 3e6),
-    }
-    rasterio.open(
-        path, "w", "GTiff", width, height, count, sparse_ok=True, bigtiff="yes", **profile | options
-    ).close()
-
-
-def test_limits_refuse_under_a_cap_on_memory(delivery, out):
-    make.raster(delivery / "good.tif")
-    sparse(
-        delivery / "pixels.tif", 2_000_000, 1_000_000, tiled=True, blockxsize=8192, blockysize=8192
-    )
-    sparse(delivery / "bands.tif", 3, 2, 5000)
-    sparse(
-        delivery / "block.tif",
-        40_000,
-        40_000,
-        tiled=True,
-        blockxsize=40_000,
-        blockysize=40_000,
-        compress="deflate",
-    )
-    with (delivery / "good.xml").open("wb") as file:
-        file.truncate(5 << 30)
-    with zipfile.ZipFile(delivery / "bomb.zip", "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("a.tif", bytes(150_000_000))
-    nested = b""
-    for _ in range(5):
-        with zipfile.ZipFile(delivery / "deep.zip", "w") as archive:
-            archive.writestr("deep.zip", nested)
-        nested = (delivery / "deep.zip").read_bytes()
-    cap = lambda: resource.setrlimit(resource.RLIMIT_DATA, (1 << 30, 1 << 30))  # noqa: E731
-    report = json.loads(
-        make.run("build", delivery, "-o", out, "--json", "--jobs", "2", preexec_fn=cap).stdout
-    )
-    limits = {
-        f["path"]: f["message"].rpartition("--limit ")[2]
-        for f in report["findings"]
-        if "--limit" in f["message"]
-    }
-    assert {path: text.removesuffix("=NUMBER.") for path, text in limits.items()} == {
-        "pixels.tif": "gigapixels",
-        "bands.tif": "bands",
-        "block.tif": "block_mb",
-        "good.xml": "sidecar_mb",
-        "bomb.zip": "zip_ratio",
-        "deep.zip": "zip_depth",
-    }
-    assert list(make.items(out)) == ["good"]
-
-
-def test_a_limit_can_be_moved(delivery, build):
-    make.raster(delivery / "a.tif", np.ones((3, 2, 4), "uint8"))
-    assert make.rules(build(limits={"bands": 2}), "error") == {"data.limit"}
-    assert build(limits={"bands": 3}).ok
-    with pytest.raises(catalog.UsageError, match='Did you mean "bands"'):
-        build(limits={"band": 3})

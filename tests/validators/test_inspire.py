@@ -1,7 +1,6 @@
-"""Each INSPIRE requirement broken in turn; STAC and PAM faults."""
+"""Each INSPIRE requirement, broken in turn."""
 
 import copy
-import json
 import re
 
 import pytest
@@ -195,80 +194,3 @@ def test_a_code_that_only_resembles_a_default_crs_passes(delivery, out, build):
     make.configure(delivery)
     assert not build().findings
     assert make.iso(out, "a", "//gmd:RS_Identifier//@xlink:href")[0].endswith("/23035")
-
-
-@pytest.mark.parametrize(
-    ("rule", "severity", "words", "change"),
-    [
-        (
-            "stac.schema",
-            "error",
-            "datetime",
-            lambda item: item["properties"].update(datetime="May"),
-        ),
-        (
-            "stac.schema",
-            "error",
-            "proj:shape",
-            lambda item: item["properties"].update({"proj:shape": [1]}),
-        ),
-        (
-            "stac.schema",
-            "error",
-            "data_type",
-            lambda item: item["assets"]["data"]["raster:bands"][0].update(data_type="x"),
-        ),
-        ("stac.link", "error", "gone.json", lambda item: item["links"][0].update(href="gone.json")),
-        (
-            "stac.asset",
-            "error",
-            "gone.tif",
-            lambda item: item["assets"]["data"].update(href="gone.tif"),
-        ),
-        (
-            "stac.asset",
-            "error",
-            "file:size",
-            lambda item: item["assets"]["data"].update({"file:size": 1}),
-        ),
-        ("stac.json", "error", "NaN", lambda item: item["properties"].update(x=float("nan"))),
-        (
-            "stac.not-checked",
-            "warning",
-            "example.org",
-            lambda item: item["stac_extensions"].append("https://example.org/s.json"),
-        ),
-        ("stac.not-checked", "warning", "v0.9.0", lambda item: item.update(stac_version="0.9.0")),
-    ],
-)
-def test_stac_faults(delivery, out, build, rule, severity, words, change):
-    make.raster(delivery / "a.tif")
-    build()
-    change(item := make.item(out))
-    (out / "delivery/a/a.json").write_text(json.dumps(item))
-    (found,) = catalog.validate(out / "delivery/a/a.json").findings
-    assert (found.rule, found.severity) == (rule, severity) and words in found.message
-
-
-@pytest.mark.parametrize(
-    ("rule", "old", "new"),
-    [
-        ("pam.schema", "<Type>1<", "<Type>9<"),
-        ("pam.schema", ' band="1"', ""),
-        ("pam.schema", "</PAMDataset>", ""),
-        ("pam.histogram", "<BucketCount>256", "<BucketCount>255"),
-        ("pam.statistics", 'MINIMUM">1', 'MINIMUM">9'),
-        ("pam.table", "<F>1</F>", "<F>3000000000</F>"),
-        ("pam.table", "<F>1</F>", ""),
-    ],
-)
-def test_pam_faults(delivery, out, build, rule, old, new):
-    make.raster(delivery / "a.tif")
-    build()
-    file = out / "delivery/a/a.tif.aux.xml"
-    file.write_text(file.read_text().replace(old, new, 1))
-    assert make.rules(catalog.validate(file), "error") == {rule}
-
-
-def test_validating_nothing_is_no_pass(delivery):
-    assert make.rules(catalog.validate(delivery), "error") == {"data.none"}

@@ -1,0 +1,101 @@
+"""Each rule for rasters, broken in turn."""
+
+import numpy as np
+import pytest
+import shapely
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from rasterio import features as regions
+from shapely.geometry import shape
+
+import make
+from catalog.checks import patches
+
+ONES = np.ones((1000, 1000), "uint8")
+
+
+@pytest.mark.parametrize(
+    ("rules", "options"),
+    [
+        ("", {}),
+        ("crs", {"crs": "EPSG:3034"}),
+        ("name", {"name": make.tile_name().replace("03035", "03857")}),
+        ("resolution", {"values": ONES[:500, :500], "grid": (200, 0, 4e6, 0, -200, 3e6)}),
+        ("origin extent", {"grid": (100, 0, 4_000_100, 0, -100, 3e6)}),
+        ("extent", {"grid": (100, 0, 4_100_000, 0, -100, 3e6)}),
+        ("data-type", {"values": ONES.astype("uint16")}),
+        ("compression", {"compress": "deflate"}),
+        ("blocks", {"blocksize": 2048}),
+        ("cog", {"driver": "GTiff", "tiled": True}),
+        ("values", {"values": ONES * 4}),
+        ("colors", {"colors": None}),
+        ("colors", {"colors": {1: (1, 2, 3)}}),
+    ],
+)
+def test_raster_rules(delivery, build, rules, options):
+    make.tile(delivery, **options)
+    assert make.departures(delivery) == {(f"spec.{rule}", "error") for rule in rules.split()}
+    report = build()
+    assert report.ok and make.rules(report, "warning") == {f"spec.{rule}" for rule in rules.split()}
+
+
+@pytest.mark.parametrize(
+    ("rule", "options"),
+    [
+        ("spec.nodata", {"nodata": None}),
+        ("spec.period", {"name": make.tile_name(year=2019)}),
+        (
+            "spec.values",
+            {
+                "name": make.tile_name("DLTC", metres=20),
+                "values": np.full((5000, 5000), 12, "uint8"),
+            },
+        ),
+    ],
+)
+def test_raster_rules_that_only_warn(delivery, rule, options):
+    make.tile(delivery, **options)
+    assert make.departures(delivery) == {(rule, "warning")}
+
+
+def test_class_3_is_illegal_at_10_m_and_overseas_follows_no_grid(delivery):
+    make.raster(
+        delivery / "FTY_S2021_R10m_GF.tif",
+        crs="EPSG:32622",
+        grid=(10, 0, 300_010, 0, -10, 400_020),
+        nodata=255,
+    )
+    assert {rule for rule, _ in make.departures(delivery)} == {
+        "spec.values",
+        "spec.compression",
+        "spec.cog",
+        "spec.colors",
+    }
+
+
+def test_the_mapping_unit_joins_forest_classes_and_excuses_edges(delivery):
+    values = np.zeros((40, 90), "uint8")
+    values[2:7, 2:7], values[2:7, 7:12] = 1, 2  # 50 together
+    values[0:3, 20:23] = values[20:23, 20:23] = 1
+    values[23, 20] = 255
+    values[10:17, 40:47] = values[17, 47] = 2  # 49, and one that only touches a corner
+    make.raster(delivery / "FTY_S2021_R10m.tif", values)
+    assert (
+        ": 2 (row 10 column 40 at x 4000405 y 2999895"
+        in make.finding(make.check(delivery), "spec.mmu").message
+    )
+
+
+@settings(max_examples=12)
+@given(st.integers(0, 9999))
+def test_patches_across_windows_equal_gdals_polygons(tmp_path_factory, monkeypatch, seed):
+    monkeypatch.setattr(patches, "SIDE", 32)
+    values = np.random.default_rng(seed).choice(
+        np.array([0, 1], "uint8"), (90, 110), p=(0.48, 0.52)
+    )
+    found = (shape(each) for each, _ in regions.shapes(values, values == 1, connectivity=4))
+    count = sum(
+        each.area < 25 and shapely.box(0, 0, 110, 90).contains_properly(each) for each in found
+    )
+    path = make.raster(tmp_path_factory.mktemp("mmu") / "TCPC_C2018-2021_R20m.tif", values)
+    assert f"25 cells: {count} (" in make.finding(make.check(path), "spec.mmu").message

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 
 from catalog.io.resources import ISO_SCHEMAS, SCHEMAS
 from catalog.io.text import suggest
@@ -42,12 +43,16 @@ def validate(root: Element, path: str) -> list[Finding]:
     ]
 
 
+def schema_of(root: Element) -> Path:
+    """The official ISO 19139 schema that a record is written for, by its GML namespace."""
+    return ISO_SCHEMAS / ("20060504" if root.xpath(_OLD_GML) else "20070417") / "gmx/gmx.xsd"
+
+
 def _schema(root: Element, path: str) -> list[Finding]:
-    new, old = (ISO_SCHEMAS / date / "gmx/gmx.xsd" for date in ("20070417", "20060504"))
-    if not (in_new := xsd.failures(root, new, "inspire.C.1", path)):
-        return []
-    in_old = xsd.failures(root, old, "inspire.C.1", path)
-    return in_old if not in_old or root.xpath(_OLD_GML) else in_new
+    either = (ISO_SCHEMAS / date / "gmx/gmx.xsd" for date in ("20070417", "20060504"))
+    if all(xsd.first_violations(root, schema) for schema in either):
+        return xsd.failures(root, schema_of(root), "inspire.C.1", path)
+    return []
 
 
 def _theme(root: Element, path: str) -> Iterator[Finding]:

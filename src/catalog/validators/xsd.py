@@ -1,30 +1,84 @@
-"""Validate against an XML Schema, and word its failures."""
+"""Validate against an XML Schema: quickly with libxml2, then in full with xmlschema."""
 
 import re
+import warnings
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 from lxml import etree
 
+from catalog.io.text import some
 from catalog.io.xmlio import Element
 from catalog.model.findings import Finding
 
-MOST = 10
+if TYPE_CHECKING:
+    import xmlschema
+
+
+class Violation(NamedTuple):
+    """One schema error: the XPath and line of its element, and what is wrong there."""
+
+    place: str
+    line: int | None
+    reason: str
 
 
 @cache
-def _schema(path: Path) -> etree.XMLSchema:
+def _quick(path: Path) -> etree.XMLSchema:
     return etree.XMLSchema(etree.parse(str(path), etree.XMLParser(no_network=True)))
 
 
-def failures(root: Element, schema: Path, rule: str, path: str) -> list[Finding]:
-    """The schema errors of a document."""
-    compiled = _schema(schema)
-    if compiled.validate(root):
+@cache
+def _thorough(path: Path) -> "xmlschema.XMLSchema":
+    import xmlschema  # With the ISO schemas it takes seconds, which a valid record is spared.
+
+    with warnings.catch_warnings(action="ignore"):
+        return xmlschema.XMLSchema(path, allow="local", validation="lax")
+
+
+def first_violations(root: Element, schema: Path) -> list[Violation]:
+    """The errors that libxml2 finds. It skips whatever follows a misplaced element."""
+    if (compiled := _quick(schema)).validate(root):
         return []
-    findings = []
-    for error in list(compiled.error_log)[:MOST]:
-        reason = re.sub(r"\{http[^}]*\}", "", error.message)[:400].rstrip(".")
-        message = f"The schema rejects {error.path}: {reason}. Correct that element."
-        findings.append(Finding(rule, "error", path, message, error.line))
-    return findings
+    return [Violation(e.path or "/", e.line, _brief(e.message)) for e in compiled.error_log]
+
+
+def failures(root: Element, schema: Path, rule: str, path: str) -> list[Finding]:
+    """Every schema error of a document, with its path, its line and what was expected."""
+    if not (first := first_violations(root, schema)):
+        return []
+    found = list(dict.fromkeys(_violations(root, schema)))
+    places = {each.place for each in found}
+    found += [each for each in first if each.place not in places]
+    return [
+        Finding(rule, "error", path, f"The schema rejects {place}: {reason}. Correct it.", line)
+        for place, line, reason in sorted(found, key=lambda each: each.line or 0)
+    ]
+
+
+def _violations(root: Element, schema: Path) -> Iterator[Violation]:
+    import xmlschema
+
+    try:
+        errors = list(_thorough(schema).iter_errors(root))  # type: ignore[arg-type]
+    except (xmlschema.XMLSchemaException, RecursionError):  # Then libxml2's errors stand alone.
+        return
+    for error in errors:
+        node = error.elem if isinstance(error.elem, Element) else root
+        reason = _brief(error.reason or error.message)
+        if isinstance(error, xmlschema.XMLSchemaChildrenValidationError):
+            names = dict.fromkeys(each.prefixed_name or "any" for each in error.expected or ())
+            expected = f"expected {some(names, 12)}" if names else "expected no such element here"
+            if error.index < len(node):
+                node, reason = node[error.index], f"it is out of place; {expected}"
+            else:
+                reason = f"it ends too early; {expected}"
+        elif kind := getattr(error.validator, "prefixed_name", None):
+            reason += f"; expected a valid {kind}"
+        yield Violation(root.getroottree().getpath(node), node.sourceline, reason)
+
+
+def _brief(message: str) -> str:
+    return " ".join(re.sub(r"\{http[^}]*\}", "", message).split())[:400].rstrip(".")

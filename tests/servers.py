@@ -114,7 +114,7 @@ def csw(tmp_path):
     """pycsw, behind a relay."""
     python = make.REPOSITORY / ".venv-csw" / "bin" / "python"
     if not python.exists():
-        pytest.skip("pycsw's own environment is missing: `make test` creates it")
+        pytest.skip("pycsw's own environment is missing: `python dev.py test` creates it")
     port, script = free_port(), Path(__file__).with_name("programs") / "csw_server.py"
     with running([python, script, tmp_path, port], port), relayed(port) as relay:
         yield relay

@@ -63,7 +63,9 @@ def test_the_json_schemas_are_current_and_fit_the_shipped_products(tmp_path):
         check=True,
     )
     for name in ("catalog.schema.json", "product.schema.json"):
-        assert (tmp_path / name).read_text() == (SCHEMAS / name).read_text(), "run `make schemas`"
+        assert (tmp_path / name).read_text() == (SCHEMAS / name).read_text(), (
+            "run `python dev.py schemas`"
+        )
     assert [fits(file.read_text("utf-8"), name) for file in SOURCE.glob("products/*.toml")] == [
         True,
         True,

@@ -12,7 +12,9 @@ from catalog.model.findings import CatalogError, UsageError, os_errors_explained
 def main() -> None:
     """Run a command, and turn any error into a line and an exit status."""
     gc.set_threshold(20_000)  # As in a worker, for the imports.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)  # Clean up as after Ctrl-C.
+    for name in ("SIGTERM", "SIGBREAK"):  # Clean up as after Ctrl-C.
+        if hasattr(signal, name):
+            signal.signal(getattr(signal, name), signal.default_int_handler)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

@@ -2,7 +2,6 @@
 
 import json
 import os
-import shlex
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
@@ -12,6 +11,7 @@ from typing import TYPE_CHECKING, NoReturn
 
 import typer
 
+from catalog.io import system
 from catalog.io.text import counted, printable
 from catalog.model.findings import Finding, Report
 
@@ -50,7 +50,7 @@ def progress() -> Iterator[Callable[[str, int, int], None]]:
 def argument(path: Path | str) -> str:
     """A path as it would be typed here."""
     near = os.path.relpath(path) if Path(path).is_relative_to(Path.cwd()) else str(path)
-    return shlex.quote(near)
+    return system.quoted(near)
 
 
 def finish(

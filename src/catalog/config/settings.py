@@ -10,6 +10,7 @@ from pydantic import AfterValidator, BeforeValidator
 
 from catalog.config.keys import Color, DescriptiveKeys, Many, Text, one_of
 from catalog.config.toml_file import Model
+from catalog.io.system import folded
 from catalog.model.json_types import JsonObject
 
 
@@ -44,6 +45,17 @@ def _encoding(text: str) -> str:
     except LookupError:
         raise ValueError(f'"{text}" is not an encoding. Try "utf-8" or "cp1252".') from None
     return codecs.lookup(text).name
+
+
+def _path(text: str) -> str:
+    if re.search("[\x00-\x1f]", text.rstrip()):
+        raise ValueError(
+            "a backslash between double quotes began an escape, such as a tab. Write / instead."
+        )
+    return text.strip().replace("\\", "/")
+
+
+_Path = Annotated[str, AfterValidator(_path)]
 
 
 class ClassKeys(Model):
@@ -87,13 +99,13 @@ class Settings(DescriptiveKeys):
 class Override(Settings):
     """A `[[dataset]]` table: settings for the datasets that it matches."""
 
-    match: Text
+    match: _Path
     layer: Text | None = None
 
     def matches(self, path: str) -> bool:
         """Whether the pattern fits the whole path or any tail of it, in any letter case."""
-        pattern = self.match.replace("\\", "/").removeprefix("./").casefold()
-        path = path.casefold()
+        pattern = folded(self.match.removeprefix("./"))
+        path = folded(path)
         forms = {pattern, pattern.replace("**/", ""), pattern.rstrip("/") + "/*"}
         return path == pattern or any(
             fnmatchcase(path, form) or fnmatchcase(path, f"*/{form}") for form in forms
@@ -105,7 +117,7 @@ class Config(Settings):
 
     format: Literal[1] = 1
     base_url: Annotated[str, AfterValidator(folder_url)] | None = None
-    products: Many[Text] = ()
+    products: Many[_Path] = ()
     dataset: Many[Override] = ()
 
     def settings(self, path: str, layer: str | None = None) -> Settings:

@@ -50,6 +50,8 @@ class Document:
             )
 
     def _remedy(self, error: Exception) -> str:
+        if re.search("Unescaped '.{1,2}'|hex value|Unicode scalar", str(error)):
+            return "Write / between folders, or put a text with backslashes in single quotes."
         if place := re.search(r"line (\d+), column (\d+)", str(error)):
             found = self.text.split("\n")[int(place[1]) - 1][int(place[2]) - 1 :][:1]
             if not (found.isascii() or found.isalnum()):

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Literal
 
 from catalog.config.limits import Limits
 from catalog.io import storage
-from catalog.model.findings import CatalogError, DataError
+from catalog.model.findings import CatalogError, DataError, remedy_for
 
 if TYPE_CHECKING:
     from obstore import GetResult
@@ -28,7 +28,7 @@ class File:
     size: int
     modified: int  # seconds since 1970
     version: str  # differs when the content may
-    touched: int = 0  # the inode's change time, which no program can set back
+    touched: int = 0  # the change time, which no program can set back; on Windows, of creation
     packed: bool = False
 
     @classmethod
@@ -103,7 +103,7 @@ def _bucket(url: str, _environment: object) -> "ObjectStore":
 def unreadable(error: Exception) -> DataError:
     """The error for a file that could not be opened or fetched."""
     if isinstance(error, OSError):
-        return DataError(f"It cannot be read: {error.strerror}. Check its permissions.")
+        return DataError(f"It cannot be read: {error.strerror}. {remedy_for(error)}.")
     return DataError(f"It cannot be read: {error}")
 
 

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from pathlib import Path
 
 from catalog.delivery.files import Dataset, File, Format
+from catalog.io.system import folded
 from catalog.io.text import counted, some
 from catalog.model.findings import Finding, Severity
 
@@ -42,14 +43,14 @@ _IGNORED = re.compile(r"(?i)(\.toml|\.bak\d*|\.clr\.txt|-shm)$")
 def group(files: list[File]) -> tuple[list[Dataset], list[Finding]]:
     """The datasets among these files, and findings about the files that belong to none."""
     mains = [file for file in files if _suffix(file) in FORMATS]
-    stems = Counter(file.path.rpartition(".")[0].casefold() for file in mains)
+    stems = Counter(folded(file.path.rpartition(".")[0]) for file in mains)
     by_path: dict[str, list[File]] = defaultdict(list)
     for file in files:
-        by_path[file.path.casefold()].append(file)
+        by_path[folded(file.path)].append(file)
     left = {file.path: file for file in files if _suffix(file) not in FORMATS}
     datasets = []
     for main in mains:
-        shared = stems[main.path.rpartition(".")[0].casefold()] > 1
+        shared = stems[folded(main.path.rpartition(".")[0])] > 1
         dataset = Dataset(FORMATS[_suffix(main)], {"data": main}, shared)
         for role, file in _companions(dataset, by_path):
             dataset.files.setdefault(role, file)
@@ -85,7 +86,7 @@ def _companions(dataset: Dataset, by_path: dict[str, list[File]]) -> list[tuple[
             # Where `a.tif` and `A.tif` both exist, each takes only its own spelling.
             found += [
                 (role, file)
-                for file in by_path.get((prefix + name).casefold(), ())
+                for file in by_path.get(folded(prefix + name), ())
                 if not dataset.shares_stem or file.name.startswith(dataset.stem)
                 if file.path.startswith(prefix)
             ]
@@ -99,14 +100,14 @@ def _adopt(datasets: list[Dataset], left: dict[str, File]) -> None:
     for dataset in datasets:
         by_folder[dataset.main.folder].append(dataset)
         for name in _names(dataset, _RECORD):
-            by_record[name.casefold()].append(dataset)
-    names = Counter(file.name.casefold() for file in left.values())
+            by_record[folded(name)].append(dataset)
+    names = Counter(folded(file.name) for file in left.values())
     for file in list(left.values()):
-        role, owners = "record", by_record.get(file.name.casefold(), [])
+        role, owners = "record", by_record.get(folded(file.name), [])
         if _suffix(file) == "lyr":
             above = by_folder.get(file.folder.rpartition("/")[0], [])
             role, owners = "lyr", by_folder.get(file.folder, above)
-        elif names[file.name.casefold()] > 1:
+        elif names[folded(file.name)] > 1:
             continue
         if len(owners) == 1 and role not in owners[0].files:
             owners[0].files[role] = left.pop(file.path)

@@ -10,13 +10,11 @@ from pathlib import Path
 from catalog.delivery.archive import Unpacker
 from catalog.delivery.files import File, unreadable
 from catalog.delivery.grouping import FORMATS
-from catalog.io import storage
+from catalog.io import storage, system
 from catalog.io.disk import is_plain
 from catalog.io.text import markup_safe, printable, suggest
 from catalog.model.findings import DataError, Finding, UsageError
 from catalog.output.layout import STATE
-
-_LITTER = {"__macosx", "thumbs.db", "desktop.ini", "$recycle.bin", "lost+found"}
 
 
 @dataclass(frozen=True)
@@ -95,7 +93,7 @@ def list_files(source: Source, unpacker: Unpacker) -> Listing:
 
 
 def _hidden(path: str) -> bool:
-    return any(part.startswith(".") or part.lower() in _LITTER for part in path.split("/"))
+    return any(part.startswith(".") or part.lower() in system.LITTER for part in path.split("/"))
 
 
 def _walk(root: Path, only: str | None, listing: Listing) -> Iterator[File]:
@@ -113,7 +111,7 @@ def _walk(root: Path, only: str | None, listing: Listing) -> Iterator[File]:
             path = prefix + entry.name
             if _hidden(entry.name):
                 continue
-            if entry.is_dir(follow_symlinks=False):
+            if entry.is_dir(follow_symlinks=False) and not system.is_link(entry.path):
                 if not only or path.lower() == "metadata":
                     pending.append((entry.path, f"{path}/"))
             elif file := _file(root, path, entry, listing):
@@ -121,21 +119,25 @@ def _walk(root: Path, only: str | None, listing: Listing) -> Iterator[File]:
 
 
 def _file(root: Path, path: str, entry: os.DirEntry[str], listing: Listing) -> File | None:
+    linked = entry.is_symlink() or entry.is_dir()  # A folder that comes here is a junction.
     try:
         path.encode()
-        location = os.path.realpath(entry.path) if entry.is_symlink() else entry.path
-        if entry.is_symlink() and not Path(location).is_relative_to(root):
+        location = os.path.realpath(entry.path) if linked else entry.path
+        if linked and not Path(location).is_relative_to(root):
             message = "It links to a place outside the delivery and was skipped. Copy the data in."
             listing.findings.append(Finding("data.symlink", "warning", path, message))
             listing.closed.append(path)
             return None
-        status = entry.stat()
+        status = Path(location).stat()  # The entry's own has no inode on Windows.
     except UnicodeEncodeError:
         message = "Its name is not UTF-8. Rename it."
         if sys.getfilesystemencoding() != "utf-8":
             message = "Its name cannot be read in this locale. Set PYTHONUTF8=1."
         listing.refuse(printable(path), DataError(message))
     except OSError as error:
+        if not linked:
+            listing.refuse(path, unreadable(error))
+            return None
         message = f"It leads nowhere ({error.strerror}) and was skipped. Repair or remove it."
         listing.findings.append(Finding("data.symlink", "warning", path, message))
         listing.closed.append(path)

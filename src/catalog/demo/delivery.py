@@ -34,7 +34,7 @@ def write(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     if not ours:
         disk.write(config, _CONFIG)
-    for name in (_HERE / "recipe.txt").read_text().split():
+    for name in (_HERE / "recipe.txt").read_text("utf-8").split():
         target = folder / name
         match = recognise(shipped(), target.stem, "raster" if target.suffix == ".tif" else "vector")
         assert match

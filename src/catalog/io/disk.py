@@ -3,36 +3,39 @@
 import hashlib
 import os
 import stat
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
+
+from catalog.io import system
 
 
 @contextmanager
 def replacing(target: Path, scratch: Path | None = None) -> Iterator[Path]:
     """Yield a path to fill, then rename it to `target`: never writes through a hard link."""
     if scratch:
-        partial = scratch / f"{os.urandom(8).hex()}.partial"
+        draft = scratch / f"{os.urandom(8).hex()}.partial"
     else:
         # A fixed name, so that the next run takes over what a killed one left.
-        partial = target.with_name(f".{target.name}.partial")
-        partial.unlink(missing_ok=True)
+        draft = target.with_name(f".{target.name}.partial")
+        draft.unlink(missing_ok=True)
     try:
-        yield partial
+        yield draft
         try:
-            partial.replace(target)
+            system.patiently(lambda: draft.replace(target))
         except FileNotFoundError:
             target.parent.mkdir(parents=True, exist_ok=True)
-            partial.replace(target)
+            draft.replace(target)
     finally:  # Also after a rename, which leaves both names if they are links to one file.
-        partial.unlink(missing_ok=True)
+        draft.unlink(missing_ok=True)
 
 
 def write(target: Path, data: bytes, scratch: Path | None = None) -> None:
     """Give `target` this content, leaving it untouched if it has it already."""
     if not _holds(target, data):
-        with replacing(target, scratch) as partial:
-            partial.write_bytes(data)
+        with replacing(target, scratch) as draft:
+            draft.write_bytes(data)
 
 
 def _holds(path: Path, data: bytes) -> bool:
@@ -46,11 +49,33 @@ def _holds(path: Path, data: bytes) -> bool:
 def link(source: Path, target: Path, scratch: Path | None) -> bool:
     """Make a hard link, if the file system and our rights allow it."""
     try:
-        with replacing(target, scratch) as partial:
-            os.link(source, partial, follow_symlinks=False)
+        # All links to a file share its flags, and Windows deletes none that is read-only.
+        if system.WINDOWS and not source.stat().st_mode & stat.S_IWRITE:
+            return False
+        with replacing(target, scratch) as draft:
+            os.link(source, draft, follow_symlinks=os.link not in os.supports_follow_symlinks)
     except (OSError, NotImplementedError):
         return False
     return True
+
+
+def remove(root: Path, paths: Iterable[str], kept: Iterable[str]) -> None:
+    """Delete files and the folders that they leave empty.
+
+    One that is a `kept` file under another spelling is renamed instead.
+    """
+    twins = {system.folded(path): path for path in kept}
+    folders: set[Path] = set()
+    for path in paths:
+        file, twin = root / path, twins.get(system.folded(path))
+        if not file.parent.resolve().is_relative_to(root) or file.is_dir():
+            continue
+        if not (twin and system.respell(root, path, twin)):
+            system.patiently(partial(file.unlink, missing_ok=True))
+            folders.update(file.parents[: path.count("/")])
+    for folder in sorted(folders, reverse=True):
+        with suppress(OSError):
+            folder.rmdir()
 
 
 def read(path: Path) -> bytes | None:

@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING
-from urllib.parse import unquote, urlsplit
 
+from catalog.io import system
 from catalog.model.findings import CatalogError, UsageError
 from catalog.model.json_types import JsonObject
 
@@ -85,7 +85,7 @@ def open_store(url: str, profile: str | None = None, *, probe: bool = False) -> 
 
 def as_folder(url: str) -> str:
     """A `file://` address as a path; anything else as it is."""
-    return unquote(urlsplit(url).path) if url.startswith("file://") else url
+    return system.path_of(url) if url.lower().startswith("file://") else url
 
 
 def endpoint(store: "ObjectStore") -> str:

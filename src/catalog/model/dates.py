@@ -4,7 +4,7 @@ import calendar
 import os
 import re
 import time
-from datetime import UTC, date, datetime
+from datetime import date, datetime, timedelta
 
 from catalog.model.findings import UsageError
 
@@ -83,7 +83,8 @@ def last_moment(text: str) -> str:
 
 def stamp(seconds: float) -> str:
     """Seconds since 1970 as a date-time in UTC."""
-    return datetime.fromtimestamp(int(seconds), UTC).isoformat().replace("+00:00", "Z")
+    # fromtimestamp knows no year before 1970 on Windows.
+    return (datetime(1970, 1, 1) + timedelta(seconds=int(seconds))).isoformat() + "Z"
 
 
 def source_epoch() -> int | None:

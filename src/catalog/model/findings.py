@@ -104,13 +104,24 @@ def fold(findings: Iterable[Finding]) -> tuple[Finding, ...]:
     return tuple(folded)
 
 
+def remedy_for(error: OSError) -> str:
+    """What to do about an error of the operating system."""
+    code, path = getattr(error, "winerror", None), str(error.filename2 or error.filename or "")
+    if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+        return "Free some space"
+    if error.errno == errno.ENAMETOOLONG or code == 206 or (code in (2, 3) and len(path) > 247):
+        return "Use a shorter path, or on Windows enable long paths"
+    if code in (5, 32, 33):
+        return "Close any program that has it open, check its permissions"
+    return "Check the path and its permissions"
+
+
 @contextmanager
 def os_errors_explained() -> Iterator[None]:
     """Turn an `OSError` into a `CatalogError` that gives the remedy."""
     try:
         yield
     except OSError as error:
-        full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-        remedy = "Free some space" if full else "Check the path and its permissions"
         place = f"{error.filename2 or error.filename}: " if error.filename else ""
-        raise CatalogError(f"{place}{error.strerror or error}. {remedy}, and run again.") from None
+        cause = error.strerror or error
+        raise CatalogError(f"{place}{cause}. {remedy_for(error)}, and run again.") from None

@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from urllib.parse import unquote
 
-from catalog.io import disk, storage
+from catalog.io import disk, storage, system
 from catalog.model.findings import UsageError
 from catalog.output import layout, state
 from catalog.output.state import Manifest
@@ -34,22 +34,27 @@ def claimed(root: Path, delivery: Path | None) -> Iterator[None]:
             f"{root} holds files that catalog did not write. Give -o a new or empty folder."
         )
     (root / layout.STATE).mkdir(parents=True, exist_ok=True)
-    with state.locked(root):
-        shutil.rmtree(root / layout.SCRATCH, ignore_errors=True)
-        (root / layout.SCRATCH).mkdir()
-        try:
-            yield
-        finally:
+    unused = False
+    try:
+        with state.locked(root):
             shutil.rmtree(root / layout.SCRATCH, ignore_errors=True)
-            if fresh and not state.journal(root).exists() and not (root / layout.ROOT).exists():
-                shutil.rmtree(root / layout.STATE, ignore_errors=True)
-                with suppress(OSError):
-                    root.rmdir()
+            (root / layout.SCRATCH).mkdir(exist_ok=True)
+            try:
+                yield
+            finally:
+                shutil.rmtree(root / layout.SCRATCH, ignore_errors=True)
+                unused = not (state.journal(root).exists() or (root / layout.ROOT).exists())
+    finally:
+        if fresh and unused:  # Only now, since Windows deletes no lock that is held.
+            shutil.rmtree(root / layout.STATE, ignore_errors=True)
+            with suppress(OSError):
+                root.rmdir()
 
 
 def _is_ours(root: Path) -> bool:
     signed = b'"catalog:generator"' in (disk.read(root / layout.ROOT) or b"")
-    return signed or (root / layout.STATE).is_dir() or not any(root.iterdir())
+    empty = all(each.name.lower() in system.LITTER for each in root.iterdir())
+    return signed or empty or (root / layout.STATE).is_dir()
 
 
 def begin(root: Path) -> Manifest:
@@ -81,13 +86,6 @@ def _linked(root: Path) -> Iterator[str]:
 
 def end(root: Path, manifest: Manifest, earlier: Manifest) -> None:
     """Remove our files that are no longer built, save the manifest and close the journal."""
-    folders = set()
-    for path in (root / name for name in earlier.files.keys() - manifest.files.keys()):
-        if path.parent.resolve().is_relative_to(root) and not path.is_dir():
-            path.unlink(missing_ok=True)
-            folders |= {path.parent, path.parent.parent}
-    for folder in sorted(folders - {root, root.parent}, reverse=True):
-        with suppress(OSError):
-            folder.rmdir()
+    disk.remove(root, earlier.files.keys() - manifest.files.keys(), manifest.files)
     manifest.write(root)
     shutil.rmtree(state.journal(root))

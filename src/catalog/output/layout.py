@@ -3,6 +3,8 @@
 import re
 from urllib.parse import quote
 
+from catalog.io import system
+
 STATE = ".catalog"
 SCRATCH = f"{STATE}/tmp"
 ROOT = "catalog.json"
@@ -15,7 +17,7 @@ ISO = "iso"
 _RESERVED = re.compile(
     r"(?i)iso|(catalog|collection)\.json|index\.html|items\.parquet|style\.css|table\.js"
     r"|series\.xml|legend\.\w+|map-\d+\.png"
-    r"|(con|prn|aux|nul|com\d|lpt\d)(\..*)?"  # Windows has no such folders.
+    rf"|{system.DEVICE}"
     r"|.*\.aux"  # A harvester would take its record for a PAM file.
 )
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Protocol
 
-from catalog.io import disk
+from catalog.io import disk, system
 from catalog.model.findings import UsageError
 from catalog.output import layout, state
 from catalog.output.state import Entry
@@ -42,7 +42,7 @@ class OutputWriter:
 
     def announce(self, paths: Iterable[str]) -> None:
         """Enter paths in the journal, so that they are known as ours after a kill."""
-        with (state.journal(self.root) / str(os.getpid())).open("a") as journal:
+        with (state.journal(self.root) / str(os.getpid())).open("a", encoding="ascii") as journal:
             journal.write(f"\n{json.dumps(list(paths))}")
 
     def write(self, files: dict[str, bytes]) -> None:
@@ -57,7 +57,7 @@ class OutputWriter:
     ) -> None:
         """Link or copy a delivered file, unless it is there already as `known`."""
         target = self._target(path)
-        linked = not file.remote and target.exists() and target.samefile(file.location)
+        linked = not file.remote and system.is_same_file(target, file.location)
         intact = known and known[2] == sha256 and state.is_intact(self.root, path, known)
         if not (linked and link):
             self.announce([path])
@@ -75,7 +75,7 @@ class OutputWriter:
         folder, _, name = path.rpartition("/")
         if folder not in self._folders:
             place = self.root / folder
-            if any(each.is_symlink() for each in (place, *place.parents)[: path.count("/")]):
+            if any(map(system.is_link, (place, *place.parents)[: path.count("/")])):
                 raise UsageError(
                     f"{place} is a link, and nothing is written through one. Remove it."
                 )

@@ -11,7 +11,9 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, suppress
 from typing import TypeAlias, TypeVar
 
+from catalog.io import system
 from catalog.model.findings import CatalogError, UsageError
+from catalog.parallel import threads
 from catalog.parallel.failure import CRASHED, Failure, attempt
 
 T = TypeVar("T")
@@ -75,7 +77,7 @@ class WorkerPool(ExitStack):
             arguments = (slot, pickle.dumps(work), pending, results)
             threading.Thread(target=self._feed, args=arguments, daemon=True).start()
         for _ in tasks:
-            task, result = results.get()
+            task, result = threads.next_of(results)
             if isinstance(result, Exception):
                 raise result
             yield task, result
@@ -115,14 +117,9 @@ class WorkerPool(ExitStack):
                 "TMPDIR": self._scratch or "",  # So that what a killed worker leaves is removed.
                 "OPENBLAS_NUM_THREADS": "1",
             }
-            self._processes[slot] = subprocess.Popen(
-                # -P: the current folder may be a delivery, and nothing is imported from there.
-                [sys.executable, "-P", "-m", "catalog.parallel.worker_main", *modules],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                env=os.environ | settings,
-                start_new_session=True,  # Ctrl-C is for the parent, which then stops them.
-            )
+            # -P: the current folder may be a delivery, and nothing is imported from there.
+            command = [sys.executable, "-P", "-m", "catalog.parallel.worker_main", *modules]
+            self._processes[slot] = system.start_worker(command, os.environ | settings)
             return self._processes[slot]
 
     def _stop(self) -> None:

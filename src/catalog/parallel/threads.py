@@ -1,8 +1,10 @@
 """Share one dataset's work among threads without changing the result."""
 
+import queue
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from typing import TypeVar
 
 T = TypeVar("T")
@@ -22,3 +24,10 @@ def in_order(work: Callable[[T], R], pieces: Iterable[T], threads: int) -> Itera
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()
+
+
+def next_of(results: "queue.SimpleQueue[R]") -> R:
+    """Wait for a result. On Windows, Ctrl-C cannot end a wait that has no timeout."""
+    while True:
+        with suppress(queue.Empty):
+            return results.get(timeout=0.2)

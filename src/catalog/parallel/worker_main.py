@@ -8,16 +8,17 @@ import sys
 import threading
 from collections.abc import Callable
 from importlib import import_module
+from typing import BinaryIO
 
 from catalog.parallel.failure import attempt
 
 _Message = tuple[bytes | None, object]  # the pickled function, if it is a new one, and the task
 
 
-def _listen(tasks: "queue.SimpleQueue[_Message]") -> None:
+def _listen(pipe: BinaryIO, tasks: "queue.SimpleQueue[_Message]") -> None:
     try:
         while True:
-            tasks.put(pickle.load(sys.stdin.buffer))
+            tasks.put(pickle.load(pipe))
     finally:
         os._exit(1)  # The parent has gone: nothing more may be written in its name.
 
@@ -27,8 +28,11 @@ def main() -> None:
     gc.set_threshold(20_000)  # The default collects again and again while libraries load.
     results = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # What a library prints must not mix with the results.
+    # On Windows a library that looks at standard input while it loads waits for a pending read.
+    pipe = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     tasks: queue.SimpleQueue[_Message] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(tasks,), daemon=True).start()
+    threading.Thread(target=_listen, args=(pipe, tasks), daemon=True).start()
     for module in sys.argv[1:]:
         import_module(module)
     work: Callable[[object], object] = repr  # Replaced by the first message.

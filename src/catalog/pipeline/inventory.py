@@ -68,7 +68,7 @@ def temporary_inventory(
     delivery: Location, config: Location | None, limits: Limits
 ) -> Iterator[Inventory]:
     """An inventory that leaves nothing behind: zips are unpacked in a temporary folder."""
-    with TemporaryDirectory(prefix="catalog-") as scratch:
+    with TemporaryDirectory(prefix="catalog-", ignore_cleanup_errors=True) as scratch:
         yield take_inventory(Source.of(delivery), config, Unpacker(Path(scratch), limits))
 
 

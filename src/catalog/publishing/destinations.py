@@ -29,8 +29,8 @@ class Store(Protocol):
     def put(self, path: str, source: Path) -> None:
         """Upload a file."""
 
-    def delete(self, path: str) -> None:
-        """Remove an object, if it is there."""
+    def delete(self, path: str, twin: str | None) -> None:
+        """Remove an object, if it is there. `twin` is a kept one that differs only in spelling."""
 
 
 def open_destination(root: Path, url: str, profile: str | None) -> Store:
@@ -75,7 +75,7 @@ class Bucket:
         with storage.explained(f"{self.url}/{path}"):
             self.store.put(path, source, attributes=headers, chunk_size=part, max_concurrency=2)
 
-    def delete(self, path: str) -> None:
+    def delete(self, path: str, twin: str | None) -> None:
         with storage.explained(f"{self.url}/{path}"), suppress(FileNotFoundError):
             self.store.delete(path)
 
@@ -112,8 +112,6 @@ class Folder:
         with disk.replacing(target) as partial:
             shutil.copyfile(source, partial)
 
-    def delete(self, path: str) -> None:
-        (target := self._target(path)).unlink(missing_ok=True)
-        with suppress(OSError):
-            for folder in target.parents[: path.count("/")]:
-                folder.rmdir()
+    def delete(self, path: str, twin: str | None) -> None:
+        self._target(path)
+        disk.remove(self.folder, [path], filter(None, [twin]))

@@ -8,7 +8,7 @@ from pathlib import Path
 from socket import socket
 from urllib.parse import quote, unquote
 
-from catalog.io import media
+from catalog.io import media, system
 from catalog.model.findings import UsageError
 from catalog.output import layout
 
@@ -18,6 +18,7 @@ class Server(ThreadingHTTPServer):
 
     def __init__(self, root: Path, port: int) -> None:
         self.root = root.resolve()
+        self.allow_reuse_address = not system.WINDOWS  # There it would share a port that is taken.
         if not (self.root / layout.ROOT).is_file():
             raise UsageError(
                 f"{root} has no {layout.ROOT}. Give the folder that `catalog build` wrote."

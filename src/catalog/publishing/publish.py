@@ -7,9 +7,11 @@ from collections.abc import Callable, Iterator
 from itertools import groupby
 from pathlib import Path
 
+from catalog.io import system
 from catalog.model.findings import Finding, Report, fold
 from catalog.output import layout, state
 from catalog.output.state import Manifest
+from catalog.parallel import threads
 from catalog.parallel.pool import Progress
 from catalog.publishing import preflight
 from catalog.publishing.destinations import Store, open_destination
@@ -64,9 +66,7 @@ def publish(
             findings += _preview(changed, "uploaded") + _preview(stale, "deleted")
         else:
             _send(root, manifest, sent_log, store, changed, progress)
-            for _, paths in groupby(sorted(stale, key=upload_order, reverse=True), upload_order):
-                for path in _each(store.delete, list(paths)):
-                    sent_log.note({path: None})
+            _withdraw(manifest, sent_log, store, stale)
             sent_log.close()
     unchanged = len(manifest.files) - len(changed)
     counts = {"uploaded": len(changed), "unchanged": unchanged, "deleted": len(stale)}
@@ -117,6 +117,13 @@ def _send(
         sent_log.note({p: [manifest.files[p][2], there[p][1]] for p in untagged if p in there})
 
 
+def _withdraw(manifest: Manifest, sent_log: SentLog, store: Store, stale: list[str]) -> None:
+    twins = {system.folded(path): path for path in manifest.files} if stale else {}
+    for _, paths in groupby(sorted(stale, key=upload_order, reverse=True), upload_order):
+        for path in _each(lambda p: store.delete(p, twins.get(system.folded(p))), list(paths)):
+            sent_log.note({path: None})
+
+
 def _each(work: Callable[[str], None], paths: list[str]) -> Iterator[str]:
     """Yield each path once it is done. The threads are daemons, so Ctrl-C need not wait."""
     pending, stopped = iter(paths), threading.Event()
@@ -136,7 +143,7 @@ def _each(work: Callable[[str], None], paths: list[str]) -> Iterator[str]:
         threading.Thread(target=run, daemon=True).start()
     try:
         for _ in paths:
-            if isinstance(result := results.get(), Exception):
+            if isinstance(result := threads.next_of(results), Exception):
                 raise result
             yield result
     finally:

@@ -29,7 +29,7 @@ class SentLog:
     def note(self, changes: JsonObject) -> None:
         """Record what is now at each name; None for nothing."""
         self._log.parent.mkdir(exist_ok=True)
-        with self._log.open("a") as log:
+        with self._log.open("a", encoding="ascii") as log:
             log.write(f"\n{json.dumps(changes)}")
         self._apply(changes)
 

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from catalog.delivery.dbf import named_in_cpg
-from catalog.io import xmlio
+from catalog.io import disk, xmlio
 from catalog.io.text import decode
 from catalog.model.findings import DataError, Finding, Severity
 from catalog.scanner.job import Job
@@ -35,7 +35,8 @@ class Workspace(ExitStack):
     def scratch(self) -> Path:
         """A temporary folder, made when it is first needed."""
         if not self._scratch:
-            self._scratch = Path(self.enter_context(tempfile.TemporaryDirectory(prefix="catalog-")))
+            folder = tempfile.TemporaryDirectory(prefix="catalog-", ignore_cleanup_errors=True)
+            self._scratch = Path(self.enter_context(folder))
         return self._scratch
 
     def path(self, role: str) -> Path:
@@ -53,8 +54,9 @@ class Workspace(ExitStack):
         if not target.exists():
             try:
                 target.symlink_to(self.path(role))
-            except OSError:
-                shutil.copyfile(self.path(role), target)
+            except OSError:  # Windows lets few users make symbolic links.
+                if not disk.link(self.path(role), target, None):
+                    shutil.copyfile(self.path(role), target)
         return target
 
     def small(self, role: str) -> Path:

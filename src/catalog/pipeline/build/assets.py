@@ -2,14 +2,13 @@
 
 import hashlib
 import os
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote
 
 from catalog.delivery.files import Dataset, File
-from catalog.io import media
+from catalog.io import media, system
 from catalog.model.record import Asset, Record
 from catalog.output import layout
 
@@ -41,7 +40,7 @@ class Names:
 
     def of(self, key: str) -> str:
         """The name of the asset with this key."""
-        stem = re.sub(r"[\\\x00-\x1f\x7f]", "_", self.dataset.stem)
+        stem = system.file_name(self.dataset.stem)
         suffix = self.dataset.main.name.rpartition(".")[2]
         # GDAL finds a shapefile's parts only if their suffixes are in one letter case.
         name = f"{stem}.{'shp' if self.dataset.format == 'shapefile' else suffix}"
@@ -70,7 +69,10 @@ def reference(file: File, folder: Path) -> str:
     if file.remote:
         scheme, _, rest = file.location.partition("://")
         return f"{scheme}://{quote(rest)}"
-    return quote(os.fsencode(Path(os.path.relpath(file.location, folder)).as_posix()))
+    try:
+        return quote(os.fsencode(Path(os.path.relpath(file.location, folder)).as_posix()))
+    except ValueError:  # No relative path leads to another drive.
+        return Path(file.location).as_uri()
 
 
 def of_file(key: str, name: str, href: str, size: int, sha256: str, record: Record) -> Asset:

@@ -22,10 +22,10 @@
       </assert>
     </rule>
     <rule context="/gmd:MD_Metadata/gmd:language/gmd:LanguageCode">
-      <assert test="re:test(normalize-space(@codeListValue), '^(bul|cze|dan|dut|eng|est|fin|fre|ger|gle|gre|hrv|hun|ice|ita|lav|lit|mlt|nor|pol|por|rum|slo|slv|spa|swe)$')">
+      <assert test="re:test(string(@codeListValue), '^(bul|cze|dan|dut|eng|est|fin|fre|ger|gle|gre|hrv|hun|ice|ita|lav|lit|mlt|nor|pol|por|rum|slo|slv|spa|swe)$')">
         The record's language is not an official one in ISO 639-2/B. Write eng, ger or fre, not en, deu or fra.
       </assert>
-      <assert test="re:test(normalize-space(@codeList), '^https?://(www\.loc\.gov/standards|id\.loc\.gov/vocabulary)/iso639-2/?$')">
+      <assert test="re:test(string(@codeList), '^https?://(www\.loc\.gov/standards|id\.loc\.gov/vocabulary)/iso639-2/?$')">
         The language's codeList is wrong. Use http://www.loc.gov/standards/iso639-2/.
       </assert>
     </rule>
@@ -33,7 +33,7 @@
 
   <pattern id="inspire.C.6">
     <rule context="/gmd:MD_Metadata">
-      <assert test="gmd:contact/gmd:CI_ResponsibleParty[normalize-space(gmd:role/gmd:CI_RoleCode/@codeListValue) = 'pointOfContact']">
+      <assert test="gmd:contact/gmd:CI_ResponsibleParty[string(gmd:role/gmd:CI_RoleCode/@codeListValue) = 'pointOfContact']">
         Nobody answers for the record. Add a contact with the role pointOfContact.
       </assert>
     </rule>
@@ -44,7 +44,7 @@
       <assert test="gmd:contactInfo/gmd:CI_Contact/gmd:address/gmd:CI_Address/gmd:electronicMailAddress and not(gmd:contactInfo/gmd:CI_Contact/gmd:address/gmd:CI_Address/gmd:electronicMailAddress[not((gco:CharacterString | gmx:Anchor)[normalize-space()])])">
         A party has no e-mail address, or an empty one. Fill in electronicMailAddress.
       </assert>
-      <assert test="re:test(normalize-space(gmd:role/gmd:CI_RoleCode/@codeListValue), '^(resourceProvider|custodian|owner|user|distributor|originator|pointOfContact|principalInvestigator|processor|publisher|author)$')">
+      <assert test="re:test(string(gmd:role/gmd:CI_RoleCode/@codeListValue), '^(resourceProvider|custodian|owner|user|distributor|originator|pointOfContact|principalInvestigator|processor|publisher|author)$')">
         A party's role is not in CI_RoleCode. Use a code such as pointOfContact or owner.
       </assert>
     </rule>
@@ -92,7 +92,7 @@
       <assert test="gmd:contactInfo/gmd:CI_Contact/gmd:address/gmd:CI_Address/gmd:electronicMailAddress and not(gmd:contactInfo/gmd:CI_Contact/gmd:address/gmd:CI_Address/gmd:electronicMailAddress[not((gco:CharacterString | gmx:Anchor)[normalize-space()])])">
         A party has no e-mail address, or an empty one. Fill in electronicMailAddress.
       </assert>
-      <assert test="re:test(normalize-space(gmd:role/gmd:CI_RoleCode/@codeListValue), '^(resourceProvider|custodian|owner|user|distributor|originator|pointOfContact|principalInvestigator|processor|publisher|author)$')">
+      <assert test="re:test(string(gmd:role/gmd:CI_RoleCode/@codeListValue), '^(resourceProvider|custodian|owner|user|distributor|originator|pointOfContact|principalInvestigator|processor|publisher|author)$')">
         A party's role is not in CI_RoleCode. Use a code such as pointOfContact or owner.
       </assert>
     </rule>
@@ -108,7 +108,7 @@
       <assert test="re:test(normalize-space(gmd:date/*), '^\d\d\d\d(-(0[1-9]|1[0-2])(-(0[1-9]|[12]\d|3[01])(T([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d+)?(Z|(?!-00:00)[+-]\d\d:\d\d)?)?)?)?$')">
         A citation date is not in the accepted form. Write 2024-03-01, with no zone, or 2024-03-01T10:00:00Z.
       </assert>
-      <assert test="re:test(normalize-space(gmd:dateType/gmd:CI_DateTypeCode/@codeListValue), '^(publication|revision|creation)$')">
+      <assert test="re:test(string(gmd:dateType/gmd:CI_DateTypeCode/@codeListValue), '^(publication|revision|creation)$')">
         A citation date has another type than publication, revision or creation. Change or remove it.
       </assert>
     </rule>
@@ -116,7 +116,7 @@
 
   <pattern id="inspire.C.12">
     <rule context="/gmd:MD_Metadata">
-      <assert test="count(gmd:identificationInfo/gmd:MD_DataIdentification/gmd:citation/gmd:CI_Citation/gmd:date/gmd:CI_Date[normalize-space(gmd:dateType/gmd:CI_DateTypeCode/@codeListValue) = 'creation']) &lt;= 1">
+      <assert test="count(gmd:identificationInfo/gmd:MD_DataIdentification/gmd:citation/gmd:CI_Citation/gmd:date/gmd:CI_Date[string(gmd:dateType/gmd:CI_DateTypeCode/@codeListValue) = 'creation']) &lt;= 1">
         There are several dates of creation. Keep one.
       </assert>
     </rule>
@@ -124,7 +124,7 @@
 
   <pattern id="inspire.C.13">
     <rule context="/gmd:MD_Metadata">
-      <assert test="count(gmd:identificationInfo/gmd:MD_DataIdentification/gmd:citation/gmd:CI_Citation/gmd:date/gmd:CI_Date[normalize-space(gmd:dateType/gmd:CI_DateTypeCode/@codeListValue) = 'revision']) &lt;= 1">
+      <assert test="count(gmd:identificationInfo/gmd:MD_DataIdentification/gmd:citation/gmd:CI_Citation/gmd:date/gmd:CI_Date[string(gmd:dateType/gmd:CI_DateTypeCode/@codeListValue) = 'revision']) &lt;= 1">
         There are several dates of revision. Keep the last.
       </assert>
     </rule>
@@ -144,11 +144,11 @@
   </pattern>
 
   <pattern id="inspire.C.15">
-    <rule context="/gmd:MD_Metadata/gmd:identificationInfo/gmd:MD_DataIdentification/gmd:descriptiveKeywords/gmd:MD_Keywords/gmd:thesaurusName/gmd:CI_Citation">
-      <assert test="gmd:title[(gco:CharacterString | gmx:Anchor)[normalize-space()]]">
+    <rule context="/gmd:MD_Metadata/gmd:identificationInfo/gmd:MD_DataIdentification/gmd:descriptiveKeywords/gmd:MD_Keywords/gmd:thesaurusName">
+      <assert test="*/gmd:title[(gco:CharacterString | gmx:Anchor)[normalize-space()]]">
         A thesaurus has no title text. Add it.
       </assert>
-      <assert test="gmd:date/gmd:CI_Date[normalize-space(gmd:date)][re:test(normalize-space(gmd:dateType/gmd:CI_DateTypeCode/@codeListValue), '^(publication|revision|creation)$')]">
+      <assert test="*/gmd:date/gmd:CI_Date[normalize-space(gmd:date)][re:test(string(gmd:dateType/gmd:CI_DateTypeCode/@codeListValue), '^(publication|revision|creation)$')]">
         A thesaurus has no date of publication, revision or creation. Add one.
       </assert>
     </rule>
@@ -164,7 +164,7 @@
 
   <pattern id="inspire.C.17">
     <rule context="/gmd:MD_Metadata">
-      <assert test="count(gmd:identificationInfo/gmd:MD_DataIdentification/gmd:resourceConstraints/gmd:MD_LegalConstraints[count(gmd:accessConstraints/gmd:MD_RestrictionCode[normalize-space(@codeListValue) = 'otherRestrictions']) = 1][gmd:otherConstraints/gmx:Anchor[re:test(normalize-space(@xlink:href), '^http://inspire\.ec\.europa\.eu/metadata-codelist/LimitationsOnPublicAccess/(noLimitations|INSPIRE_Directive_Article13_1[a-h])$')]]) = 1">
+      <assert test="count(gmd:identificationInfo/gmd:MD_DataIdentification/gmd:resourceConstraints/gmd:MD_LegalConstraints[count(gmd:accessConstraints/gmd:MD_RestrictionCode[string(@codeListValue) = 'otherRestrictions']) = 1][gmd:otherConstraints/gmx:Anchor[re:test(normalize-space(@xlink:href), '^http://inspire\.ec\.europa\.eu/metadata-codelist/LimitationsOnPublicAccess/(noLimitations|INSPIRE_Directive_Article13_1[a-h])$')]]) = 1">
         Limits on public access are not stated exactly once. Add legal constraints with accessConstraints otherRestrictions and a gmx:Anchor to http://inspire.ec.europa.eu/metadata-codelist/LimitationsOnPublicAccess/noLimitations, or to the article that applies.
       </assert>
     </rule>
@@ -177,8 +177,11 @@
 
   <pattern id="inspire.C.18">
     <rule context="/gmd:MD_Metadata">
-      <assert test="gmd:identificationInfo/gmd:MD_DataIdentification/gmd:resourceConstraints/gmd:MD_LegalConstraints[count(gmd:useConstraints/gmd:MD_RestrictionCode[normalize-space(@codeListValue) = 'otherRestrictions']) = 1 or count(gmd:accessConstraints/gmd:MD_RestrictionCode[normalize-space(@codeListValue) = 'otherRestrictions']) = 1][gmd:otherConstraints/gmx:Anchor[re:test(normalize-space(@xlink:href), '^http://inspire\.ec\.europa\.eu/metadata-codelist/ConditionsApplyingToAccessAndUse/(noConditionsApply|conditionsUnknown)$')] or gmd:otherConstraints/*[self::gco:CharacterString or self::gmx:Anchor][normalize-space()][not(contains(@xlink:href, 'inspire.ec.europa.eu/metadata-codelist/'))]]">
+      <assert test="gmd:identificationInfo/gmd:MD_DataIdentification/gmd:resourceConstraints/gmd:MD_LegalConstraints[count(gmd:useConstraints/gmd:MD_RestrictionCode[string(@codeListValue) = 'otherRestrictions']) = 1 or count(gmd:accessConstraints/gmd:MD_RestrictionCode[string(@codeListValue) = 'otherRestrictions']) = 1][gmd:otherConstraints/gmx:Anchor[re:test(normalize-space(@xlink:href), '^http://inspire\.ec\.europa\.eu/metadata-codelist/ConditionsApplyingToAccessAndUse/(noConditionsApply|conditionsUnknown)$')] or gmd:otherConstraints/*[self::gco:CharacterString or self::gmx:Anchor][normalize-space()][not(contains(@xlink:href, 'inspire.ec.europa.eu/metadata-codelist/'))]]">
         Conditions of access and use are not stated. Add legal constraints with useConstraints otherRestrictions and the terms in otherConstraints.
+      </assert>
+      <assert test="not(gmd:identificationInfo/*/gmd:resourceConstraints/*/gmd:otherConstraints/gmx:Anchor[starts-with(@xlink:href, 'https://inspire.ec.europa.eu/metadata-codelist/ConditionsApplyingToAccessAndUse/')])">
+        The code for conditions of access and use begins with https. Write http.
       </assert>
     </rule>
   </pattern>
@@ -213,8 +216,8 @@
         No statement of conformity cites its specification. Add the citation.
       </assert>
     </rule>
-    <rule context="/gmd:MD_Metadata[normalize-space(gmd:hierarchyLevel/gmd:MD_ScopeCode/@codeListValue) = 'dataset']/gmd:dataQualityInfo/gmd:DQ_DataQuality/gmd:report/gmd:DQ_DomainConsistency/gmd:result/gmd:DQ_ConformanceResult[contains(gmd:specification/gmd:CI_Citation/gmd:title, '1089/2010')]/gmd:specification/gmd:CI_Citation">
-      <assert test="gmd:title[(gco:CharacterString | gmx:Anchor)[normalize-space()]] and gmd:date/gmd:CI_Date[re:test(normalize-space(gmd:date/*), '^\d\d\d\d(-(0[1-9]|1[0-2])(-(0[1-9]|[12]\d|3[01])(T([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d+)?(Z|(?!-00:00)[+-]\d\d:\d\d)?)?)?)?$')][re:test(normalize-space(gmd:dateType/gmd:CI_DateTypeCode/@codeListValue), '^(publication|revision|creation)$')]">
+    <rule context="/gmd:MD_Metadata[string(gmd:hierarchyLevel/gmd:MD_ScopeCode/@codeListValue) = 'dataset']/gmd:dataQualityInfo/gmd:DQ_DataQuality/gmd:report/gmd:DQ_DomainConsistency/gmd:result/gmd:DQ_ConformanceResult[contains(gmd:specification/gmd:CI_Citation/gmd:title, '1089/2010')]/gmd:specification/gmd:CI_Citation">
+      <assert test="gmd:title[(gco:CharacterString | gmx:Anchor)[normalize-space()]] and gmd:date/gmd:CI_Date[re:test(normalize-space(gmd:date/*), '^\d\d\d\d(-(0[1-9]|1[0-2])(-(0[1-9]|[12]\d|3[01])(T([01]\d|2[0-3]):[0-5]\d:[0-5]\d(\.\d+)?(Z|(?!-00:00)[+-]\d\d:\d\d)?)?)?)?$')][re:test(string(gmd:dateType/gmd:CI_DateTypeCode/@codeListValue), '^(publication|revision|creation)$')]">
         The citation of Regulation 1089/2010 lacks a proper date. Give 2010-12-08, of type publication.
       </assert>
     </rule>
@@ -226,7 +229,7 @@
         There is no degree of conformity. Add a DQ_ConformanceResult with its pass.
       </assert>
     </rule>
-    <rule context="/gmd:MD_Metadata[normalize-space(gmd:hierarchyLevel/gmd:MD_ScopeCode/@codeListValue) = 'dataset']/gmd:dataQualityInfo/gmd:DQ_DataQuality/gmd:report/gmd:DQ_DomainConsistency/gmd:result/gmd:DQ_ConformanceResult[contains(gmd:specification/gmd:CI_Citation/gmd:title, '1089/2010')]">
+    <rule context="/gmd:MD_Metadata[string(gmd:hierarchyLevel/gmd:MD_ScopeCode/@codeListValue) = 'dataset']/gmd:dataQualityInfo/gmd:DQ_DataQuality/gmd:report/gmd:DQ_DomainConsistency/gmd:result/gmd:DQ_ConformanceResult[contains(gmd:specification/gmd:CI_Citation/gmd:title, '1089/2010')]">
       <assert test="re:test(normalize-space(gmd:pass/gco:Boolean), '^(true|false)$') or gmd:pass[not(*)][normalize-space(@gco:nilReason) = 'unknown']">
         The degree of conformity is neither true nor false. Write one of them, or an empty pass with gco:nilReason="unknown".
       </assert>
@@ -235,7 +238,7 @@
 
   <pattern id="inspire.1.1">
     <rule context="/gmd:MD_Metadata">
-      <assert test="re:test(normalize-space(gmd:hierarchyLevel/gmd:MD_ScopeCode/@codeListValue), '^(dataset|series)$')">
+      <assert test="re:test(string(gmd:hierarchyLevel/gmd:MD_ScopeCode/@codeListValue), '^(dataset|series)$')">
         The hierarchyLevel is missing or of another kind. Use dataset or series.
       </assert>
     </rule>
@@ -264,7 +267,7 @@
 
   <pattern id="inspire.1.4">
     <rule context="/gmd:MD_Metadata">
-      <assert test="gmd:identificationInfo/gmd:MD_DataIdentification/gmd:descriptiveKeywords/gmd:MD_Keywords[normalize-space(gmd:thesaurusName/*/gmd:title/*[1]) = 'GEMET - INSPIRE themes, version 1.0']/gmd:keyword[(gco:CharacterString | gmx:Anchor)[normalize-space()]]">
+      <assert test="gmd:identificationInfo/gmd:MD_DataIdentification/gmd:descriptiveKeywords/gmd:MD_Keywords[re:test(string(gmd:thesaurusName/*/gmd:title/*[1]), '^\s*GEMET - INSPIRE themes, version 1\.0\s*$')]/gmd:keyword[(gco:CharacterString | gmx:Anchor)[normalize-space()]]">
         There is no INSPIRE theme. Add one as a keyword of the thesaurus "GEMET - INSPIRE themes, version 1.0".
       </assert>
     </rule>
@@ -272,7 +275,7 @@
 
   <pattern id="inspire.1.5">
     <rule context="/gmd:MD_Metadata/gmd:identificationInfo/gmd:MD_DataIdentification/gmd:spatialResolution/gmd:MD_Resolution">
-      <assert test="count(*) = 1 and (re:test(normalize-space(gmd:distance/gco:Distance), '^[+-]?(?=[.0]*[1-9])\d*\.?\d*([eE][+-]?\d+)?$') or re:test(normalize-space(gmd:equivalentScale/gmd:MD_RepresentativeFraction/gmd:denominator/gco:Integer), '^\d+$'))">
+      <assert test="count(*) = 1 and (not(gmd:distance/* | gmd:equivalentScale/*/gmd:denominator/*) or re:test(normalize-space(gmd:distance/gco:Distance), '^[+-]?(?=[.0]*[1-9])\d*\.?\d*([eE][+-]?\d+)?$') or re:test(normalize-space(gmd:equivalentScale/gmd:MD_RepresentativeFraction/gmd:denominator/gco:Integer), '^\d+$'))">
         A resolution is empty, zero or of both kinds. Give either a distance or a scale's denominator in digits.
       </assert>
     </rule>
@@ -285,7 +288,7 @@
       </assert>
     </rule>
     <rule context="/gmd:MD_Metadata/gmd:identificationInfo/gmd:MD_DataIdentification/gmd:language/gmd:LanguageCode">
-      <assert test="string-length(normalize-space(@codeListValue)) = 3 and contains(normalize-space('
+      <assert test="string-length(string(@codeListValue)) = 3 and contains(normalize-space('
         aar abk ace ach ada ady afa afh afr ain aka akk alb ale alg alt amh ang anp apa ara arc arg
         arm arn arp art arw asm ast ath aus ava ave awa aym aze bad bai bak bal bam ban baq bas bat
         bej bel bem ben ber bho bih bik bin bis bla bnt bos bra bre btk bua bug bul bur byn cad cai
@@ -307,10 +310,10 @@
         syr tah tai tam tat tel tem ter tet tgk tgl tha tib tig tir tiv tkl tlh tli tmh tog ton tpi
         tsi tsn tso tuk tum tup tur tut tvl twi tyv udm uga uig ukr umb und urd uzb vai ven vie vol
         vot wak wal war was wel wen wln wol xal xho yao yap yid yor ypk zap zbl zen zgh zha znd zul
-        zun zxx zza'), normalize-space(@codeListValue)) and not(contains(normalize-space(@codeListValue), ' '))">
+        zun zxx zza'), string(@codeListValue)) and not(contains(string(@codeListValue), ' '))">
         The resource's language is not in ISO 639-2/B. Write eng, ger or fre, not en, deu or fra.
       </assert>
-      <assert test="re:test(normalize-space(@codeList), '^https?://(www\.loc\.gov/standards|id\.loc\.gov/vocabulary)/iso639-2/?$')">
+      <assert test="re:test(string(@codeList), '^https?://(www\.loc\.gov/standards|id\.loc\.gov/vocabulary)/iso639-2/?$')">
         The resource language's codeList is wrong. Use http://www.loc.gov/standards/iso639-2/.
       </assert>
     </rule>
@@ -344,7 +347,7 @@
       </assert>
     </rule>
     <rule context="/gmd:MD_Metadata/gmd:dataQualityInfo/gmd:DQ_DataQuality">
-      <assert test="re:test(normalize-space(gmd:scope/gmd:DQ_Scope/gmd:level/gmd:MD_ScopeCode/@codeListValue), '^(dataset|series)$')">
+      <assert test="re:test(string(gmd:scope/gmd:DQ_Scope/gmd:level/gmd:MD_ScopeCode/@codeListValue), '^(dataset|series)$')">
         The scope of the data quality section is of another kind. Use dataset or series.
       </assert>
     </rule>
@@ -352,7 +355,7 @@
 
   <pattern id="inspire.1.10">
     <rule context="/gmd:MD_Metadata">
-      <assert test="gmd:dataQualityInfo/gmd:DQ_DataQuality/gmd:report/gmd:DQ_DomainConsistency/gmd:result/gmd:DQ_ConformanceResult/gmd:specification/gmd:CI_Citation[contains(gmd:title, '1089/2010')][gmd:date/gmd:CI_Date[re:test(normalize-space(gmd:dateType/gmd:CI_DateTypeCode/@codeListValue), '^(publication|revision|creation)$')]]">
+      <assert test="gmd:dataQualityInfo/gmd:DQ_DataQuality/gmd:report/gmd:DQ_DomainConsistency/gmd:result/gmd:DQ_ConformanceResult/gmd:specification/gmd:CI_Citation[contains(gmd:title, '1089/2010')][gmd:date/gmd:CI_Date[re:test(string(gmd:dateType/gmd:CI_DateTypeCode/@codeListValue), '^(publication|revision|creation)$')]]">
         No statement of conformity cites Regulation 1089/2010. Add one with its full title and its date of publication, 2010-12-08.
       </assert>
     </rule>
@@ -407,7 +410,7 @@
       </assert>
     </rule>
     <rule context="/gmd:MD_Metadata/gmd:identificationInfo/gmd:MD_DataIdentification/gmd:spatialRepresentationType/gmd:MD_SpatialRepresentationTypeCode">
-      <assert test="re:test(normalize-space(@codeListValue), '^(vector|grid|tin|textTable)$')">
+      <assert test="re:test(string(@codeListValue), '^(vector|grid|tin|textTable)$')">
         The spatialRepresentationType is of another kind. Use vector, grid, tin or textTable.
       </assert>
     </rule>
@@ -415,7 +418,7 @@
 
   <pattern id="inspire.2.5">
     <rule context="/gmd:MD_Metadata/gmd:identificationInfo/gmd:MD_DataIdentification/gmd:characterSet/gmd:MD_CharacterSetCode">
-      <assert test="re:test(normalize-space(@codeListValue), '^(ucs2|ucs4|utf7|utf8|8859part([1-9]|1[0-6])|jis|shiftJIS|eucJP|usAscii|eucKR|big5|GB2312)$')">
+      <assert test="re:test(string(@codeListValue), '^(ucs2|ucs4|utf7|utf8|8859part([1-9]|1[0-6])|jis|shiftJIS|eucJP|usAscii|eucKR|big5|GB2312)$')">
         The resource's character set is not an accepted one. Use a code such as utf8 or 8859part1.
       </assert>
     </rule>
@@ -444,7 +447,7 @@
 
   <pattern id="inspire.2.8">
     <rule context="/gmd:MD_Metadata/gmd:dataQualityInfo/gmd:DQ_DataQuality/gmd:report/gmd:DQ_TopologicalConsistency/gmd:result/gmd:DQ_ConformanceResult">
-      <assert test="gmd:specification/gmd:CI_Citation[normalize-space(gmd:title/*[1]) = 'INSPIRE Data Specifications - Base Models - Generic Network Model']/gmd:date/gmd:CI_Date[normalize-space(gmd:date)][re:test(normalize-space(gmd:dateType/gmd:CI_DateTypeCode/@codeListValue), '^(publication)$')] and normalize-space(gmd:pass/gco:Boolean) = 'false' and gmd:explanation[(gco:CharacterString | gmx:Anchor)[normalize-space()]]">
+      <assert test="gmd:specification/gmd:CI_Citation[normalize-space(gmd:title/*[1]) = 'INSPIRE Data Specifications - Base Models - Generic Network Model']/gmd:date/gmd:CI_Date[normalize-space(gmd:date)][re:test(string(gmd:dateType/gmd:CI_DateTypeCode/@codeListValue), '^(publication)$')] and normalize-space(gmd:pass/gco:Boolean) = 'false' and gmd:explanation[(gco:CharacterString | gmx:Anchor)[normalize-space()]]">
         A topological statement must cite the Generic Network Model with its date of publication, pass false and an explanation. Correct it, or move it to another report.
       </assert>
     </rule>

@@ -60,6 +60,10 @@ CHARSET = (
     '<gmd:characterSet><gmd:MD_CharacterSetCode codeList="x" '
     'codeListValue="utf16"/></gmd:characterSet>'
 )
+HTTPS = (
+    '<gmd:otherConstraints><gmx:Anchor xlink:href="https://inspire.ec.europa.eu/metadata-codelist/'
+    'ConditionsApplyingToAccessAndUse/noConditionsApply">None</gmx:Anchor></gmd:otherConstraints>'
+)
 BREAKS = [
     ("C.1", [add("gmd:dateStamp", "<gmd:nonsense/>")]),
     ("C.2", [edit(".", lambda node: setattr(node, "tag", "other"))]),
@@ -120,6 +124,11 @@ BREAKS = [
             )
         ],
     ),
+    ("1.4", [text("//gmd:thesaurusName//gmd:title/*", "GEMET -\n INSPIRE themes, version 1.0")]),
+    ("1.6", [code(f"{ID}/gmd:language", " http://www.loc.gov/standards/iso639-2/", "codeList")]),
+    ("C.15", [add("//gmd:keyword[. = 'forest' or * = 'forest']", "<gmd:thesaurusName/>")]),
+    ("C.18", [add("(//gmd:otherConstraints)[2]", HTTPS)]),
+    ("", [drop("//gco:Distance")]),
     ("1.11", [drop("//gmd:statement")]),
     ("2.1 2.3", [text("//gmd:RS_Identifier/gmd:code/*", "")]),
     (
@@ -182,11 +191,41 @@ def test_the_old_gml_namespace_is_valid(tmp_path, record):
     assert not catalog.validate(tmp_path / "a.xml").findings
 
 
-def test_a_theme_in_another_language_is_not_counted_as_a_pass(tmp_path, record):
-    (tmp_path / "a.xml").write_bytes(
-        record.replace(b'"eng"', b'"ger"').replace(b"Land cover", b"Bodenbedeckung")
-    )
-    assert make.rules(catalog.validate(tmp_path / "a.xml")) == {"metadata.not-checked"}
+@pytest.mark.parametrize(
+    ("language", "word", "found"),
+    [
+        ("eng", "Bodenbedeckung", set()),
+        ("gre", "Κάλυψη γης", set()),
+        ("ger", "Bodenbedeckungen", {"inspire.1.4"}),
+        ("hrv", "Pokrov zemljišta", {"metadata.not-checked"}),
+    ],
+)
+def test_themes_in_other_languages(tmp_path, record, language, word, found):
+    edited = record.decode().replace('"eng"', f'"{language}"').replace("Land cover", word)
+    (tmp_path / "a.xml").write_text(edited, "utf-8")
+    assert make.rules(catalog.validate(tmp_path / "a.xml")) == found
+
+
+def test_one_code_twice_fails_even_on_one_line(tmp_path, record):
+    root = etree.fromstring(record, etree.XMLParser(remove_blank_text=True))
+    twice("//gmd:citation/*/gmd:identifier")(root)
+    (tmp_path / "a.xml").write_bytes(etree.tostring(root))
+    assert "twice" in make.finding(catalog.validate(tmp_path / "a.xml"), "inspire.1.3").message
+
+
+def test_records_in_a_csw_answer_are_validated(tmp_path, record):
+    body = record.partition(b"?>")[2]
+    (tmp_path / "a.xml").write_bytes(b"<Answer>%b</Answer>" % body)
+    assert not catalog.validate(tmp_path / "a.xml").findings
+    (tmp_path / "a.xml").write_bytes(b"<Answer>%b</Answer>" % body.replace(b'"dataset"', b'"tile"'))
+    assert "inspire.1.1" in make.rules(catalog.validate(tmp_path / "a.xml"))
+
+
+def test_a_service_record_is_named_and_not_checked(tmp_path, record):
+    service = record.replace(b"MD_DataIdentification", b"SV_ServiceIdentification")
+    (tmp_path / "a.xml").write_bytes(service)
+    (found,) = catalog.validate(tmp_path / "a.xml").findings
+    assert found.rule == "metadata.not-checked" and "service" in found.message
 
 
 def test_a_code_that_only_resembles_a_default_crs_passes(delivery, out, build):

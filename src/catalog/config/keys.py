@@ -14,6 +14,7 @@ from pydantic import (
 )
 from pydantic_core import CoreSchema
 
+from catalog.config import themes
 from catalog.config.toml_file import Model
 from catalog.io.text import suggest
 from catalog.model import dates, vocabulary
@@ -103,7 +104,7 @@ Text = Annotated[str, AfterValidator(str.strip)]
 Address = Annotated[Text, AfterValidator(_address)]
 Date = Annotated[str, BeforeValidator(dates.parse, json_schema_input_type=str | int)]
 Color = Annotated[str, BeforeValidator(_color, json_schema_input_type=str | list[int])]
-Theme = Annotated[str, _choice(vocabulary.theme_code, vocabulary.THEMES.values())]
+Theme = Annotated[str, _choice(themes.code_of, vocabulary.THEMES.values())]
 Language = Annotated[str, _choice(vocabulary.language_code, vocabulary.LANGUAGES)]
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from lxml import etree
 
 from catalog.config.keys import is_web_address
+from catalog.config.themes import code_of
 from catalog.delivery.sidecars import DeliveredRecord
 from catalog.io import xmlio
 from catalog.io.xmlio import Element, find, text, texts
@@ -159,10 +160,7 @@ class _Reader:
             words = [term for term in _terms(block, "gmd:keyword") if term.text]
             title = next(iter(_terms(block, "gmd:thesaurusName/*/gmd:title")), Term(""))
             if re.search(r"(?is)inspire.*themes", title.text):
-                codes = [
-                    vocabulary.theme_code(w.url or "") or vocabulary.theme_code(w.text)
-                    for w in words
-                ]
+                codes = [code_of(w.url or "") or code_of(w.text) for w in words]
                 themes += [code or word.text for code, word in zip(codes, words, strict=True)]
                 continue
             # A thesaurus without a date cannot be cited validly, but its words still count.

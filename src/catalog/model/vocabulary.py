@@ -101,12 +101,6 @@ def spelled(text: str, choices: "tuple[str, ...] | dict[str, str]") -> str | Non
     return next((choice for choice in choices if _fold(choice) == _fold(text)), None)
 
 
-def theme_code(text: str) -> str | None:
-    """The code of a theme given by English name, code or URI."""
-    wanted = _fold(text.rpartition("/theme/")[2])
-    return next((code for code, name in THEMES.items() if wanted in (code, _fold(name))), None)
-
-
 def language_code(text: str) -> str | None:
     """The ISO 639-2/B code of an EU language that is given by any of its codes."""
     text = text.strip().lower().replace("_", "-").partition("-")[0]

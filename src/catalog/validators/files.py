@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from copy import deepcopy
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NoReturn
@@ -34,9 +35,12 @@ def validate_xml(data: bytes, path: str) -> Verdict:
     except DataError as error:
         rule = "pam.schema" if path.lower().endswith(".aux.xml") else "inspire.C.1"
         return Verdict(findings=[Finding(rule, "error", path, str(error), error.line)])
-    if root.tag == xmlio.ISO_ROOT:
-        codes = inspire.codes(root, path, hashlib.sha256(data).hexdigest())
-        return Verdict(findings=inspire.validate(root, path), codes=codes)
+    if records := list(root.iter(xmlio.ISO_ROOT)):  # A CSW's answer wraps them.
+        verdict, sha256 = Verdict(), hashlib.sha256(data).hexdigest()
+        for position, record in enumerate([root] if root in records else map(deepcopy, records)):
+            verdict.findings += inspire.validate(record, path)
+            verdict.codes += inspire.codes(record, path, f"{sha256} {position}")
+        return verdict
     if root.tag == "PAMDataset" or path.lower().endswith(".aux.xml"):
         return Verdict(findings=pam.validate(root, path))
     return Verdict(known=False)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from catalog.config import themes
 from catalog.io.resources import ISO_SCHEMAS, SCHEMAS
 from catalog.io.text import suggest
 from catalog.io.xmlio import Element, find, text
@@ -20,12 +21,13 @@ _OLD_GML = "boolean(//*[namespace-uri() = 'http://www.opengis.net/gml'])"
 
 @dataclass(frozen=True)
 class Code:
-    """A plain-text resource identifier, which no other record may have."""
+    """A resource identifier, which may occur only once."""
 
+    value: str  # its text, or an Anchor's address
     text: str
     path: str
     line: int | None
-    record: str  # a digest: copies of one record are not rivals
+    place: tuple[str, int]  # the record's digest and its position there: copies are not rivals
 
 
 @cache
@@ -35,8 +37,16 @@ def _rules() -> Schematron:
 
 def validate(root: Element, path: str) -> list[Finding]:
     """The schema errors and unmet requirements of one record."""
+    level = text(root, "gmd:hierarchyLevel/*/@codeListValue")
+    if level == "service" or find(root, "gmd:identificationInfo[1]/*[contains(name(), 'SV_')]"):
+        message = "It describes a service, so it was not checked: only datasets and series are."
+        return [Finding("metadata.not-checked", "warning", path, message, root.sourceline)]
+    return [*_schema(root, path), *requirements(root, path)]
+
+
+def requirements(root: Element, path: str) -> list[Finding]:
+    """The requirements that a record does not meet, leaving aside its schema."""
     return [
-        *_schema(root, path),
         *_rules().failures(root, path),
         *_theme(root, path),
         *_regulation(root, path),
@@ -61,19 +71,19 @@ def _theme(root: Element, path: str) -> Iterator[Finding]:
         root, f"{_ID}/gmd:descriptiveKeywords/*[{title}]/gmd:keyword/*[1][normalize-space()]"
     )
     words = [text(node, ".") or "" for node in nodes]
-    if not words or {*vocabulary.THEMES, *vocabulary.THEMES.values()} & set(words):
+    if not words or any(map(themes.is_name, words)):
         return
     language = text(root, "gmd:language/*/@codeListValue")
-    if language in (None, "eng") or all(map(vocabulary.theme_code, words)):
-        hint = suggest(words[0], vocabulary.THEMES.values())
-        message = f'"{words[0]}" is not an INSPIRE theme, where letter case counts. {hint}'
-        yield Finding("inspire.1.4", "error", path, message, nodes[0].sourceline)
-    else:
+    if language in ("gle", "hrv") and not all(map(themes.code_of, words)):
         message = (
-            f'Requirement 1.4 was not checked for "{words[0]}": only the English theme names are '
-            "at hand. Compare it with the INSPIRE theme register."
+            f'Requirement 1.4 was not checked for "{words[0]}": the Irish and Croatian theme names '
+            "are not at hand. Compare it with the INSPIRE theme register."
         )
         yield Finding("metadata.not-checked", "warning", path, message, nodes[0].sourceline)
+    else:
+        hint = suggest(words[0], themes.names(language).values())
+        message = f'"{words[0]}" is not an INSPIRE theme, where letter case counts. {hint}'
+        yield Finding("inspire.1.4", "error", path, message, nodes[0].sourceline)
 
 
 def _comparable(title: str) -> str:
@@ -106,20 +116,26 @@ def _regulation(root: Element, path: str) -> Iterator[Finding]:
 
 
 def codes(root: Element, path: str, record: str) -> list[Code]:
-    """A record's resource identifiers that are plain text."""
-    nodes = find(root, f"{_ID}/gmd:citation/*/gmd:identifier/*/gmd:code/gco:CharacterString")
+    """A record's resource identifiers."""
+    nodes = find(root, f"{_ID}/gmd:citation/*/gmd:identifier/*/gmd:code/*[1]")
     return [
-        Code(code, path, node.sourceline, record) for node in nodes if (code := text(node, "."))
+        Code(value, text(node, ".") or "", path, node.sourceline, (record, position))
+        for position, node in enumerate(nodes)
+        if (value := text(node, "@xlink:href") or text(node, "."))
     ]
 
 
 def repeated(found: Iterable[Code]) -> Iterator[Finding]:
-    """Requirement 1.3: an error for each identifier that occurs more than once."""
-    holders: dict[str, dict[tuple[str, int | None], Code]] = defaultdict(dict)
+    """Requirement 1.3: an error for each identifier that occurs more than once.
+
+    As in the reference validator, an Anchor whose text is not its address is never at fault.
+    """
+    holders: dict[str, dict[tuple[str, int], Code]] = defaultdict(dict)
     for code in found:
-        holders[code.text].setdefault((code.record, code.line), code)
+        holders[code.value].setdefault(code.place, code)
     for first, *rest in (list(each.values()) for each in holders.values()):
-        for code in [first, *rest] if rest else ():
+        for code in (each for each in (first, *rest) if rest and each.text == each.value):
             other = rest[0] if code is first else first
-            message = f'The identifier "{code.text}" is also in "{other.path}". Give each its own.'
+            where = "twice in this record" if other.path == code.path else f'also in "{other.path}"'
+            message = f'The identifier "{code.text}" is {where}. Give each its own.'
             yield Finding("inspire.1.3", "error", code.path, message, code.line)

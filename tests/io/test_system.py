@@ -192,7 +192,11 @@ def test_data_on_another_drive_is_referred_to_by_address(delivery, out, build, m
 def test_file_addresses_and_quoting(windows):
     assert storage.as_folder("file:///C:/My%20maps/a") == r"C:\My maps\a"
     assert storage.as_folder("file://server/share/a") == r"\\server\share\a"
-    assert list(map(system.quoted, [r"C:\a", r"C:\a b", "a&b"])) == [r"C:\a", r'"C:\a b"', '"a&b"']
+    assert list(map(system.shell_quoted, [r"C:\a", r"C:\a b", "a&b"])) == [
+        r"C:\a",
+        r'"C:\a b"',
+        '"a&b"',
+    ]
 
 
 def test_a_long_path_gets_its_remedy(delivery, build, monkeypatch):

@@ -50,7 +50,7 @@ def progress() -> Iterator[Callable[[str, int, int], None]]:
 def argument(path: Path | str) -> str:
     """A path as it would be typed here."""
     near = os.path.relpath(path) if Path(path).is_relative_to(Path.cwd()) else str(path)
-    return system.quoted(near)
+    return system.shell_quoted(near)
 
 
 def finish(

@@ -96,7 +96,7 @@ def path_of(url: str) -> str:
     return re.sub(r"^/([A-Za-z])[:|]", r"\1:", path).replace("/", "\\")
 
 
-def quoted(argument: str) -> str:
+def shell_quoted(argument: str) -> str:
     """An argument as it is typed in this system's shell."""
     if not WINDOWS:
         return shlex.quote(argument)

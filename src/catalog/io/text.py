@@ -159,3 +159,23 @@ def byte_size(size: float) -> str:
             return f"{size:.3g} {unit}"
         size /= 1000
     return f"{size:,.1f} TB"
+
+
+def is_web_address(text: str) -> bool:
+    """Whether the text is an http, https or ftp address."""
+    return bool(re.fullmatch(r"(?i)(https?|ftp)://[^\s/]+\S*", text))
+
+
+def is_local_path(text: str) -> bool:
+    r"""Whether the text names a file on somebody's machine or network.
+
+    >>> [is_local_path(t) for t in (r"C:\\a.tif", "/home/a/b", "file://x", "Heath 1/2")]
+    [True, True, True, False]
+    """
+    return bool(re.match(r"(?i)\s*(file:|server=|[a-z]:[\\/]|\\\\|(~|\.\.?)?/[^\s/]+/)", text))
+
+
+def quoted(texts: Iterable[str], longest: int = 300) -> str:
+    """Some texts in quotes and on one line, each cut short if it is long."""
+    lines = (" ".join(text.split()) for text in texts)
+    return ", ".join(f'"{t if len(t) <= longest else t[:longest] + "…"}"' for t in lines)

@@ -13,8 +13,11 @@ NAMESPACES = {
     "gmd": "http://www.isotc211.org/2005/gmd",
     "gco": "http://www.isotc211.org/2005/gco",
     "gmx": "http://www.isotc211.org/2005/gmx",
+    "gml": "http://www.opengis.net/gml/3.2",
     "xlink": "http://www.w3.org/1999/xlink",
+    "xsi": "http://www.w3.org/2001/XMLSchema-instance",
 }
+HREF = f"{{{NAMESPACES['xlink']}}}href"
 ISO_ROOT = f"{{{NAMESPACES['gmd']}}}MD_Metadata"
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""", re.I)
 
@@ -36,9 +39,9 @@ def parse(data: bytes) -> Element:
 def parse_leniently(data: bytes) -> tuple[Element, int | None]:
     """Parse what an editor left. Also returns the line, if any, whose code page is a guess."""
     declared = _DECLARED.match(data)
-    name = declared[1].decode().lower() if declared else None
+    encoding = declared[1].decode().lower() if declared else None
     # Windows programs write their own quotes and dashes under the name of Latin-1.
-    text, guessed = decode(data, "cp1252" if name in ("iso-8859-1", "latin1") else name)
+    text, guessed = decode(data, "cp1252" if encoding in ("iso-8859-1", "latin1") else encoding)
     text = re.sub(r"^(\s*)<\?xml\s[^>]*\?>", r"\1", text, flags=re.I)
     return parse(text.encode()), guessed
 
@@ -64,3 +67,14 @@ def remove(element: Element) -> None:
     """Take an element out of its parent."""
     if (parent := element.getparent()) is not None:
         parent.remove(element)
+
+
+def name(element: Element) -> str:
+    """An element's name without its namespace."""
+    return str(element.tag).rpartition("}")[2]
+
+
+def qualified(prefixed: str) -> str:
+    """A name such as `gmd:title`, with its namespace written out."""
+    prefix, _, local = prefixed.partition(":")
+    return f"{{{NAMESPACES[prefix]}}}{local}"

@@ -1,0 +1,28 @@
+"""Sign the XML files that we write, so that they are known as ours wherever they turn up."""
+
+import hashlib
+import re
+
+_SIGNATURE = re.compile(rb"<!-- Written by delivery-catalog: ([0-9a-f]{16}) -->\s*\Z")
+DATE_STAMP = re.compile(rb"(<gmd:dateStamp>\s*<gco:DateTime>)([^<]*)")
+
+
+def _checksum(body: bytes) -> bytes:
+    # Line ends may be converted on the way, and the dateStamp is set after signing.
+    essence = DATE_STAMP.sub(b"", body, 1).translate(None, b" \t\r\n")
+    return hashlib.sha256(essence).hexdigest()[:16].encode()
+
+
+def signed(xml: bytes) -> bytes:
+    """The file with a closing comment that holds its checksum."""
+    return xml + b"<!-- Written by delivery-catalog: %b -->\n" % _checksum(xml)
+
+
+def is_signed(xml: bytes) -> bool:
+    """Whether we wrote this file, and nobody has edited it since.
+
+    >>> is_signed(signed(b"<a/>")), is_signed(signed(b"<a/>").replace(b"<a", b"<b"))
+    (True, False)
+    """
+    found = _SIGNATURE.search(xml, max(len(xml) - 200, 0))
+    return bool(found and found[1] == _checksum(xml[: found.start()]))

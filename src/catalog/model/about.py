@@ -1,6 +1,9 @@
 """What people know about a dataset, from whichever source: none of it can be measured."""
 
+import re
 from dataclasses import dataclass, field
+
+Translations = dict[str, dict[str, str]]  # by the text in the main language, then by language
 
 
 @dataclass(frozen=True)
@@ -44,6 +47,16 @@ class Keywords:
     words: tuple[Term, ...]
     type: str | None = None
     thesaurus: Thesaurus | None = None
+    configured: bool = False  # whether they come from a `catalog.toml`
+
+
+@dataclass(frozen=True)
+class Service:
+    """A view or download service that offers the data."""
+
+    type: str  # a key of `vocabulary.SERVICES`
+    url: str
+    layer: str | None = None
 
 
 @dataclass(frozen=True)
@@ -66,6 +79,17 @@ class Identifier:
 
     code: str
     code_space: str | None = None
+
+    @property
+    def doi(self) -> str | None:
+        """The bare DOI, if it is one.
+
+        >>> Identifier("https://doi.org/10.5555/heath").doi, Identifier("urn:x:10.5555/a").doi
+        ('10.5555/heath', None)
+        """
+        prefix = r"(?:https?://(?:dx\.|www\.)?doi\.org/|doi:\s*)?"
+        found = re.fullmatch(prefix + r"(10\.\d{4,}(?:\.\d+)*/[^\s%\"#?]+)", self.code, re.I)
+        return found[1] if found else None
 
 
 @dataclass(frozen=True)
@@ -101,13 +125,16 @@ class About:
     keywords: tuple[Keywords, ...] = ()
     start: str | None = None
     end: str | None = None
+    periods: tuple[tuple[str, str], ...] = ()  # as delivered, such as ("before 2000", "now")
     dates: dict[str, str] = field(default_factory=dict)  # by ISO date type
     parties: tuple[Party, ...] = ()
     metadata_parties: tuple[Party, ...] = ()
+    credited: tuple[Party, ...] = ()  # authors and distributors
     license: str | None = None  # an SPDX id, or "other"
     conditions: tuple[Term, ...] = ()
-    access: str | None = None
+    access: str | None = None  # INSPIRE's code
     restrictions: tuple[Restriction, ...] = ()
+    unclear: tuple[str, ...] = ()  # delivered terms that leave access unknown
     conformity: bool | None = None
     scale: int | None = None
     edition: str | None = None
@@ -115,8 +142,26 @@ class About:
     notes: tuple[str, ...] = ()
     quality: tuple[Quality, ...] = ()
     links: tuple[Term, ...] = ()
+    services: tuple[Service, ...] = ()
     file_identifier: str | None = None
+    parent_identifier: str | None = None
     identifiers: tuple[Identifier, ...] = ()
+    shared_identifiers: tuple[Identifier, ...] = ()  # those that other datasets have too
+    translations: Translations = field(default_factory=dict)
+
+    @property
+    def ongoing(self) -> bool:
+        """Whether a period runs until now."""
+        return any(end == "now" for _, end in self.periods)
+
+    @property
+    def doi(self) -> str | None:
+        """Its own DOI, or else the one that it shares with other datasets."""
+        own, shared = (
+            list(dict.fromkeys(filter(None, (each.doi for each in group))))
+            for group in (self.identifiers, self.shared_identifiers)
+        )
+        return own[0] if own else shared[0] if len(shared) == 1 else None
 
     @property
     def restricted(self) -> bool:

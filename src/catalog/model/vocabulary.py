@@ -1,6 +1,7 @@
 """The code lists of INSPIRE and ISO 19115 that more than one step needs."""
 
 import re
+from typing import NamedTuple
 
 THEMES = {
     "ac": "Atmospheric conditions",
@@ -62,6 +63,7 @@ _TERMINOLOGY = {
     "ces": "cze", "deu": "ger", "ell": "gre", "fra": "fre",
     "isl": "ice", "nld": "dut", "ron": "rum", "slk": "slo",
 }  # fmt: skip
+SHARES = ("data", "metadata", "nothing")
 OPEN_ACCESS = "noLimitations"
 ACCESS = {
     OPEN_ACCESS: "No limitations to public access",
@@ -106,3 +108,30 @@ def language_code(text: str) -> str | None:
     text = text.strip().lower().replace("_", "-").partition("-")[0]
     text = _TERMINOLOGY.get(text, text)
     return next((code for code, short in LANGUAGES.items() if text in (code, short)), None)
+
+
+class ServiceType(NamedTuple):
+    """How a kind of service is named in ISO records and in STAC."""
+
+    protocol: str
+    uri: str
+    profile: str  # INSPIRE's spatial data service type
+    relation: str
+    pattern: str  # the protocols that delivered records give
+
+
+_OGC = "http://www.opengis.net/def/serviceType/ogc/"
+SERVICES = {
+    "WMS": ServiceType("OGC:WMS", f"{_OGC}wms", "view", "wms", r"\bwms\b|web map service"),
+    "WMTS": ServiceType("OGC:WMTS", f"{_OGC}wmts", "view", "wmts", r"\bwmts\b|map tile service"),
+    "WFS": ServiceType("OGC:WFS", f"{_OGC}wfs", "download", "service", r"\bwfs\b|feature service"),
+    "WCS": ServiceType("OGC:WCS", f"{_OGC}wcs", "download", "service", r"\bwcs\b|coverage service"),
+    "Atom": ServiceType(
+        "ATOM Syndication Format", "https://tools.ietf.org/html/rfc4287", "download", "service",
+        r"\batom\b|rfc4287",
+    ),
+    "OGC API": ServiceType(
+        "OGC API - Features", "http://www.opengis.net/def/interface/ogcapi-features", "download",
+        "service", r"ogc.?api",
+    ),
+}  # fmt: skip

@@ -116,11 +116,18 @@ def publish(
     profile: str | None = None,
     dry_run: bool = False,
     delete: bool = False,
+    strict: bool = False,
     progress: _Progress | None = None,
 ) -> Report:
     """Send what changed in an output folder to `s3://`, `gs://`, `az://` or another folder."""
     from catalog.publishing.publish import publish
 
     return publish(
-        out, os.fspath(url), profile=profile, dry_run=dry_run, delete=delete, progress=progress
+        out,
+        os.fspath(url),
+        profile=profile,
+        dry_run=dry_run,
+        delete=delete,
+        strict=strict,
+        progress=progress,
     )

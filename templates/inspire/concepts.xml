@@ -20,7 +20,7 @@
 </gmd:CI_ResponsibleParty></gmd:{{ tag }}>
 {% endmacro %}
 
-{% macro citation(about, cited) %}
+{% macro citation(about, cited, is_series) %}
 <gmd:citation><gmd:CI_Citation>
   {{ put.text("title", about.title) }}
   {% for type, value in about.dates | dictsort %}{{ put.date(value, type) }}{% else %}<gmd:date gco:nilReason="missing"/>{% endfor %}
@@ -29,13 +29,16 @@
   {% set type = "RS_Identifier" if each.code_space else "MD_Identifier" %}
   <gmd:identifier><gmd:{{ type }}>{{ put.text("code", each.code) }}{{ put.text("codeSpace", each.code_space) }}</gmd:{{ type }}></gmd:identifier>
   {% endfor %}
+  {% for each in about.shared_identifiers if is_series %}
+  <gmd:identifier><gmd:MD_Identifier>{{ put.term("code", "doi:" ~ each.doi if each.doi else "Cited by its datasets", "https://doi.org/" ~ each.doi if each.doi else each.code) }}</gmd:MD_Identifier></gmd:identifier>
+  {% endfor %}
   {% for who in cited %}{{ party("citedResponsibleParty", who) }}{% endfor %}
   {{ put.text("otherCitationDetails", about.citation) }}
 </gmd:CI_Citation></gmd:citation>
 {% endmacro %}
 
-{% macro keywords(group) %}
-<gmd:descriptiveKeywords><gmd:MD_Keywords>
+{% macro keywords(group, mark) %}
+<gmd:descriptiveKeywords><gmd:MD_Keywords{% if mark %} id="{{ mark }}"{% endif %}>
   {% for word in group.words %}{{ put.term("keyword", word.text, word.url) }}{% endfor %}
   {% if group.type %}{{ put.code("type", "MD_KeywordTypeCode", group.type) }}{% endif %}
   {% if group.thesaurus %}
@@ -74,11 +77,11 @@
 {% endfor %}
 {% endmacro %}
 
-{% macro position(tag, value) %}
-{% if value %}<gml:{{ tag }}>{{ value }}</gml:{{ tag }}>{% else %}<gml:{{ tag }} indeterminatePosition="unknown"/>{% endif %}
+{% macro position(tag, value, otherwise) %}
+{% if value %}<gml:{{ tag }}>{{ value }}</gml:{{ tag }}>{% else %}<gml:{{ tag }} indeterminatePosition="{{ otherwise }}"/>{% endif %}
 {% endmacro %}
 
-{% macro extent(box, start, end) %}
+{% macro extent(box, start, end, ongoing) %}
 {% if box or start or end %}
 <gmd:extent><gmd:EX_Extent>
   {% if box %}
@@ -90,28 +93,48 @@
   {% endif %}
   {% if start or end %}
   <gmd:temporalElement><gmd:EX_TemporalExtent><gmd:extent>
-    <gml:TimePeriod gml:id="period">{{ position("beginPosition", start) }}{{ position("endPosition", end) }}</gml:TimePeriod>
+    <gml:TimePeriod gml:id="period">{{ position("beginPosition", start, "unknown") }}{{ position("endPosition", end, "now" if ongoing else "unknown") }}</gml:TimePeriod>
   </gmd:extent></gmd:EX_TemporalExtent></gmd:temporalElement>
   {% endif %}
 </gmd:EX_Extent></gmd:extent>
 {% endif %}
 {% endmacro %}
 
-{% macro distribution(formats, size, locators) %}
+{% macro link(each) %}
+<gmd:onLine><gmd:CI_OnlineResource>
+  <gmd:linkage><gmd:URL>{{ each.url | uri }}</gmd:URL></gmd:linkage>
+  {{ put.text("protocol", "WWW:DOWNLOAD-1.0-http--download" if each.function == "download" else "WWW:LINK-1.0-http--link") }}
+  {{ put.text("name", each.name) }}
+  {{ put.code("function", "CI_OnLineFunctionCode", each.function) }}
+</gmd:CI_OnlineResource></gmd:onLine>
+{% endmacro %}
+
+{% macro service(each) %}
+{% set type = vocabulary.SERVICES[each.type] %}
+<gmd:onLine><gmd:CI_OnlineResource>
+  <gmd:linkage><gmd:URL>{{ each.url | uri }}</gmd:URL></gmd:linkage>
+  {{ put.term("protocol", type.protocol, type.uri) }}
+  {{ put.term("applicationProfile", type.profile, "http://inspire.ec.europa.eu/metadata-codelist/SpatialDataServiceType/" ~ type.profile) }}
+  {{ put.text("name", each.layer) }}
+  {{ put.term("description", "accessPoint", "http://inspire.ec.europa.eu/metadata-codelist/OnLineDescriptionCode/accessPoint") }}
+  {{ put.code("function", "CI_OnLineFunctionCode", "download" if type.profile == "download" else "information") }}
+</gmd:CI_OnlineResource></gmd:onLine>
+{% endmacro %}
+
+{% macro distribution(formats, size, further, services, locators) %}
 <gmd:distributionInfo><gmd:MD_Distribution>
   {% for name in formats %}
   <gmd:distributionFormat><gmd:MD_Format>{{ put.text("name", name) }}<gmd:version gco:nilReason="unknown"/></gmd:MD_Format></gmd:distributionFormat>
   {% endfor %}
+  {% if further or services %}
   <gmd:transferOptions><gmd:MD_DigitalTransferOptions>
-    {{ put.number("transferSize", "Real", (size / 1e6) | plain) }}
-    {% for each in locators %}
-    <gmd:onLine><gmd:CI_OnlineResource>
-      <gmd:linkage><gmd:URL>{{ each.url | uri }}</gmd:URL></gmd:linkage>
-      {{ put.text("protocol", "WWW:DOWNLOAD-1.0-http--download" if each.function == "download" else "WWW:LINK-1.0-http--link") }}
-      {{ put.text("name", each.name) }}
-      {{ put.code("function", "CI_OnLineFunctionCode", each.function) }}
-    </gmd:CI_OnlineResource></gmd:onLine>
-    {% endfor %}
+    {% for each in further %}{{ link(each) }}{% endfor %}
+    {% for each in services %}{{ service(each) }}{% endfor %}
+  </gmd:MD_DigitalTransferOptions></gmd:transferOptions>
+  {% endif %}
+  <gmd:transferOptions><gmd:MD_DigitalTransferOptions id="catalog-files">
+    {{ put.number("transferSize", "Real", (size / 1e6) | plain) if size }}
+    {% for each in locators %}{{ link(each) }}{% endfor %}
   </gmd:MD_DigitalTransferOptions></gmd:transferOptions>
 </gmd:MD_Distribution></gmd:distributionInfo>
 {% endmacro %}
@@ -145,7 +168,7 @@
 {% endmacro %}
 
 {% macro classes(legend) %}
-<gmd:contentInfo><gmd:MD_CoverageDescription>
+<gmd:contentInfo><gmd:MD_CoverageDescription id="catalog-classes-{{ legend.band }}">
   <gmd:attributeDescription><gco:RecordType>Classes of band {{ legend.band }}</gco:RecordType></gmd:attributeDescription>
   {{ put.code("contentType", "MD_CoverageContentTypeCode", "thematicClassification") }}
   {% for each in legend.classes %}

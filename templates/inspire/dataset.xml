@@ -4,7 +4,7 @@
 
 {% block representation %}
 {% if raster %}
-<gmd:spatialRepresentationInfo><gmd:MD_GridSpatialRepresentation>
+<gmd:spatialRepresentationInfo><gmd:MD_GridSpatialRepresentation id="catalog-grid">
   {{ put.number("numberOfDimensions", "Integer", 2) }}
   {% for name, size in [("row", raster.height), ("column", raster.width)] %}
   <gmd:axisDimensionProperties><gmd:MD_Dimension>
@@ -16,16 +16,16 @@
   {{ put.number("transformationParameterAvailability", "Boolean", "true") }}
 </gmd:MD_GridSpatialRepresentation></gmd:spatialRepresentationInfo>
 {% elif vector.dimension is not none %}
-<gmd:spatialRepresentationInfo><gmd:MD_VectorSpatialRepresentation><gmd:geometricObjects><gmd:MD_GeometricObjects>
+<gmd:spatialRepresentationInfo><gmd:MD_VectorSpatialRepresentation id="catalog-features"><gmd:geometricObjects><gmd:MD_GeometricObjects>
   {{ put.code("geometricObjectType", "MD_GeometricObjectTypeCode", "complex" if "Geometry" in vector.geometry_type else ["point", "curve", "surface"][vector.dimension]) }}
-  {{ put.number("geometricObjectCount", "Integer", vector.count) }}
+  {{ put.number("geometricObjectCount", "Integer", vector.count) if not record.withheld }}
 </gmd:MD_GeometricObjects></gmd:geometricObjects></gmd:MD_VectorSpatialRepresentation></gmd:spatialRepresentationInfo>
 {% endif %}
 {% endblock %}
 
 {% block content %}
 {% if raster %}
-<gmd:contentInfo><gmd:MD_CoverageDescription>
+<gmd:contentInfo><gmd:MD_CoverageDescription id="catalog-bands">
   <gmd:attributeDescription><gco:RecordType>Bands</gco:RecordType></gmd:attributeDescription>
   {{ put.code("contentType", "MD_CoverageContentTypeCode", "thematicClassification" if record.legend else "image" if raster.bands | length > 2 else "physicalMeasurement") }}
   {% for band in raster.bands %}
@@ -46,7 +46,7 @@
 </gmd:MD_CoverageDescription></gmd:contentInfo>
 {% for found in record.classifications %}{{ iso.classes(found.legend) }}{% endfor %}
 {% else %}
-<gmd:contentInfo><gmd:MD_FeatureCatalogueDescription>
+<gmd:contentInfo><gmd:MD_FeatureCatalogueDescription id="catalog-layer">
   {{ put.number("includedWithDataset", "Boolean", "false") }}
   <gmd:featureTypes><gco:LocalName>{{ record.facts.layer or record.identity.id }}</gco:LocalName></gmd:featureTypes>
   <gmd:featureCatalogueCitation gco:nilReason="unknown"/>

@@ -10,7 +10,7 @@
   {{ put.code("hierarchyLevel", "MD_ScopeCode", scope) }}
   {% if not parent %}{{ put.text("hierarchyLevelName", "series") }}{% endif %}
   {% for who in contacts %}{{ iso.party("contact", who) }}{% else %}<gmd:contact gco:nilReason="missing"/>{% endfor %}
-  {{ put.number("dateStamp", "DateTime", "unset") }}
+  {{ put.number("dateStamp", "DateTime", "1970-01-01T00:00:00Z") }}
   {{ put.text("metadataStandardName", "ISO 19115:2003/19139") }}
   {{ put.text("metadataStandardVersion", "1.0") }}
   {% block representation %}{% endblock %}
@@ -20,17 +20,17 @@
   </gmd:RS_Identifier></gmd:referenceSystemIdentifier></gmd:MD_ReferenceSystem></gmd:referenceSystemInfo>
   {% endfor %}
   <gmd:identificationInfo><gmd:MD_DataIdentification>
-    {{ iso.citation(about, cited) }}
+    {{ iso.citation(about, cited, not parent) }}
     {{ put.required_text("abstract", about.abstract) }}
     {% for who in parties %}{{ iso.party("pointOfContact", who) }}{% else %}<gmd:pointOfContact gco:nilReason="missing"/>{% endfor %}
     {% if graphic %}
-    <gmd:graphicOverview><gmd:MD_BrowseGraphic>
+    <gmd:graphicOverview><gmd:MD_BrowseGraphic id="catalog-preview">
       {{ put.text("fileName", graphic) }}
       {{ put.text("fileDescription", "Preview" if "://" in graphic else "Preview, relative to the root of the catalogue") }}
       {{ put.text("fileType", "PNG") }}
     </gmd:MD_BrowseGraphic></gmd:graphicOverview>
     {% endif %}
-    {% for group in keywords %}{{ iso.keywords(group) }}{% endfor %}
+    {% for group, mark in keywords %}{{ iso.keywords(group, mark) }}{% endfor %}
     {{ iso.constraints(about.access, about.conditions, about.restrictions) }}
     {% for kind in kinds %}{{ put.code("spatialRepresentationType", "MD_SpatialRepresentationTypeCode", kind) }}{% endfor %}
     {% for value, unit in distances %}
@@ -47,11 +47,11 @@
     {% else %}
     <gmd:topicCategory gco:nilReason="missing"/>
     {% endfor %}
-    {{ iso.extent(box, about.start, about.end) }}
+    {{ iso.extent(box, about.start, about.end, about.ongoing) }}
     {{ put.text("supplementalInformation", notes | join(" ")) }}
   </gmd:MD_DataIdentification></gmd:identificationInfo>
   {% block content %}{% endblock %}
-  {{ iso.distribution(formats, size, locators) }}
+  {{ iso.distribution(formats, size, further, about.services, locators) }}
   <gmd:dataQualityInfo><gmd:DQ_DataQuality>
     <gmd:scope><gmd:DQ_Scope>{{ put.code("level", "MD_ScopeCode", scope) }}</gmd:DQ_Scope></gmd:scope>
     {{ iso.conformity(vocabulary.REGULATION, about.conformity) }}

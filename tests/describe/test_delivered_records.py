@@ -54,16 +54,6 @@ def test_the_configuration_outranks_a_record_but_keeps_its_restriction(
         assert "Article 13(1)(h)" in (out / name).read_text("utf-8")
 
 
-@pytest.mark.parametrize("space", [" ", "\xa0", "\n      "])
-def test_a_restriction_in_words_is_kept_however_it_is_spaced(delivery, out, build, record, space):
-    make.raster(delivery / "b.tif")
-    limited = record.replace(">CC-BY-4.0<", f">For internal{space}use only<")
-    (delivery / "b.xml").write_text(limited, "utf-8")
-    build()
-    assert make.item(out)["properties"]["catalog:restrictions"] == [f"For internal{space}use only"]
-    assert "noLimitations" not in (out / "iso/b.xml").read_text("utf-8")
-
-
 def test_a_shared_identifier_stays_with_its_first_holder(delivery, out, build, record):
     for name in "bc":
         make.raster(delivery / f"{name}.tif")

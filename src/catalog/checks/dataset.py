@@ -22,17 +22,17 @@ def check_facts(facts: Facts, sidecars: Sidecars, match: Match | None) -> list[F
     return [replace(each, severity="warning").finding(facts.path) for each in found]
 
 
-def check_data(job: Job, match: Match | None) -> tuple[int, list[Finding]]:
-    """Read a dataset and check it. Returns the number of its layers, and the findings."""
+def check_data(job: Job, match: Match | None) -> tuple[list[str | None], list[Finding]]:
+    """Read a dataset and check it. Returns the names of its layers, and the findings."""
     from catalog.checks import missing_sidecars
 
     with Workspace(job) as workspace:
         scan, _ = scan_in(workspace)
         found = list(scan.findings)
-        for facts in (layer.facts for layer in scan.layers):
+        for facts, sidecars in ((layer.facts, layer.sidecars) for layer in scan.layers):
             problems = [
-                *_from_facts(facts, scan.sidecars, match),
-                *missing_sidecars.problems(facts, scan.sidecars, match),
+                *_from_facts(facts, sidecars, match),
+                *missing_sidecars.problems(facts, sidecars, match),
             ]
             try:
                 with workspace.explained():
@@ -42,7 +42,7 @@ def check_data(job: Job, match: Match | None) -> tuple[int, list[Finding]]:
             found += [each.finding(facts.path) for each in problems]
         if scan.layers:
             found += missing_sidecars.invalid(workspace)
-    return len(scan.layers), found
+    return scan.names, found
 
 
 def _from_facts(facts: Facts, sidecars: Sidecars, match: Match | None) -> Iterator[Problem]:

@@ -17,7 +17,7 @@ _REMEDY = "Write it with `catalog build --sidecars`."
 def problems(facts: Facts, sidecars: Sidecars, match: Match | None) -> Iterator[Problem]:
     """The records, attribute tables and statistics that a dataset should have and lacks."""
     required = match.layer.sidecars if match else ()
-    if not sidecars.record:
+    if not (sidecars.record and sidecars.record.is_iso):
         severity: Severity = "error" if "record" in required else "warning"
         yield Problem(
             "data.missing-record", (f"It has no readable ISO record. {_REMEDY}"), severity
@@ -52,6 +52,6 @@ def _table(sidecars: Sidecars, match: Match) -> Iterator[Problem]:
 
 def invalid(workspace: Workspace) -> Iterator[Finding]:
     """What validation finds in the delivered ISO record and PAM file."""
-    for role in ("record", "pam"):
+    for role in (*workspace.dataset.records, "pam"):
         if data := workspace.sidecar(role, lambda _: workspace.small(role).read_bytes()):  # noqa: B023
             yield from validate_xml(data, workspace.dataset.files[role].path).findings

@@ -180,7 +180,13 @@ def publish(
     """Send what changed to object storage or a folder."""
     with terminal.progress() as progress:
         report = api.publish(
-            out, url, profile=profile, dry_run=dry_run, delete=delete, progress=progress
+            out,
+            url,
+            profile=profile,
+            dry_run=dry_run,
+            delete=delete,
+            strict=strict,
+            progress=progress,
         )
     summary = "{uploaded:,} uploaded, {unchanged:,} unchanged, {deleted:,} deleted.".format(
         **report.summary
@@ -188,7 +194,9 @@ def publish(
     prefix = f"Dry run for {url}: " if dry_run else f"Published to {url}: "
     terminal.finish(
         report,
-        prefix + summary if report.ok else "Nothing was sent.",
+        prefix + summary
+        if report.ok and not (strict and report.summary["warnings"])
+        else "Nothing was sent.",
         as_json=as_json,
         strict=strict,
     )

@@ -53,7 +53,7 @@ def push(
 
     client = _client(url, user)
     with terminal.progress() as progress:
-        report = push(out.resolve(), client, delete=delete, progress=progress)
+        report = push(out.resolve(), client, delete=delete, strict=strict, progress=progress)
     summary = ", ".join(f"{count:,} {what}" for what, count in report.counts.items())
     terminal.finish(report, f"Records: {summary}.", as_json=as_json, strict=strict)
 

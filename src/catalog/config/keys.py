@@ -16,7 +16,7 @@ from pydantic_core import CoreSchema
 
 from catalog.config import themes
 from catalog.config.toml_file import Model
-from catalog.io.text import suggest
+from catalog.io.text import is_web_address, suggest
 from catalog.model import dates, vocabulary
 from catalog.model.about import About, Keywords, Party, Term
 from catalog.model.json_types import JsonObject
@@ -41,11 +41,6 @@ def one_of(choices: Iterable[str]) -> AfterValidator:
     """A validator that takes these codes in any spelling, and suggests the nearest."""
     listed = tuple(choices)
     return _choice(partial(vocabulary.spelled, choices=listed), listed)
-
-
-def is_web_address(text: str) -> bool:
-    """Whether the text is an http, https or ftp address."""
-    return bool(re.fullmatch(r"(?i)(https?|ftp)://[^\s/]+\S*", text))
 
 
 def _address(text: str) -> str:
@@ -156,8 +151,9 @@ class DescriptiveKeys(Model):
             raise ValueError(f"start ({self.start}) is after end ({self.end}). Swap them.")
         return self
 
-    def about(self) -> About:
-        """What these keys say of a dataset."""
+    def about(self, configured: bool = False) -> About:
+        """What these keys say of a dataset. `configured` tells that they are a `catalog.toml`'s."""
+        words = tuple(map(Term, self.keywords))
         spdx, conditions = self.license, []
         if spdx and is_web_address(spdx):
             spdx, conditions = "other", [Term(spdx, spdx)]
@@ -175,7 +171,7 @@ class DescriptiveKeys(Model):
             access=self.access,
             themes=tuple(dict.fromkeys(self.themes)),
             topics=tuple(dict.fromkeys(self.topics)),
-            keywords=(Keywords(tuple(map(Term, self.keywords))),) if self.keywords else (),
+            keywords=(Keywords(words, configured=configured),) if words else (),
             start=self.start,
             end=self.end,
             dates={"publication": self.published} if self.published else {},

@@ -12,6 +12,7 @@ from catalog.config.keys import Color, DescriptiveKeys, Many, Text, one_of
 from catalog.config.toml_file import Model
 from catalog.io.system import folded
 from catalog.model.json_types import JsonObject
+from catalog.model.vocabulary import SHARES
 
 
 def folder_url(text: str) -> str:
@@ -94,6 +95,7 @@ class Settings(DescriptiveKeys):
     class_field: Text | None = None
     classified: bool | None = None
     footprint: Annotated[str, one_of(["extent", "data"])] = "extent"
+    share: Annotated[str, one_of(SHARES)] | None = None
 
 
 class Override(Settings):

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Literal
 
 from catalog.config.limits import Limits
 from catalog.io import storage
+from catalog.io.system import folded
 from catalog.model.findings import CatalogError, DataError, remedy_for
 
 if TYPE_CHECKING:
@@ -134,6 +135,21 @@ class Dataset:
     def kind(self) -> Literal["raster", "vector"]:
         """Whether it holds cells or features."""
         return "raster" if self.format == "geotiff" else "vector"
+
+    @property
+    def records(self) -> list[str]:
+        """The roles of the metadata files that are named after it, best first."""
+        return [role for role in self.files if role.startswith("record") or role == "qmd"]
+
+    def layer_records(self, layer: str) -> list[str]:
+        """The roles of the records that are named after one of its layers."""
+        stems = (layer, f"{layer}_metadata", *(f"{self.stem}{joint}{layer}" for joint in "_-."))
+        names = {folded(f"{stem}.{suffix}") for stem in stems for suffix in ("xml", "qmd")}
+        return [
+            role
+            for role, file in self.files.items()
+            if role.startswith("layer ") and folded(file.name) in names
+        ]
 
     @property
     def size(self) -> int:

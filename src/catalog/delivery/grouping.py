@@ -17,7 +17,9 @@ FORMATS: dict[str, Format] = {
 }
 # Role, then the names that it goes by, best first.
 _RECORD = "{name}.xml {stem}.xml {stem}_metadata.xml"
-_COMMON = {"record": _RECORD} | {e: f"{{name}}.{e} {{stem}}.{e}" for e in ("qml", "sld", "lyr")}
+_COMMON = {"record": _RECORD} | {
+    e: f"{{name}}.{e} {{stem}}.{e}" for e in ("qmd", "qml", "sld", "lyr")
+}
 _COMPANIONS: dict[Format, dict[str, str]] = {
     "geotiff": {
         "pam": "{name}.aux.xml",
@@ -37,6 +39,7 @@ _GEODATA = set(
     "7z adf asc bil dem dxf e00 ecw fgb gdbtable geojson gml grb grib grib2 gz h5 hdf img jp2 kml "
     "kmz las laz mbtiles mif nc parquet rar sid sqlite tab tar tgz vrt xyz".split()
 )
+_RECORD_START = re.compile(rb"M[DI]_Metadata|<(Esri|dataIdInfo|idinfo)\b")
 _IGNORED = re.compile(r"(?i)(\.toml|\.bak\d*|\.clr\.txt|-shm)$")
 
 
@@ -53,6 +56,8 @@ def group(files: list[File]) -> tuple[list[Dataset], list[Finding]]:
         shared = stems[folded(main.path.rpartition(".")[0])] > 1
         dataset = Dataset(FORMATS[_suffix(main)], {"data": main}, shared)
         for role, file in _companions(dataset, by_path):
+            if role == "record" and role in dataset.files:  # Such as Esri's beside an ISO record.
+                role = f"record {file.path}"
             dataset.files.setdefault(role, file)
             left.pop(file.path, None)
         datasets.append(dataset)
@@ -62,6 +67,7 @@ def group(files: list[File]) -> tuple[list[Dataset], list[Finding]]:
         if dataset.format == "geotiff" and dataset.files.get("prj") in shapes:
             del dataset.files["prj"]
     _adopt(datasets, left)
+    _offer_to_layers(datasets, left)
     return datasets, _account_for(list(left.values()))
 
 
@@ -113,14 +119,26 @@ def _adopt(datasets: list[Dataset], left: dict[str, File]) -> None:
             owners[0].files[role] = left.pop(file.path)
 
 
+def _offer_to_layers(datasets: list[Dataset], left: dict[str, File]) -> None:
+    """Give a file of layers the records near it. Its scan takes those that name a layer."""
+    near: dict[str, list[File]] = defaultdict(list)
+    if containers := [each for each in datasets if each.format == "geopackage"]:
+        for file in filter(_is_record, left.values()):
+            near[re.sub(r"(?i)(^|/)metadata$", "", file.folder)].append(file)
+    for dataset in containers:
+        dataset.files.update({f"layer {file.path}": file for file in near[dataset.main.folder]})
+
+
 def _is_record(file: File) -> bool:
+    if _suffix(file) == "qmd":
+        return True
     if _suffix(file) != "xml" or file.name.lower().endswith(".aux.xml"):
         return False
     if file.remote:
         return True
     try:
         with Path(file.location).open("rb") as opened:
-            return b"MD_Metadata" in opened.read(8192).replace(b"\0", b"")
+            return bool(_RECORD_START.search(opened.read(8192).replace(b"\0", b"")))
     except OSError:
         return True
 

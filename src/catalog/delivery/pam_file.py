@@ -40,6 +40,7 @@ def read_pam(root: Element, path: str) -> Pam:
     """Read the georeferencing, band settings, tables and statistics of a PAM file."""
     if root.tag != "PAMDataset":
         raise DataError("It is not a GDAL PAM file. Remove it.")
+    etree.strip_tags(root, etree.Comment)
     pam = Pam(crs=text(root, "SRS"))
     if written := text(root, "GeoTransform"):
         c, a, b, f, d, e = map(float, written.split(","))

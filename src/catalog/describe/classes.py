@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from catalog.config.settings import Settings
 from catalog.delivery.sidecars import Sidecars
+from catalog.describe.disclosure import holds_categories, is_personal
 from catalog.io.text import suggest
 from catalog.model.about import Style
 from catalog.model.facts import Band, Field, Raster, Value, Vector
@@ -17,8 +18,9 @@ from catalog.products.model import ClassRule, Layer
 
 FEW = 32
 _CLASS_FIELD = re.compile(
-    r"(?i)(.*_)?(class|classe|klasse|category|type|code|cover|land_?cover|land_?use|lulc|lc)"
-    r"(_?(\d+|id|code|name))?"
+    r"(?i)(?P<prefix>.*_)?"
+    r"(?P<word>class|classe|klasse|category|type|code|cover|land_?cover|land_?use|lulc|lc)"
+    r"(_?(\d+|id|code|name)){0,2}"
 )
 _NO_STYLE = Style()
 
@@ -58,12 +60,14 @@ def _rules(layer: Layer | None) -> dict[Value, ClassRule]:
 
 
 def _given(settings: Settings, kind: type) -> dict[Value, Style]:
-    """The `classes` key. TOML cannot say whether the key 1 is a number or text; the data can."""
-    styles: dict[Value, Style] = {}
-    for each in settings.classes:
-        if kind is str or re.fullmatch(r"-?\d+", str(each.value)):
-            styles[kind(each.value)] = Style(each.name, each.color)
-    return styles
+    return _typed(
+        {str(each.value): Style(each.name, each.color) for each in settings.classes}, kind
+    )
+
+
+def _typed(styles: Mapping[str, Style], kind: type) -> dict[Value, Style]:
+    """TOML and legends cannot say whether the value 1 is a number or text; the data can."""
+    return {kind(v): s for v, s in styles.items() if kind is str or re.fullmatch(r"-?\d+", v)}
 
 
 def _between(rule: ClassRule, value: int) -> str | None:
@@ -127,9 +131,11 @@ def _looks_classified(band: Band, styles: _Styles, bands: int) -> bool:
     return bands == 1 and not quantity and 0 < len(present) <= FEW
 
 
-def of_vector(vector: Vector, settings: Settings, layer: Layer | None) -> Iterable[Classification]:
+def of_vector(
+    vector: Vector, settings: Settings, sidecars: Sidecars, layer: Layer | None
+) -> Iterable[Classification]:
     """The classes of a layer's class field, if it has one."""
-    field = _class_field(vector, settings, layer)
+    field = _class_field(vector, settings, sidecars, layer)
     if not field or not field.values:
         return
     own = layer and (layer.class_field or "").casefold() == field.name.casefold()
@@ -137,7 +143,9 @@ def of_vector(vector: Vector, settings: Settings, layer: Layer | None) -> Iterab
     rules: dict[Value, ClassRule] = {
         v: rule for v, rule in _rules(layer if own else None).items() if isinstance(v, kind)
     }
-    styles = _Styles(_given(settings, kind), {}, rules, {})
+    drawn = (sidecars.class_field or "").casefold() == field.name.casefold()
+    delivered = _typed(sidecars.field_styles if drawn else {}, kind)
+    styles = _Styles(_given(settings, kind), delivered, rules, {})
     shares = {share.value: share for share in field.values}
     values = sorted({*shares, *styles.listed()})
     classes = tuple(map(styles.classify, values))
@@ -148,7 +156,9 @@ def of_vector(vector: Vector, settings: Settings, layer: Layer | None) -> Iterab
     )
 
 
-def _class_field(vector: Vector, settings: Settings, layer: Layer | None) -> Field | None:
+def _class_field(
+    vector: Vector, settings: Settings, sidecars: Sidecars, layer: Layer | None
+) -> Field | None:
     by_name = {field.name.casefold(): field for field in vector.fields}
     if wanted := settings.class_field:
         if not (field := by_name.get(wanted.casefold())):
@@ -160,12 +170,25 @@ def _class_field(vector: Vector, settings: Settings, layer: Layer | None) -> Fie
     if layer and layer.class_field:
         return by_name.get(layer.class_field.casefold())
     given = {str(each.value) for each in settings.classes}
+    drawn = by_name.get((sidecars.class_field or "").casefold())
+    if drawn and not given and not is_personal(drawn):
+        return drawn
 
-    def fitness(field: Field) -> tuple[int, bool]:
+    def fitness(field: Field) -> tuple[int, int]:
         values = {str(share.value) for share in field.values or ()}
-        return len(values & given), 0 < len(values) <= 64 and bool(
-            _CLASS_FIELD.fullmatch(field.name)
-        )
+        return len(values & given), _likelihood(field)
 
     best = max(vector.fields, key=lambda f: (all(fitness(f)), fitness(f)), default=None)
     return best if best and any(fitness(best)) else None
+
+
+def _likelihood(field: Field) -> int:
+    """Above 0 if a field looks like one of classes, which no constant or identifier does."""
+    values, named = field.values or (), _CLASS_FIELD.fullmatch(field.name)
+    if not named or not 1 < len(values) <= 64 or is_personal(field):
+        return 0
+    if holds_categories(field):
+        return 2 if named["prefix"] else 3
+    # In a handful of features, even classes need not recur.
+    short = all(len(str(each.value)) <= 5 for each in values) or named["word"].lower() != "code"
+    return int(len(values) <= 8 and short and not named["prefix"])

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from catalog.config.settings import Settings
 from catalog.delivery.files import Dataset
 from catalog.delivery.sidecars import Sidecars
-from catalog.describe import classes, precedence
+from catalog.describe import classes, disclosure, precedence
 from catalog.describe.missing_keys import missing_keys
 from catalog.model import dates
 from catalog.model.about import About, Identifier, Term
@@ -33,25 +33,27 @@ class Sources:
     settings: Settings
     match: Match | None
     shared: frozenset[str] = frozenset()  # delivered titles and codes that others have too
+    withheld: bool = False
 
     def about(self) -> About:
         """The sources merged, each key from the first that has it."""
         record, match = self.sidecars.record, self.match
-        delivered = record.about if record else About()
+        delivered = self.sidecars.about
         name = " ".join(filter(None, [self.dataset.stem, self.facts.layer]))
         if title := delivered.title:
             place = match and match.place_code
             if title in self.shared or (place and place.casefold() not in title.casefold()):
-                title = f"{title}, {(match and _qualifier(match)) or name}"
+                delivered = _qualified(delivered, title, (match and _qualifier(match)) or name)
         own = tuple(each for each in delivered.identifiers if each.code not in self.shared)
+        shared = tuple(each for each in delivered.identifiers if each.code in self.shared)
         about = precedence.merge(
-            self.settings.about(),
-            replace(delivered, title=title, identifiers=own),
+            self.settings.about(configured=True),
+            replace(delivered, identifiers=own, shared_identifiers=shared),
             precedence.from_product(match) if match else About(),
-            precedence.from_tags(self.facts),
+            precedence.from_tags(self.sidecars.tagged, self.facts),
             About(title=name),
         )
-        if record and not about.conditions:
+        if record and (record.is_iso or about.restricted) and not about.conditions:
             unknown = Term("Conditions unknown", CONDITIONS["conditionsUnknown"])
             about = replace(about, conditions=(unknown,))
         if match and not about.dates:
@@ -71,7 +73,7 @@ def describe(
 ) -> tuple[Record, list[Finding]]:
     """The record that every writer works from, and findings about what it lacks."""
     about, match, facts = sources.about(), sources.match, sources.facts
-    findings = [missing.finding(facts.path) for missing in missing_keys(about)]
+    findings = [missing.finding(facts.path, about) for missing in missing_keys(about)]
     if not about.identifiers:
         about = replace(about, identifiers=(Identifier(f"urn:uuid:{identity.uuid}"),))
     stated = (
@@ -95,14 +97,15 @@ def describe(
     record = Record(
         identity=identity,
         about=about,
-        facts=facts,
+        facts=disclosure.public_facts(facts, classifications, sources.withheld),
+        withheld=sources.withheld,
         format="Cloud Optimized GeoTIFF" if cog else _FORMATS[sources.dataset.format],
         moment=dates.first_moment(date) if date else sources.modified,
         place=_place(match),
         classifications=classifications,
         columns=_columns(sources),
         all_rows=not match or match.layer.table_rows == "legal",
-        delivered_pam=sources.sidecars.pam,
+        delivered_pam=None if sources.withheld else sources.sidecars.pam,
         placed_outside=bool(sources.settings.crs or {"prj", "world"} & {*sources.dataset.files}),
         base_url=base_url,
         collection_title=collection_title,
@@ -115,14 +118,26 @@ def _qualifier(match: Match) -> str:
     return ", ".join(filter(None, [resolution, match.qualifier]))
 
 
+def _qualified(about: About, title: str, qualifier: str) -> About:
+    """A description whose title, in every language, tells it from others."""
+    others = {k: f"{text}, {qualifier}" for k, text in about.translations.get(title, {}).items()}
+    title = f"{title}, {qualifier}"
+    translations = about.translations | ({title: others} if others else {})
+    return replace(about, title=title, translations=translations)
+
+
 def _classifications(sources: Sources) -> tuple[Classification, ...]:
     facts, settings = sources.facts, sources.settings
     layer = sources.match.layer if sources.match else None
-    if settings.classified is False:
+    if settings.classified is False or sources.withheld:
         return ()
     if facts.raster:
         return tuple(classes.of_raster(facts.raster, settings, sources.sidecars, layer))
-    return tuple(classes.of_vector(facts.vector, settings, layer)) if facts.vector else ()
+    return (
+        tuple(classes.of_vector(facts.vector, settings, sources.sidecars, layer))
+        if facts.vector
+        else ()
+    )
 
 
 def _columns(sources: Sources) -> tuple[Column, ...]:

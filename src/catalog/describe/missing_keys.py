@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from catalog.io.text import quoted
 from catalog.model.about import About
 from catalog.model.findings import Finding
 
@@ -17,13 +18,17 @@ class MissingKey:
     example: str  # for `catalog init`
     applies: Callable[[About], bool]
 
-    def finding(self, path: str) -> Finding:
+    def finding(self, path: str, about: About) -> Finding:
         """The warning that asks for this key."""
-        fails = f", which fails INSPIRE {' and '.join(self.requirements)}"
-        message = (
-            f"No {self.what} is known for this dataset{fails}. Set `{self.key}` in catalog.toml."
+        message = f"No {self.what} is known for this dataset, which fails INSPIRE "
+        message += f"{' and '.join(self.requirements)}. "
+        terms = [*(each.text for each in about.restrictions if each.kind != "use"), *about.unclear]
+        if self.key == "access" and terms:
+            state = "restrict access" if about.restricted else "were not understood"
+            message += f"Its terms {state} ({quoted(terms)}). "
+        return Finding(
+            "metadata.missing", "warning", path, f"{message}Set `{self.key}` in catalog.toml."
         )
-        return Finding("metadata.missing", "warning", path, message)
 
 
 MISSING_KEYS = (
@@ -37,7 +42,7 @@ MISSING_KEYS = (
         "INSPIRE code for limits on public access",
         ("C.17",),
         '"INSPIRE_Directive_Article13_1e"',
-        lambda a: not a.access and (a.restricted or bool(a.conditions)),
+        lambda a: not a.access and (a.restricted or bool(a.conditions or a.unclear)),
     ),
     MissingKey("themes", "INSPIRE theme", ("1.4",), '["Land cover"]', lambda a: not a.themes),
     MissingKey("topics", "topic category", ("1.7",), '["environment"]', lambda a: not a.topics),

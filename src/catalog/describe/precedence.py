@@ -1,6 +1,6 @@
 """Merge descriptions: `catalog.toml`, the delivered record, the product, the file's tags."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import fields, replace
 
@@ -8,15 +8,20 @@ from catalog.model import dates
 from catalog.model.about import About, Keywords, Quality, Term, Thesaurus
 from catalog.model.facts import Facts
 from catalog.model.json_types import JsonObject
-from catalog.model.vocabulary import OPEN_ACCESS
+from catalog.model.vocabulary import CONDITIONS, OPEN_ACCESS
 from catalog.products.match import Match
 
-_JOINED = ("notes", "quality", "links", "restrictions")
+_UNKNOWN = CONDITIONS["conditionsUnknown"]
+_JOINED = ("quality", "links", "services", "restrictions")
 
 
-def merge(given: About, *others: About) -> About:
+def merge(given: About, delivered: About, *others: About) -> About:
     """Merge descriptions: the first that has a key wins, but keywords and restrictions add up."""
-    sources = (given, *others)
+    if given.keywords or given.abstract or given.lineage or given.license:
+        # A record that we wrote may hold the keywords of an earlier edition of these keys.
+        current = tuple(group for group in delivered.keywords if not group.configured)
+        delivered = replace(delivered, keywords=current)
+    sources = (given, delivered, *others)
     keys: JsonObject = {}
     for field in fields(About):
         values = [getattr(source, field.name) for source in sources]
@@ -26,29 +31,51 @@ def merge(given: About, *others: About) -> About:
             keys[field.name] = next((v for v in values if v or v is False), values[0])
     keys["keywords"] = join_keywords(group for source in sources for group in source.keywords)
     keys["dates"] = {k: v for source in reversed(sources) for k, v in source.dates.items()}
-    # These go together: a licence with its terms, and a lineage with its sources.
-    licensed = next((source for source in sources if source.license), given)
-    keys["license"], keys["conditions"] = licensed.license, licensed.conditions
+    keys["translations"] = {k: v for s in reversed(sources) for k, v in s.translations.items()}
+    keys["notes"] = delivered.notes + tuple(
+        note for other in others for note in other.notes if note not in " ".join(delivered.notes)
+    )
     keys["sources"] = next((source.sources for source in sources if source.lineage), ())
-    keys["access"] = next((s.access for s in sources if s.access or s.restricted), None)
-    if not keys["access"] and licensed.license and not any(s.restricted for s in sources):
-        keys["access"] = OPEN_ACCESS
-    start, end = keys["start"], keys["end"]
-    if start and end and dates.first_moment(start) > dates.last_moment(end):
-        first = next(source for source in sources if source.start or source.end)
-        keys["start"], keys["end"] = first.start, first.end
     reachable = (s.parties for s in sources if any(party.email for party in s.parties))
     keys["parties"] = next(reachable, keys["parties"])
     if given.parties:
         keys["metadata_parties"] = ()
-    return About(**keys)
+    return About(**keys | _terms(sources) | _period(sources))
+
+
+def _terms(sources: Sequence[About]) -> JsonObject:
+    """The first source that speaks of access decides it, even by leaving it unknown."""
+    given, delivered, *others = sources
+    telling = [s for s in sources if any(c.url != _UNKNOWN for c in s.conditions) or s.access]
+    licensed = next((source for source in (*telling, *sources) if source.license), given)
+    deciding = next((s for s in sources if s.access or s.restricted or s.unclear), None)
+    implied = OPEN_ACCESS if any(source.license for source in (given, *others)) else None
+    unclear = [term for term in delivered.conditions if term.text in delivered.unclear]
+    return {
+        "license": licensed.license,
+        "conditions": tuple(dict.fromkeys([*licensed.conditions, *unclear])),
+        "access": deciding.access if deciding else implied,
+        "unclear": deciding.unclear if deciding else (),
+    }
+
+
+def _period(sources: Sequence[About]) -> JsonObject:
+    """`catalog.toml` may give one end alone; any other source gives its period whole."""
+    given, *others = sources
+    stated = next((source for source in others if source.start or source.end), given)
+    start, end = given.start or stated.start, given.end or stated.end
+    if start and end and dates.first_moment(start) > dates.last_moment(end):
+        start, end = given.start, given.end
+    unchanged = (start, end) == (stated.start, stated.end)
+    return {"start": start, "end": end, "periods": stated.periods if unchanged else ()}
 
 
 def join_keywords(groups: Iterable[Keywords]) -> tuple[Keywords, ...]:
     """One group per thesaurus, as INSPIRE demands, and one per type for free words."""
     joined: dict[object, Keywords] = {}
-    for group in groups:
-        key = " ".join(group.thesaurus.title.split()) if group.thesaurus else (group.type,)
+    for group in sorted(groups, key=lambda group: not group.configured):
+        free = (group.type, group.configured)
+        key = " ".join(group.thesaurus.title.split()) if group.thesaurus else free
         first = joined.setdefault(key, group)
         words = {word.text: word for word in (*group.words, *first.words)}
         order = dict.fromkeys(word.text for word in (*first.words, *group.words))
@@ -99,17 +126,9 @@ def _quality(match: Match) -> Iterable[Quality]:
                     yield Quality("thematic", f"{who} accuracy: {name}", scope, value, "%")
 
 
-def from_tags(facts: Facts) -> About:
-    """What a TIFF's own tags say of it."""
-    tags = {key: value.strip() for key, value in facts.raster.tags.items()} if facts.raster else {}
-    created = {}
+def from_tags(tagged: About, facts: Facts) -> About:
+    """What a file's own tags say of it."""
+    written = facts.raster.tags.get("TIFFTAG_DATETIME", "") if facts.raster else ""
     with suppress(ValueError):
-        created["creation"] = dates.parse(tags.get("TIFFTAG_DATETIME", "").replace(":", "-", 2))
-    description = tags.get("TIFFTAG_IMAGEDESCRIPTION", "")
-    return About(
-        title=tags.get("TITLE") or tags.get("TIFFTAG_DOCUMENTNAME") or None,
-        # Some programs keep JSON or XML of their own in this tag.
-        abstract=description if description[:1] not in ("", "{", "<") else None,
-        citation=tags.get("TIFFTAG_COPYRIGHT") or None,
-        dates=created,
-    )
+        return replace(tagged, dates={"creation": dates.parse(written.replace(":", "-", 2))})
+    return tagged

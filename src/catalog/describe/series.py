@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from catalog.describe.precedence import join_keywords
 from catalog.describe.totals import totals
 from catalog.geo.boxes import enclose
-from catalog.io.text import counted, digest, some
+from catalog.io.text import counted, digest, is_web_address, some
 from catalog.model import dates
 from catalog.model.about import About, Identifier, Term
 from catalog.model.facts import Transform
@@ -25,11 +25,14 @@ def summarise(record: Record, picture: Transform | None) -> tuple[ItemSummary, C
             title=None,
             start=None,
             end=None,
+            periods=(("", "now"),) if about.ongoing else (),
             dates={},
             edition=None,
             quality=(),
             file_identifier=None,
+            parent_identifier=None,
             identifiers=(),
+            translations={k: v for k, v in about.translations.items() if k != about.title},
         ),
         crs=facts.crs,
         kind="grid" if facts.raster else "vector",
@@ -38,6 +41,7 @@ def summarise(record: Record, picture: Transform | None) -> tuple[ItemSummary, C
         gsd=facts.gsd,
         legend=record.legend,
         assets=tuple(replace(each, href="", size=None, sha256=None) for each in record.assets),
+        withheld=record.withheld,
     )
     member = ItemSummary(
         id=record.identity.id,
@@ -74,7 +78,8 @@ def describe_series(
     """
     boxes = [member.box for member in members if member.box]
     ends = [dates.last_moment(m.end) if m.end else m.moment for m in members]
-    legend = _common_legend([each.legend for each in common.values()], deliberate)
+    shown = [member for member in members if not common[member.common].withheld]
+    legend = _common_legend([e.legend for e in common.values() if not e.withheld], deliberate)
     return Series(
         id=name,
         identifier=identifier,
@@ -84,7 +89,7 @@ def describe_series(
         box=enclose(boxes) if boxes else None,
         interval=(min(member.moment for member in members), max(ends)),
         legend=legend,
-        totals=totals(members, common) if legend and legend.dimension in (None, 2) else (),
+        totals=totals(shown, common) if legend and legend.dimension in (None, 2) else (),
         base_url=base_url,
     )
 
@@ -116,32 +121,40 @@ def _about(
     if conditions is None:
         conditions = (Term("The terms differ between the datasets. See the record of each."),)
     closed = [about.access for about in abouts if about.restricted]
-    accesses = closed or [about.access for about in abouts]
+    access = min(filter(None, closed), default=None) if closed else agreed("access")
+    ongoing = any(about.ongoing for about in abouts)
+    cited = (each for each in joined("shared_identifiers") if each.doi or is_web_address(each.code))
     starts, ends = (list(filter(None, (getattr(m, k) for m in members))) for k in ("start", "end"))
     return About(
         title=given.title,
         abstract=abstract,
         lineage=lineage,
         sources=agreed("sources") or (),
-        language=agreed("language"),
+        language=agreed("language") or given.language,
         themes=joined("themes"),
         topics=joined("topics"),
         keywords=join_keywords(group for about in abouts for group in about.keywords),
         start=min(starts, key=dates.first_moment, default=None),
-        end=max(ends, key=dates.last_moment, default=None),
+        end=None if ongoing else max(ends, key=dates.last_moment, default=None),
+        periods=(("", "now"),) if ongoing else (),
         dates=_dates([member.dates for member in members]),
         parties=joined("parties"),
         metadata_parties=joined("metadata_parties") if everywhere("metadata_parties") else (),
         license=agreed("license") or ("other" if conditions else None),
         conditions=conditions,
-        access=min(filter(None, accesses), default=None),
+        access=access,
+        unclear=joined("unclear"),
         restrictions=joined("restrictions"),
         conformity=agreed("conformity"),
         scale=agreed("scale"),
         citation="; ".join(sorted({a.citation for a in abouts if a.citation})[:12]) or None,
         notes=agreed("notes") or (),
         links=agreed("links") or (),
+        services=agreed("services") or (),
+        credited=agreed("credited") or (),
         identifiers=(Identifier(f"urn:uuid:{identifier}"),),
+        shared_identifiers=tuple(cited),
+        translations={k: v for each in (*abouts, given) for k, v in each.translations.items()},
     )
 
 

@@ -121,6 +121,7 @@ class Record:
     placed_outside: bool  # whether the CRS or grid may come from outside the data file
     base_url: str | None
     collection_title: str
+    withheld: bool = False  # whether its content is kept out of the output
     assets: tuple[Asset, ...] = ()
 
     @property
@@ -146,6 +147,7 @@ class CommonProperties:
     gsd: float | None
     legend: Legend | None
     assets: tuple[Asset, ...]
+    withheld: bool = False
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
@@ -154,7 +156,7 @@ class ItemSummary:
 
     id: str
     title: str
-    common: str  # a key to the `Traits`
+    common: str  # a key to the `CommonProperties`
     box: Box | None
     bounds: Box | None
     picture: Transform | None
@@ -203,6 +205,11 @@ class Series:
     def title(self) -> str:
         """Its title, or else its id."""
         return self.about.title or self.id
+
+    @property
+    def restricted(self) -> list[ItemSummary]:
+        """The members to which access is restricted."""
+        return [each for each in self.members if self.common[each.common].about.restricted]
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -11,7 +11,7 @@ from catalog.model.findings import CatalogError, UsageError
 from catalog.model.json_types import JsonObject
 from catalog.output import layout
 
-FORMAT = 1
+FORMAT = 2  # 1 is read too: it only lacks keys.
 Entry = tuple[int, int, str]  # size, modification time in nanoseconds, SHA-256
 
 
@@ -26,7 +26,7 @@ def load(path: Path) -> JsonObject:
         raise UsageError(
             f"{path} was written by a newer version (format {version}). Upgrade catalog."
         )
-    return found if version == FORMAT else {}
+    return found if version in range(1, FORMAT + 1) else {}
 
 
 def save(path: Path, content: JsonObject) -> None:
@@ -61,8 +61,10 @@ class Manifest:
     files: dict[str, Entry] = field(default_factory=dict)
     base_url: str | None = None
     failed: list[str] = field(default_factory=list)  # what could not be read in the last build
-    restricted: list[str] = field(default_factory=list)  # items
+    restricted: list[str] = field(default_factory=list)  # items, whose data is here all the same
     refers_to_disk: bool = False
+    unclear: list[str] = field(default_factory=list)  # items whose terms leave access unknown
+    withheld: list[str] = field(default_factory=list)  # items whose data is not here
 
     @classmethod
     def read(cls, root: Path) -> "Manifest | None":
@@ -70,8 +72,8 @@ class Manifest:
         found = load(root / layout.STATE / "manifest.json")
         try:
             files = {p: (int(s), int(t), str(h)) for p, (s, t, h) in found["files"].items()}
-            rest = (found[key] for key in ("base_url", "failed", "restricted", "refers_to_disk"))
-            return cls({path: e for path, e in files.items() if is_output(path)}, *rest)
+            rest = {key: found[key] for key in found.keys() - {"format", "files"}}
+            return cls({path: e for path, e in files.items() if is_output(path)}, **rest)
         except (KeyError, TypeError, ValueError, AttributeError):
             return None
 

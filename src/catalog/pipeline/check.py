@@ -12,7 +12,7 @@ from catalog.products.match import recognise
 from catalog.scanner.job import Job
 
 
-def _check(products: tuple[Product, ...], job: Job) -> tuple[int, list[Finding]]:
+def _check(products: tuple[Product, ...], job: Job) -> tuple[list[str | None], list[Finding]]:
     from catalog.checks.dataset import check_data
 
     return check_data(job, recognise(products, job.dataset.stem, job.dataset.kind))
@@ -20,17 +20,12 @@ def _check(products: tuple[Product, ...], job: Job) -> tuple[int, list[Finding]]
 
 def check(inventory: Inventory, workers: WorkerPool) -> Report:
     """Check each dataset, and the delivery as a whole."""
-    findings = [
-        *inventory.findings,
-        *file_names.findings(inventory.datasets, inventory.matches, inventory.products),
-    ]
-    jobs, layers = inventory.jobs(inventory.datasets, workers.count), 0
+    findings = [*file_names.findings(inventory.datasets, inventory.matches, inventory.products)]
+    jobs, layers = inventory.jobs(inventory.datasets, workers.count), {}
     for job, result in workers.map("Checking", partial(_check, inventory.products), jobs):
-        count, more = (
-            (0, [result.finding(job.dataset.path)]) if isinstance(result, Failure) else result
-        )
-        layers += count
+        path = job.dataset.path
+        layers[path], more = ([], [result.finding(path)]) if isinstance(result, Failure) else result
         findings += more
-    recognised = sum(map(bool, inventory.matches.values()))
-    counts = {"datasets": layers, "scanned": layers, "recognised": recognised}
-    return Report(counts=counts, findings=fold(findings))
+    count, recognised = sum(map(len, layers.values())), sum(map(bool, inventory.matches.values()))
+    counts = {"datasets": count, "scanned": count, "recognised": recognised}
+    return Report(counts=counts, findings=fold(findings + inventory.remarks(layers)))

@@ -13,7 +13,7 @@ from catalog.io.text import counted, printable, some
 from catalog.model.findings import Report, UsageError, fold
 from catalog.parallel.pool import WorkerPool
 from catalog.pipeline.inventory import CONFIG, Inventory
-from catalog.pipeline.scan import scans
+from catalog.pipeline.scan import findings_of, scans
 from catalog.scanner.job import Scan
 
 _PER_FILE = {
@@ -42,11 +42,9 @@ def init(inventory: Inventory, workers: WorkerPool) -> Report:
     results = scans(inventory, workers)
     disk.write(target, "".join(f"{line}\n" for line in _lines(inventory, results)).encode())
     # What the new file asks about needs no second telling.
-    findings = [f for each in results.values() for f in each.findings if f.rule not in _PER_FILE]
+    findings = [each for each in findings_of(inventory, results) if each.rule not in _PER_FILE]
     count = sum(len(each.layers) or 1 for each in results.values())
-    return Report(
-        counts={"datasets": count}, findings=fold(inventory.findings + findings), output=target
-    )
+    return Report(counts={"datasets": count}, findings=fold(findings), output=target)
 
 
 def _missing(inventory: Inventory, results: dict[str, Scan]) -> dict[str, list[str]]:
@@ -65,7 +63,7 @@ def _missing(inventory: Inventory, results: dict[str, Scan]) -> dict[str, list[s
             about = Sources(
                 dataset=dataset,
                 facts=layer.facts,
-                sidecars=scan.sidecars,
+                sidecars=layer.sidecars,
                 settings=settings,
                 match=match,
             ).about()

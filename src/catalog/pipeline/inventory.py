@@ -1,7 +1,7 @@
 """What every command learns first: the delivery's datasets, configuration and products."""
 
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -37,6 +37,16 @@ class Inventory:
     findings: list[Finding]
     closed: list[str]  # what could not be listed
     limits: Limits
+
+    def remarks(self, layers: Mapping[str, Iterable[str | None]]) -> list[Finding]:
+        """Its findings, less those about records that turned out to name one of these layers."""
+        used = {
+            dataset.files[role].path
+            for dataset in self.datasets
+            for layer in filter(None, layers.get(dataset.path, ()))
+            for role in dataset.layer_records(layer)
+        }
+        return [each for each in self.findings if each.path not in used]
 
     def jobs(self, datasets: list[Dataset], cores: int) -> list[Job]:
         """Scan jobs, the largest first, each with cores in proportion to its bytes."""
@@ -137,10 +147,7 @@ def configure(
     products: dict[str, Product] = {}
     for product in (*(p for each in further for p in loading.read(each)), *loading.shipped()):
         products.setdefault(product.id, product)
-    # These reach the home page, where no local path may appear.
-    findings = [
-        replace(f, path=Path(f.path).name) for each in (document, *further) for f in each.findings
-    ]
+    findings = [finding for each in (document, *further) for finding in each.findings]
     return config, tuple(products.values()), findings
 
 

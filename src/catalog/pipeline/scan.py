@@ -1,7 +1,7 @@
 """`catalog.scan`: measure a delivery, and write nothing."""
 
-from catalog.model.facts import Facts, ScanReport
-from catalog.model.findings import fold
+from catalog.model.facts import ScanReport
+from catalog.model.findings import Finding, fold
 from catalog.parallel.failure import Failure
 from catalog.parallel.pool import WorkerPool
 from catalog.pipeline.inventory import Inventory
@@ -29,10 +29,13 @@ def scans(inventory: Inventory, workers: WorkerPool) -> dict[str, Scan]:
 
 def scan(inventory: Inventory, workers: WorkerPool) -> ScanReport:
     """The facts of every dataset in a delivery."""
-    results = scans(inventory, workers).values()
-    facts: tuple[Facts, ...] = tuple(layer.facts for each in results for layer in each.layers)
-    findings = fold(
-        [*inventory.findings, *(finding for each in results for finding in each.findings)]
-    )
+    results = scans(inventory, workers)
+    facts = tuple(layer.facts for each in results.values() for layer in each.layers)
     counts = {"datasets": len(facts), "scanned": len(facts)}
-    return ScanReport(counts=counts, findings=findings, datasets=facts)
+    return ScanReport(counts=counts, findings=fold(findings_of(inventory, results)), datasets=facts)
+
+
+def findings_of(inventory: Inventory, results: dict[str, Scan]) -> list[Finding]:
+    """What was found in listing a delivery and in scanning it."""
+    listed = inventory.remarks({path: each.names for path, each in results.items()})
+    return listed + [finding for each in results.values() for finding in each.findings]

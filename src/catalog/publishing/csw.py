@@ -32,13 +32,13 @@ def _is_same(ours: Element, theirs: Element | None) -> bool:
     )
 
 
-def push(root: Path, client: Client, *, delete: bool, progress: Progress) -> Report:
+def push(root: Path, client: Client, *, delete: bool, strict: bool, progress: Progress) -> Report:
     """Insert or update each record by a transaction, and read it back."""
     counts = Counter(dict.fromkeys(("inserted", "updated", "unchanged", "deleted"), 0))
     with state.finished(root) as manifest:
         paths = list(filter(layout.is_record, manifest.files))
         findings = preflight.inspect(root, manifest, paths, progress)
-        if any(finding.severity == "error" for finding in findings):
+        if preflight.stops(findings, strict):
             return Report(counts=counts, findings=fold(findings))
         sent_log, current = SentLog(root, "csw", client.url), set()
         for done, (path, identifier, data, tree) in enumerate(_records(root, manifest), 1):

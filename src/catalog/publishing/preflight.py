@@ -1,7 +1,6 @@
 """What must hold before anything leaves an output folder."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from pathlib import Path
 
 from catalog.config.limits import Limits
@@ -12,6 +11,7 @@ from catalog.output import layout, state
 from catalog.output.state import Manifest
 from catalog.parallel.pool import Progress, WorkerPool
 from catalog.validators.batches import verdicts_on
+from catalog.validators.inspire import leniently
 
 
 def inspect(
@@ -26,14 +26,18 @@ def inspect(
     metadata = (p for p in paths if p.endswith((".json", ".aux.xml")) or layout.is_record(p))
     with WorkerPool(None, progress) as workers:
         verdicts = verdicts_on({p: root / p for p in metadata}, Limits(sidecar_mb=1e6), workers)
-    for finding in (each for verdict in verdicts.values() for each in verdict.findings):
-        # A record with keys still missing is worth publishing; one that breaks the schema is not.
-        mild = finding.rule.startswith("inspire.") and finding.rule != "inspire.C.1"
-        findings.append(replace(finding, severity="warning") if mild else finding)
+    findings += (leniently(each) for verdict in verdicts.values() for each in verdict.findings)
     if manifest.restricted:
         message = (
             f"Access to {counted(len(manifest.restricted), 'dataset')} is restricted "
-            f"({some(manifest.restricted)}). Make sure that the destination is not public."
+            f"({some(manifest.restricted)}), but the output holds their data. Make sure that the "
+            'destination is not public, or set share = "metadata" in catalog.toml.'
+        )
+        findings.append(Finding("publish.restricted", "warning", layout.ROOT, message))
+    if manifest.unclear:
+        message = (
+            f"The terms of {counted(len(manifest.unclear), 'dataset')} were not understood "
+            f"({some(manifest.unclear)}), and the output holds their data. Set `access`."
         )
         findings.append(Finding("publish.restricted", "warning", layout.ROOT, message))
     if not manifest.base_url:
@@ -61,3 +65,14 @@ def deletion_blocked(manifest: Manifest) -> list[Finding]:
     """Why nothing may be withdrawn just now, if that is so."""
     message = "It could not be read in the last build, so nothing was deleted. Repair or remove it."
     return [Finding("publish.kept", "warning", path, message) for path in manifest.failed]
+
+
+def stops(findings: Iterable[Finding], strict: bool) -> bool:
+    """Whether nothing may be sent."""
+    return any(f.severity == "error" or (strict and f.severity == "warning") for f in findings)
+
+
+def is_withheld(path: str, withheld: set[str]) -> bool:
+    """Whether a path is that of a file of one of these items."""
+    parts = path.removesuffix(".xml").split("/")
+    return (len(parts) == 3 or layout.is_record(path)) and parts[1] in withheld

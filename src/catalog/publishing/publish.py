@@ -8,6 +8,7 @@ from itertools import groupby
 from pathlib import Path
 
 from catalog.io import system
+from catalog.io.text import counted, some
 from catalog.model.findings import Finding, Report, fold
 from catalog.output import layout, state
 from catalog.output.state import Manifest
@@ -43,6 +44,7 @@ def publish(
     profile: str | None,
     dry_run: bool,
     delete: bool,
+    strict: bool,
     progress: Progress | None,
 ) -> Report:
     """Upload what differs at the destination, and with `delete` remove what we no longer have."""
@@ -51,7 +53,7 @@ def publish(
     with state.finished(root) as manifest:
         store = open_destination(root, url, profile)
         findings = preflight.inspect(root, manifest, manifest.files, progress)
-        if any(finding.severity == "error" for finding in findings):
+        if preflight.stops(findings, strict=False):
             return Report(counts=counts, findings=fold(findings))
         sent_log = SentLog(root, *store.name)
         ours = set(filter(state.is_output, sent_log.sent))
@@ -61,7 +63,13 @@ def publish(
         ]
         stale = sorted(ours & there.keys() - manifest.files.keys())
         findings += _remarks(manifest, stale, delete)
-        stale = stale if delete and not manifest.failed else []
+        if preflight.stops(findings, strict):
+            return Report(counts=counts, findings=fold(findings))
+        closed = set(manifest.withheld)
+        # Withheld files go even while an unreadable dataset holds up every other deletion.
+        stale = [
+            p for p in stale if delete and (not manifest.failed or preflight.is_withheld(p, closed))
+        ]
         if dry_run:
             findings += _preview(changed, "uploaded") + _preview(stale, "deleted")
         else:
@@ -156,7 +164,15 @@ def _remarks(manifest: Manifest, stale: list[str], delete: bool) -> Iterator[Fin
         yield Finding("publish.reference", "warning", layout.ROOT, message)
     if delete:
         yield from preflight.deletion_blocked(manifest)
-    elif stale:
+        return
+    closed = set(manifest.withheld)
+    if exposed := [path for path in stale if preflight.is_withheld(path, closed)]:
+        message = (
+            f"{counted(len(exposed), 'file')} of datasets that are now withheld are still online "
+            f"({some(exposed)}). Remove them with --delete."
+        )
+        yield Finding("publish.withheld", "warning", exposed[0], message)
+    if stale:
         message = (
             f"{len(stale):,} files published earlier are no longer built. "
             "Remove them with --delete."

@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 from catalog.delivery.pam_file import Pam
-from catalog.delivery.sidecars import StoredStatistics
 from catalog.io import disk
 from catalog.model.findings import DataError
 from catalog.scanner import preview
 from catalog.scanner.job import Job, Layer, Scan
-from catalog.scanner.sidecars import delivered_pam, read_sidecars
+from catalog.scanner.records import records_beside, records_within
+from catalog.scanner.sidecars import delivered_pam, read_sidecars, with_records
 from catalog.scanner.workspace import Workspace
 
 # The dataset is not what it claims to be without these; other companions may fail alone.
@@ -29,8 +29,7 @@ def scan_in(workspace: Workspace) -> tuple[Scan, list[bytes]]:
         try:
             with workspace.explained():
                 pam = delivered_pam(workspace)
-                found, stored = _measure(workspace, pam)
-                sidecars = read_sidecars(workspace, pam, stored)
+                found = _measure(workspace, pam)
                 checksums = _checksums(workspace)
         finally:
             # Half a file also looks damaged, and this is the better explanation.
@@ -44,31 +43,40 @@ def scan_in(workspace: Workspace) -> tuple[Scan, list[bytes]]:
         for layer, _ in found
     )
     previews = [preview.pack(samples) for _, samples in found]
-    return Scan(layers, sidecars, tuple(dict.fromkeys(workspace.findings))), previews
+    findings, understood = tuple(dict.fromkeys(workspace.findings)), sorted(workspace.understood)
+    unread = tuple(workspace.unread)
+    return Scan(layers, findings, tuple(understood), workspace.terms_unread, unread), previews
 
 
-def _measure(
-    workspace: Workspace, pam: Pam
-) -> tuple[list[tuple[Layer, preview.Preview]], list[StoredStatistics]]:
+def _measure(workspace: Workspace, pam: Pam) -> list[tuple[Layer, preview.Preview]]:
+    beside = records_beside(workspace, None)
     # Each kind's libraries take a while to load, and most deliveries need only one.
     if workspace.dataset.kind == "raster":
         from catalog.scanner.raster import scan_raster
 
         scanned = scan_raster(workspace, pam)
-        return [(scanned.layer, scanned.preview)], scanned.stored
+        sidecars = read_sidecars(workspace, pam, scanned.stored)
+        sidecars = with_records(workspace, sidecars, beside, scanned.tags)
+        return [(replace(scanned.layer, sidecars=sidecars), scanned.preview)]
     from catalog.scanner.features import open_layers
     from catalog.scanner.vector import scan_vector
 
-    layers = []
+    layers, common = [], read_sidecars(workspace, pam, [])
     for source in open_layers(workspace):
         try:
             with workspace.explained():
-                layers.append(scan_vector(workspace, source))
+                layer, samples = scan_vector(workspace, source)
         except DataError as error:
-            if source.is_shapefile:
+            if not source.layer:
                 raise
             workspace.report(error.rule, f'Layer "{source.layer}": {error}', "error")
-    return layers, []
+            workspace.unread.append(source.layer)
+            continue
+        own = records_beside(workspace, source.layer) if source.layer else []
+        records = [*own, *beside, *records_within(workspace, source.documents)]
+        sidecars = with_records(workspace, common, records, source.tags)
+        layers.append((replace(layer, sidecars=sidecars), samples))
+    return layers
 
 
 def _checksums(workspace: Workspace) -> dict[str, str]:

@@ -5,7 +5,7 @@ import struct
 import warnings
 from collections.abc import Iterator
 from contextlib import closing
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ import pyogrio.raw
 import shapely
 
 from catalog.delivery import dbf
+from catalog.io.text import decode
 from catalog.model.arrays import Integers, Shapes
 from catalog.model.facts import Box
 from catalog.model.findings import DataError
@@ -54,6 +55,8 @@ class Source:
     bounds: Box | None
     batch_size: int
     declared_encoding: str | None = None
+    tags: dict[str, str] = field(default_factory=dict)  # its title and description
+    documents: tuple[str, ...] = ()  # the metadata that the file holds for it
 
     @property
     def is_shapefile(self) -> bool:
@@ -146,23 +149,43 @@ def _geopackage(workspace: Workspace) -> list[Source]:
         )
     path = workspace.alias("data", "layers.gpkg")
     with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as database:
+        database.text_factory = lambda data: decode(data)[0]
         # A view or virtual table runs the sender's SQL, which could open other files or never end.
         contents = database.execute(
             "SELECT table_name, data_type = 'features' AND EXISTS (SELECT 1 FROM sqlite_master "
-            "WHERE name = table_name COLLATE NOCASE AND type = 'table' AND rootpage > 0) "
+            "WHERE name = table_name COLLATE NOCASE AND type = 'table' AND rootpage > 0), "
+            "identifier, description "
             "FROM gpkg_contents ORDER BY table_name LIMIT 10000"
         ).fetchall()
+        documents = _documents(database)
     sources = []
-    for name, usable in contents:
+    for name, usable, title, description in contents:
         if not usable:
+            workspace.unread.append(name)
             message = f'Its part "{name}" was skipped: only tables of features are read.'
             workspace.report(
                 "data.skipped", message, "info" if name == "layer_styles" else "warning"
             )
             continue
         with fiona.open(path, layer=name, enabled_drivers=["GPKG"], IMMUTABLE="YES") as layer:
-            sources.append(_source(workspace, path, name, layer, layer.crs_wkt or None))
+            source = _source(workspace, path, name, layer, layer.crs_wkt or None)
+        tags = {"TITLE": title if title != name else None, "DESCRIPTION": description}
+        own = (text for table in (name, None) for of, text in documents if of == table)
+        tags = {key: str(text) for key, text in tags.items() if text}
+        sources.append(replace(source, tags=tags, documents=tuple(own)))
     return sources
+
+
+def _documents(database: sqlite3.Connection) -> list[tuple[str | None, str]]:
+    """The XML in a GeoPackage's metadata table, with the table that each is of."""
+    tables = "SELECT name FROM sqlite_master WHERE type = 'table' AND rootpage > 0"
+    if not {("gpkg_metadata",), ("gpkg_metadata_reference",)} <= {*database.execute(tables)}:
+        return []
+    return database.execute(
+        "SELECT table_name, CAST(metadata AS TEXT) FROM gpkg_metadata_reference "
+        "JOIN gpkg_metadata ON id = md_file_id WHERE reference_scope IN ('table', 'geopackage') "
+        "AND ltrim(metadata, char(10, 13, 32, 65279)) LIKE '<%' ORDER BY id LIMIT 10000"
+    ).fetchall()
 
 
 def _source(
@@ -174,11 +197,11 @@ def _source(
     encoding: str | None = None,
 ) -> Source:
     fields = []
-    for field, definition in layer.schema["properties"].items():
+    for column, definition in layer.schema["properties"].items():
         kind, _, width = definition.partition(":")
         kind = kind.rstrip("0123456789")
         size = int(float(width)) if width else None
-        fields.append(FieldDefinition(field, _TYPES.get(kind, kind), size))
+        fields.append(FieldDefinition(column, _TYPES.get(kind, kind), size))
     try:
         bounds = layer.bounds
     except fiona.errors.DriverError:

@@ -8,7 +8,7 @@ from catalog.delivery.sidecars import Sidecars
 from catalog.model.facts import Facts, Transform
 from catalog.model.findings import Finding
 
-VERSION = 1  # Raise it whenever a scan of the same files would give other facts.
+VERSION = 2  # Raise it whenever a scan of the same files would give other facts.
 
 
 @dataclass(frozen=True)
@@ -42,10 +42,11 @@ class Picture:
 
 @dataclass(frozen=True)
 class Layer:
-    """One layer's facts, and where its preview lies."""
+    """One layer's facts, where its preview lies, and what was delivered with it."""
 
     facts: Facts
     picture: Picture | None
+    sidecars: Sidecars = field(default_factory=Sidecars)
 
 
 @dataclass(frozen=True)
@@ -53,8 +54,15 @@ class Scan:
     """The result of scanning one dataset."""
 
     layers: tuple[Layer, ...] = ()
-    sidecars: Sidecars = field(default_factory=Sidecars)
     findings: tuple[Finding, ...] = ()
+    understood: tuple[str, ...] = ()  # these three are as in `Workspace`
+    terms_unread: bool = False
+    unread: tuple[str, ...] = ()
+
+    @property
+    def names(self) -> list[str | None]:
+        """The names of its layers."""
+        return [layer.facts.layer for layer in self.layers]
 
     @property
     def failed(self) -> bool:

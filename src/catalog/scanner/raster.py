@@ -38,6 +38,7 @@ class ScannedRaster:
     layer: Layer
     preview: preview.Preview
     stored: list[StoredStatistics]
+    tags: dict[str, str]
 
 
 def open_raster(workspace: Workspace) -> Reader:
@@ -112,7 +113,7 @@ def scan_raster(workspace: Workspace, pam: Pam) -> ScannedRaster:
         for found in stored_statistics(_tags(source, band), workspace.dataset.path, band)
     ]
     picture, samples = _upright(pixels, raster)
-    return ScannedRaster(Layer(facts, picture), samples, stored)
+    return ScannedRaster(Layer(facts, picture), samples, stored, tags)
 
 
 def _tags(source: DatasetReader, band: int) -> dict[str, str]:

@@ -26,6 +26,9 @@ class Workspace(ExitStack):
         self.job = job
         self.dataset = job.dataset
         self.findings: list[Finding] = []
+        self.understood: set[str] = set()  # the sidecars that ours can stand in for, by path
+        self.terms_unread = False  # whether a record failed, which may have restricted access
+        self.unread: list[str] = []  # the layers and tables that were skipped
         self._scratch: Path | None = None
 
     def __contains__(self, role: str) -> bool:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 
@@ -139,3 +139,9 @@ def repeated(found: Iterable[Code]) -> Iterator[Finding]:
             where = "twice in this record" if other.path == code.path else f'also in "{other.path}"'
             message = f'The identifier "{code.text}" is {where}. Give each its own.'
             yield Finding("inspire.1.3", "error", code.path, message, code.line)
+
+
+def leniently(finding: Finding) -> Finding:
+    """An unmet requirement as a warning: only a record that breaks the schema is unfit to use."""
+    mild = finding.rule.startswith("inspire.") and finding.rule != "inspire.C.1"
+    return replace(finding, severity="warning") if mild else finding

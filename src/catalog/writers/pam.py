@@ -5,7 +5,7 @@ from xml.sax.saxutils import escape
 
 from lxml import etree
 
-from catalog.io import xmlio
+from catalog.io import signature, xmlio
 from catalog.io.text import markup_safe
 from catalog.io.xmlio import Element
 from catalog.model.facts import Band, Raster
@@ -45,7 +45,7 @@ def of_record(record: Record, raster: Raster) -> bytes:
             node.remove(table) if index in tables else _drop_counts(table)
         if index in tables:
             node.append(xmlio.parse(as_markup("".join(_table(record, tables[index])))))
-    return indented(root)
+    return signature.signed(indented(root))
 
 
 def _put(root: Element, tag: str, text: str) -> None:

@@ -7,7 +7,6 @@ from urllib.parse import urljoin
 from catalog.describe.totals import period
 from catalog.io.resources import TEMPLATES
 from catalog.io.text import aligned, byte_size, figure
-from catalog.model.findings import Finding
 from catalog.model.json_types import JsonObject
 from catalog.model.record import Class, CollectionSummary, ItemSummary, Record, Series
 from catalog.output import layout
@@ -47,7 +46,6 @@ def home(
     title: str,
     abstract: str | None,
     collections: Sequence[CollectionSummary],
-    findings: Sequence[Finding],
     parquet: bool,
 ) -> dict[str, bytes]:
     """The home page, and the files that all pages share."""
@@ -55,7 +53,6 @@ def home(
         "title": title,
         "abstract": abstract,
         "collections": collections,
-        "findings": findings,
     }
     shared = {name: (TEMPLATES / "site" / name).read_bytes() for name in ("style.css", "table.js")}
     return shared | {layout.PAGE: render("site/home.html", parquet=parquet, **values)}

@@ -8,10 +8,10 @@ from pydantic_core import to_json
 
 from catalog.io.text import slug, uri
 from catalog.model import dates
-from catalog.model.about import About
+from catalog.model.about import About, Service
 from catalog.model.json_types import JsonObject
 from catalog.model.record import Asset, CollectionSummary, Record, Series
-from catalog.model.vocabulary import ACCESS, CONDITIONS, THEMES
+from catalog.model.vocabulary import ACCESS, CONDITIONS, SERVICES, THEMES
 from catalog.output import layout
 from catalog.writers import stac_fields
 
@@ -47,10 +47,14 @@ def of_record(record: Record) -> bytes:
         "keywords": _keywords(about),
         "license": about.license,
         "version": about.edition,
+        "providers": [each.to_dict() for each in _providers(about)],
+        "sci:doi": about.doi,
         "sci:citation": about.citation,
         "grid:code": record.place.grid_code,
         **stac_fields.of_item(record),
         "catalog:restrictions": _restrictions(about),
+        "catalog:withheld": record.withheld or None,
+        "catalog:periods": [list(p) for p in about.periods] if len(about.periods) > 1 else None,
         "catalog:source": facts.path,
         "catalog:layer": facts.layer,
         "catalog:identifier": identity.identifier,
@@ -71,7 +75,7 @@ def of_record(record: Record) -> bytes:
         fields = stac_fields.of_data(record) if each.key == "data" else {}
         item.add_asset(each.key, _asset(each, fields))
     item.stac_extensions = _extensions(
-        [*item.properties, "file", *(["raster"] if facts.raster else [])]
+        [*item.properties, "file", *(["raster"] if facts.raster and not record.withheld else [])]
         + (["classification"] if facts.raster and record.classifications else [])
     )
     parent = f"../{layout.COLLECTION}"
@@ -87,7 +91,11 @@ def of_record(record: Record) -> bytes:
 def of_series(series: Series) -> bytes:
     """A STAC collection, or a plain catalogue if its items have no extent."""
     about, common = series.about, series.common.values()
-    fields = {"sci:citation": about.citation, "catalog:restrictions": _restrictions(about)}
+    fields: JsonObject = {
+        "sci:doi": about.doi,
+        "sci:citation": about.citation,
+        "catalog:restrictions": _restrictions(about),
+    }
     summaries = {
         "proj:code": sorted({each.crs.code for each in common if each.crs.code}),
         "gsd": sorted({each.gsd for each in common if each.gsd})[:25],
@@ -101,6 +109,7 @@ def of_series(series: Series) -> bytes:
         interval: list[datetime | None] = [
             datetime.fromisoformat(moment) for moment in series.interval
         ]
+        interval[1] = None if about.ongoing else interval[1]
         collection = pystac.Collection(
             id=series.id,
             title=series.title,
@@ -197,7 +206,19 @@ def _links(about: About) -> list[pystac.Link]:
     return [
         pystac.Link("alternate", f"./{layout.PAGE}", "text/html", "Web page"),
         *(pystac.Link("license", uri(each.url or ""), title=each.text) for each in terms),
+        *(pystac.Link("cite-as", uri(f"https://doi.org/{doi}")) for doi in [about.doi] if doi),
+        *(pystac.Link("related", uri(each.url or ""), title=each.text) for each in about.links),
+        *map(_service, about.services),
     ]
+
+
+def _service(service: Service) -> pystac.Link:
+    """A link of the web map links extension, whose maps must name a layer."""
+    relation, title = SERVICES[service.type].relation, f"{service.type} {service.layer or ''}"
+    if relation == "service" or not service.layer:
+        return pystac.Link("service", uri(service.url), title=title.strip())
+    layer = {"wms:layers": [service.layer]} if relation == "wms" else {"wmts:layer": service.layer}
+    return pystac.Link(relation, uri(service.url), "image/png", title, layer)
 
 
 def _keywords(about: About) -> list[str]:
@@ -211,7 +232,7 @@ def _restrictions(about: About) -> list[str]:
 
 def _providers(about: About) -> list[pystac.Provider]:
     found: dict[str, pystac.Provider] = {}
-    for party in about.parties:
+    for party in (*about.parties, *about.credited):
         provider = found.setdefault(party.organisation, pystac.Provider(party.organisation))
         provider.url = provider.url or (party.url and uri(party.url))
         if role := _ROLES.get(party.role):

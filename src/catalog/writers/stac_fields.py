@@ -22,9 +22,9 @@ def of_item(record: Record) -> JsonObject:
         fields["proj:transform"] = list(raster.transform)
     if vector := facts.vector:
         fields |= {
-            "table:row_count": vector.count,
+            "table:row_count": None if record.withheld else vector.count,
             "table:columns": [
-                *(_column(field, vector.dimension) for field in vector.fields),
+                *(_column(field, vector.dimension, record.withheld) for field in vector.fields),
                 {"name": "geometry", "type": vector.geometry_type},
             ],
             "table:primary_geometry": "geometry",
@@ -98,13 +98,13 @@ def _band(
     return {key: value for key, value in fields.items() if value is not None}
 
 
-def _column(field: Field, dimension: int | None) -> JsonObject:
+def _column(field: Field, dimension: int | None, withheld: bool) -> JsonObject:
     measure = {1: "length_m", 2: "area_m2"}.get(dimension or 0)
     fields = {
         "name": field.name,
         "type": field.type,
         "catalog:width": field.width,
-        "catalog:nulls": field.nulls,
+        "catalog:nulls": None if withheld else field.nulls,
         "catalog:minimum": field.minimum,
         "catalog:maximum": field.maximum,
         "catalog:values": [
@@ -114,7 +114,4 @@ def _column(field: Field, dimension: int | None) -> JsonObject:
         ]
         or None,
     }
-    # A list of values that each occur once, such as ids, would only repeat the data.
-    if field.values and len(field.values) > 32 and all(each.count == 1 for each in field.values):
-        del fields["catalog:values"]
     return {key: value for key, value in fields.items() if value is not None}

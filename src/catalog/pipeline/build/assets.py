@@ -57,7 +57,7 @@ class Names:
 
 def carried(dataset: Dataset, record: Record) -> Iterator[tuple[str, File]]:
     """The delivered files that go out as they are."""
-    legends = ("lyr",) if record.legend else ("lyr", "qml", "sld", "clr")
+    legends = ("lyr", "qml") if record.legend else ("lyr", "qml", "sld", "clr")
     parts = _PARTS if dataset.format == "shapefile" else ()
     for key in ("data", *parts, "ovr", "msk", *legends):
         if (file := dataset.files.get(key)) and file.path in record.facts.checksums:

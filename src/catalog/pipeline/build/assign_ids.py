@@ -10,8 +10,9 @@ from catalog.io.text import digest, slug
 from catalog.model.findings import Finding
 from catalog.model.record import Identity
 from catalog.output import layout
-from catalog.output.identities import Key
+from catalog.output.holdings import Key
 from catalog.pipeline.build.cache import LayerSummary
+from catalog.pipeline.build.sharing import Share
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class PlannedItem:
     position: int  # among the file's layers
     alone: bool  # whether it is the file's only layer
     collection: str
+    share: Share
 
     @property
     def key(self) -> Key:
@@ -107,7 +109,7 @@ def _delivered(
     """The delivered file identifiers that can be used. A shared one stays with whoever had it."""
     sharers = defaultdict(list)
     for item in items:
-        if item.alone and (identifier := (item.summary.identifier or "").strip()):
+        if identifier := (item.summary.identifier or "").strip():
             sharers[identifier].append(item.key)
     present = {*kept, *(item.key for item in items)}
     holders = {

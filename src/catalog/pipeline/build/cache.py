@@ -30,6 +30,7 @@ class LayerSummary:
     title: str | None
     identifier: str | None
     codes: tuple[str, ...]
+    restricted: bool | None  # by its own terms; None if they do not speak of access
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,9 @@ class ScanSummary:
     stored: tuple[int, int] | None  # the size and time of its cache file
     layers: tuple[LayerSummary, ...]
     findings: tuple[Finding, ...]
+    understood: tuple[str, ...] = ()  # these three are as in `Scan`
+    terms_unread: bool = False
+    unread: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

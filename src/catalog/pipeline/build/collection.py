@@ -12,7 +12,8 @@ from catalog.pipeline.build import assets
 from catalog.pipeline.build.cache import StepResult
 from catalog.pipeline.build.self_check import validate_written
 from catalog.pipeline.build.tasks import CollectionTask, Context
-from catalog.writers import iso, legends, maps, site, stac
+from catalog.writers import legends, maps, site, stac
+from catalog.writers.iso import record as iso
 
 
 def write_collection(context: Context, task: CollectionTask) -> StepResult:

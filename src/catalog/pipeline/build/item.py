@@ -17,7 +17,8 @@ from catalog.pipeline.build.self_check import validate_written
 from catalog.pipeline.build.tasks import Context, ItemTask
 from catalog.products.match import recognise
 from catalog.scanner import preview
-from catalog.writers import georeference, iso, legends, pam, site, stac, thumbnail
+from catalog.writers import georeference, legends, pam, site, stac, thumbnail
+from catalog.writers.iso import record as iso
 
 
 def write_item(context: Context, task: ItemTask) -> tuple[StepResult, CommonProperties]:
@@ -32,24 +33,29 @@ def write_item(context: Context, task: ItemTask) -> tuple[StepResult, CommonProp
     sources = Sources(
         dataset=dataset,
         facts=layer.facts,
-        sidecars=scan.sidecars,
+        sidecars=layer.sidecars,
         settings=context.config.settings(dataset.path, layer.facts.layer),
         match=recognise(context.products, dataset.stem, dataset.kind),
         shared=frozenset(task.shared),
+        withheld=task.share.level != "data",
     )
     record, findings = describe(
         sources, identity, base_url=context.base_url, collection_title=task.collection_title
     )
-    findings += check_facts(layer.facts, scan.sidecars, sources.match)
+    findings += check_facts(layer.facts, layer.sidecars, sources.match)
 
     names, folder = assets.Names(dataset), layout.item_folder(identity.collection, identity.id)
-    made = _sidecars(record, sources)
-    if layer.picture:
+    made = {} if record.withheld else _sidecars(record, sources)
+    picture = None if record.withheld else layer.picture
+    if picture:
         made["thumbnail"] = thumbnail.of_record(record, preview.unpack(packed))
     ours = (assets.of_bytes(key, names.of(key), data) for key, data in made.items())
-    record = replace(record, assets=(*_carry(context, task, record, writer, set(made)), *ours))
+    carried = _carry(context, task, record, writer, set(made)) if task.share.carries_file else ()
+    record = replace(record, assets=(*carried, *ours))
     flat = layout.item_record(identity.id)
-    made["metadata"] = iso.stamped(iso.of_record(record), disk.read(context.root / flat))
+    text, lost = iso.of_record(record, layer.sidecars.record)
+    made["metadata"] = iso.stamped(text, disk.read(context.root / flat))
+    findings += lost
     metadata = assets.of_bytes("metadata", names.of("metadata"), made["metadata"])
     record = replace(record, assets=(*record.assets, metadata))
 
@@ -60,7 +66,7 @@ def write_item(context: Context, task: ItemTask) -> tuple[StepResult, CommonProp
     writer.write(files)
     validated = (path for path in (paths["metadata"], paths.get("pam"), item) if path)
     findings += validate_written(context, files, validated, record.about, bool(layer.facts.extent))
-    member, common = summarise(record, layer.picture.transform if layer.picture else None)
+    member, common = summarise(record, picture.transform if picture else None)
     sidecars = {key: paths[key] for key in ("metadata", "pam", *legends.SUFFIXES) if key in paths}
     return StepResult(task.key, writer.files, tuple(findings), member, sidecars), common
 
@@ -73,7 +79,10 @@ def _sidecars(record: Record, sources: Sources) -> dict[str, bytes]:
             made["tfw"] = georeference.world_file(raster)
     elif sources.settings.crs and sources.dataset.format == "shapefile":
         made["prj"] = georeference.prj_file(record.facts.crs)
-    return made | (legends.of_legend(record.legend, record.identity.id) if record.legend else {})
+    made |= legends.of_legend(record.legend, record.identity.id) if record.legend else {}
+    if sources.sidecars.has_legend and not sources.settings.classes:
+        made.pop("qml", None)  # The producer's has the same classes, and their own symbols.
+    return made
 
 
 def _carry(

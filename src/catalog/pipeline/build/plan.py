@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from catalog.model.about import About
 from catalog.model.findings import Finding
 from catalog.model.record import Identity
-from catalog.output.identities import Key
-from catalog.pipeline.build import assign_ids
+from catalog.output.holdings import Holding, Key
+from catalog.pipeline.build import assign_ids, sharing
 from catalog.pipeline.build.assign_ids import PlannedItem
 from catalog.pipeline.build.cache import ScanSummary
 from catalog.pipeline.inventory import Inventory
@@ -26,6 +26,7 @@ class Plan:
     """The items and collections that a build will write."""
 
     items: list[PlannedItem]
+    holdings: dict[Key, Holding]  # with those of which nothing is shared
     identities: dict[Key, Identity]
     kept: dict[Key, Identity]  # built before, unreadable today
     groups: dict[str, PlannedCollection]
@@ -36,30 +37,47 @@ class Plan:
 def plan(
     inventory: Inventory,
     scans: dict[str, ScanSummary],
-    earlier: dict[Key, Identity],
+    held: list[Holding],
     base_url: str | None,
 ) -> Plan:
     """Put each scanned layer in its collection, and give it its identity."""
+    earlier = {each.key: each for each in held}
     items: list[PlannedItem] = []
     groups: dict[str, PlannedCollection] = {}
     spellings: dict[str, str] = {}
+    findings = inventory.remarks({p: [e.layer for e in s.layers] for p, s in scans.items()})
     for dataset in inventory.datasets:
-        layers = scans[dataset.path].layers
-        for position, summary in enumerate(layers):
+        scan = scans[dataset.path]
+        shares, remarks = sharing.share_out(inventory, dataset.path, scan, earlier)
+        findings += (*scan.findings, *remarks)
+        for position, (summary, share) in enumerate(zip(scan.layers, shares, strict=True)):
             name, group = _group(inventory, (dataset.path, summary.layer))
             name = spellings.setdefault(name.casefold(), name)
             groups.setdefault(name, group)
-            items.append(PlannedItem(dataset, summary, position, len(layers) == 1, name))
-    findings = [*inventory.findings, *(f for each in scans.values() for f in each.findings)]
+            items.append(PlannedItem(dataset, summary, position, len(shares) == 1, name, share))
     failed = sorted({*inventory.closed, *(f.path for f in findings if f.severity == "error")})
     claimed = {item.key for item in items}
-    kept = {k: each for k, each in earlier.items() if k not in claimed and _among(k[0], failed)}
-    for key, identity in kept.items():
-        groups.setdefault(identity.collection, _group(inventory, key)[1])
-    assigned, clashes = assign_ids.assign(items, earlier, kept, base_url)
+    waiting = {k: each for k, each in earlier.items() if k not in claimed and _among(k[0], failed)}
+    for key, each in waiting.items():
+        groups.setdefault(each.identity.collection, _group(inventory, key)[1])
+    known = {key: each.identity for key, each in earlier.items()}
+    assigned, clashes = assign_ids.assign(items, known, {k: known[k] for k in waiting}, base_url)
+    holdings = waiting | {
+        item.key: Holding(
+            source=item.key[0],
+            layer=item.key[1],
+            identity=assigned[item.key],
+            share=item.share.level,
+            share_inherited=item.share.inherited,
+        )
+        for item in items
+    }
+    items = [item for item in items if item.share.level != "nothing"]
+    kept = {key: known[key] for key, each in waiting.items() if each.share != "nothing"}
     texts = Counter(text for c in items for text in {c.summary.title, *c.summary.codes} if text)
     shared = {text for text, count in texts.items() if count > 1}
-    return Plan(items, assigned, kept, groups, shared, findings + clashes)
+    shown = {item.key: assigned[item.key] for item in items}
+    return Plan(items, holdings, shown, kept, groups, shared, findings + clashes)
 
 
 def _among(path: str, failed: list[str]) -> bool:

@@ -9,14 +9,13 @@ from typing import NamedTuple
 
 from catalog.delivery.files import Dataset, File
 from catalog.io import disk
-from catalog.model.about import About
 from catalog.parallel import cluster
 from catalog.parallel.deferred import Deferred
 from catalog.parallel.failure import Failure
 from catalog.parallel.pool import WorkerPool
 from catalog.pipeline.build.cache import Cache, LayerSummary, ScanSummary, scan_key, touch_key
 from catalog.pipeline.inventory import Inventory
-from catalog.scanner.job import Job, Scan
+from catalog.scanner.job import Job, Layer, Scan
 
 _scan = Deferred[tuple[Scan, list[bytes]]]("catalog.scanner.dataset", "scan")
 
@@ -113,17 +112,29 @@ def _store(cache: Cache, job: Job, found: Scan, previews: list[bytes]) -> ScanSu
 
 
 def _summary(cache: Cache, job: Job, found: Scan) -> ScanSummary:
-    path = job.dataset.path
-    about = found.sidecars.record.about if found.sidecars.record else About()
-    codes = tuple(each.code for each in about.identifiers)
-    layers = (
-        LayerSummary(
-            each.facts.layer, each.facts.checksums[path], about.title, about.file_identifier, codes
-        )
-        for each in found.layers
+    return ScanSummary(
+        key="" if found.failed else scan_key(job),
+        touched=touch_key(job),
+        stored=cache.stamp(job.dataset.path),
+        layers=tuple(_layer(job.dataset, each, len(found.layers) == 1) for each in found.layers),
+        findings=found.findings,
+        understood=found.understood,
+        terms_unread=found.terms_unread,
+        unread=found.unread,
     )
-    key = "" if found.failed else scan_key(job)
-    return ScanSummary(key, touch_key(job), cache.stamp(path), tuple(layers), found.findings)
+
+
+def _layer(dataset: Dataset, layer: Layer, alone: bool) -> LayerSummary:
+    facts, record, about = layer.facts, layer.sidecars.record, layer.sidecars.about
+    of_the_file = record and record.path in {dataset.files[role].path for role in dataset.records}
+    return LayerSummary(
+        layer=facts.layer,
+        checksum=facts.checksums[dataset.path],
+        title=about.title,
+        identifier=about.file_identifier if alone or not of_the_file else None,
+        codes=tuple(each.code for each in about.identifiers),
+        restricted=about.restricted if about.access or about.restricted else None,
+    )
 
 
 def after_linking(scanned: ScanSummary, dataset: Dataset) -> ScanSummary:

@@ -22,7 +22,7 @@ def write_root(context: Context, task: RootTask) -> StepResult:
     title = config.title or task.name
     files = {
         f"{layout.ISO}/{layout.PAGE}": site.harvest_index(task.records, context.base_url),
-        **site.home(title, config.abstract, task.collections, task.findings, table),
+        **site.home(title, config.abstract, task.collections, table),
         layout.ROOT: stac.of_root(task.name, title, config.abstract, task.collections, table),
     }
     writer.write(files)

@@ -13,7 +13,7 @@ from catalog.io.text import suggest
 from catalog.model import dates
 from catalog.model.findings import Finding, Report, UsageError, fold
 from catalog.model.vocabulary import LOCATOR
-from catalog.output import folder, identities, layout
+from catalog.output import folder, holdings, layout
 from catalog.output.state import Manifest
 from catalog.parallel.pool import WorkerPool
 from catalog.pipeline.build import rescan
@@ -84,18 +84,18 @@ def _build(
 ) -> Report:
     earlier, cache = folder.begin(root), Cache(root)
     old, base_url = cache.index(), options.base_url or inventory.config.base_url
-    known = identities.read(root)
+    known = holdings.read(root)
     scans, scanned = rescan.refresh(
         inventory, cache, old.scans, workers, force=options.force, scheduler=options.scheduler
     )
     planned = plan(inventory, scans, known, base_url)
-    identities.write(root, planned.identities | planned.kept)
+    holdings.write(root, planned.holdings.values())
     context = Context(root, inventory.config, inventory.products, base_url, options.data or "link")
     update = Update(context, planned, workers, old, new := Index(scans), options.force)
     update.items()
     update.collections()
     findings = [*planned.findings, *update.findings, *_remarks(inventory, base_url)]
-    new.root = update.root(inventory.source.name, fold(findings))
+    new.root = update.root(inventory.source.name)
     findings += new.root.findings
     for dataset in inventory.datasets:
         if dataset.path in update.written:
@@ -139,15 +139,24 @@ def _manifest(update: Update, earlier: Manifest, inventory: Inventory) -> Manife
         for path, entry in earlier.files.items()
         if path.startswith(prefixes) and (context.root / path).exists()
     }
+    shown = {
+        name: common.about
+        for name, step in index.items.items()
+        if step.member
+        for common in [index.common[step.member.common]]
+        if any(asset.key == "data" for asset in common.assets)
+    }
     return Manifest(
         files=files,
         base_url=context.base_url,
         failed=sorted({path for path, _ in update.kept}),
-        restricted=[
-            name
-            for name, each in index.items.items()
-            if each.member and index.common[each.member.common].about.restricted
-        ],
+        restricted=[name for name, about in shown.items() if about.restricted],
+        unclear=[name for name, about in shown.items() if about.unclear],
+        withheld=sorted(
+            holding.identity.id
+            for holding in update.plan.holdings.values()
+            if holding.identity.id not in shown
+        ),
         refers_to_disk=context.data == "reference" and not inventory.source.remote,
     )
 
@@ -155,9 +164,12 @@ def _manifest(update: Update, earlier: Manifest, inventory: Inventory) -> Manife
 def _complete(update: Update, sidecar_writer: SidecarWriter) -> Iterator[Finding]:
     made = []
     for item in (item for item in update.plan.items if item.key not in update.kept):
-        if item.alone and not item.dataset.main.packed:
+        if item.share.level != "data":
+            message = "No sidecars were written for it, as its content is withheld."
+            yield Finding("data.sidecar-unwritten", "info", item.dataset.path, message)
+        elif item.alone and not item.dataset.main.packed:
             step = update.new.items[update.plan.identities[item.key].id]
-            made.append((item.dataset, step.sidecars))
+            made.append((item.dataset, step.sidecars, update.new.scans[item.key[0]].understood))
         else:
             message = (
                 "No sidecars were written for it, as it lies in a zip or has several layers. "

@@ -8,6 +8,7 @@ from catalog.model.findings import Finding
 from catalog.model.vocabulary import LOCATOR
 from catalog.pipeline.build.tasks import Context
 from catalog.validators.files import validate
+from catalog.validators.inspire import leniently
 
 _UPWARD = ("root", "parent", "collection")  # Those files are written after this one.
 
@@ -16,13 +17,12 @@ def validate_written(
     context: Context, files: dict[str, bytes], paths: Iterable[str], about: About, placed: bool
 ) -> list[Finding]:
     """What validation finds, less what a warning has already explained."""
-    explained = (
-        explained_rules(about) | {"stac.not-checked"} | (set() if placed else {"inspire.C.19"})
-    )
+    explained = explained_rules(about) | {"stac.not-checked"}
+    explained |= set() if placed else {"inspire.C.19"}
     if context.base_url and not LOCATOR.match(context.base_url):
         explained.add("inspire.1.8")
     return [
-        finding
+        leniently(finding)
         for path in paths
         for finding in validate(files[path], path, (context.root / path).parent, _UPWARD).findings
         # An extension's missing schema is a warning, and is never hidden.

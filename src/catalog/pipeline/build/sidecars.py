@@ -1,4 +1,4 @@
-"""`--sidecars`: complete a delivery in place, and remember which of its files are ours.
+"""`--sidecars`: complete a delivery in place, and tell our files there from the producer's.
 
 Later builds see the delivery as it was delivered, so our own output is never taken for the
 producer's word.
@@ -6,15 +6,20 @@ producer's word.
 
 import errno
 import hashlib
+import os
+import re
 import shutil
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from itertools import count
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import count, takewhile
 from pathlib import Path
 
 from catalog.delivery.files import Dataset, File
-from catalog.io import disk
+from catalog.io import disk, signature
+from catalog.io.system import folded
+from catalog.io.text import digest
 from catalog.model.findings import Finding
+from catalog.model.json_types import JsonObject
 from catalog.output import layout, state
 
 
@@ -32,43 +37,64 @@ class SidecarWriter:
         self.root, self.delivery = root, delivery
         self._file = root / layout.STATE / "sidecars.json"
         found = state.load(self._file).get("files")
-        # By path: the hashes of what we wrote there, and the name of the original's backup.
-        self._ours = {
+        # By path: the hashes of what we wrote there, and the suffix of the original's backup.
+        self._written = {
             path: each
             for path, each in (found.items() if isinstance(found, dict) else ())
             if isinstance(each, dict) and isinstance(each.get("hashes"), list)
         }
 
-    def _is_ours(self, path: str, data: bytes | None) -> bool:
-        return data is not None and _hash(data) in self._ours.get(path, {}).get("hashes", ())
+    def _is_noted(self, path: str, data: bytes | None) -> bool:
+        return data is not None and _hash(data) in self._written.get(path, {}).get("hashes", ())
+
+    def _adopted(self, path: str) -> Path:
+        """Where we keep a sidecar from another output folder: it may be all that is known."""
+        return self.root / layout.STATE / "adopted" / digest(self._written[path].get("adopted"))
 
     def as_delivered(self, files: list[File]) -> list[File]:
         """The files without our sidecars, and with the backups in their place."""
         by_path = {file.path: file for file in files}
         found = []
         for file in files:
-            if file.path not in self._ours or not self._is_ours(
+            if file.path in self._written and self._is_noted(
                 file.path, disk.read(Path(file.location))
             ):
+                backup = by_path.get(file.path + str(self._written[file.path].get("backup")))
+                original = Path(backup.location) if backup else self._adopted(file.path)
+                if original.exists():
+                    found.append(File.local(file.path, str(original), original.stat()))
+            elif f"{file.path}.bak" in by_path and _is_signed(Path(file.location)):
+                *_, newest = takewhile(
+                    by_path.__contains__, map(file.path.__add__, _backup_suffixes())
+                )
+                found.append(replace(by_path[newest], path=file.path))
+            else:
                 found.append(file)
-            elif backup := by_path.get(file.path + str(self._ours[file.path].get("backup"))):
-                found.append(File.local(file.path, backup.location, Path(backup.location).stat()))
         return found
 
-    def complete(self, made: Iterable[tuple[Dataset, dict[str, str]]]) -> Iterator[Finding]:
+    def complete(
+        self, made: Iterable[tuple[Dataset, dict[str, str], Sequence[str]]]
+    ) -> Iterator[Finding]:
         """Copy our sidecars beside the data, backing up what they replace.
 
-        `made` gives each dataset's sidecars in the output folder, by role.
+        `made` gives each dataset's sidecars in the output folder by role, and the paths of its
+        delivered ones that were understood.
         """
         assert self.delivery
-        changes = [
-            change
-            for dataset, sidecars in made
-            for role, source in sidecars.items()
-            if (change := self._plan(self.delivery, _target(dataset, role), self.root / source))
-        ]
+        changes = []
+        for dataset, sidecars, understood in made:
+            for role, source in sidecars.items():
+                names = _names(dataset, role)
+                free = (n for n in names if n in understood or self._is_free(self.delivery, n))
+                if not (path := next(free, None)):
+                    message = (
+                        "It was not understood, so it was left in place. Remove it to get ours."
+                    )
+                    yield Finding("data.sidecar-unwritten", "warning", names[0], message)
+                elif change := self._plan(self.delivery, path, self.root / source):
+                    changes.append(change)
         # First the note, so that after a kill our files are still known to be ours.
-        state.save(self._file, {"files": self._ours})
+        state.save(self._file, {"files": self._written})
         scratch = self.root / layout.SCRATCH
         for change in changes:
             target = self.delivery / change.path
@@ -84,23 +110,34 @@ class SidecarWriter:
                 message = f"It cannot be written: {error.strerror}. Make the delivery writable."
                 yield Finding("data.sidecar-unwritten", "error", change.path, message)
 
+    def _is_free(self, delivery: Path, path: str) -> bool:
+        if not os.path.lexists(target := delivery / path):
+            return True
+        return self._is_noted(path, disk.read(target)) or _is_signed(target)
+
     def _plan(self, delivery: Path, path: str, source: Path) -> _Change | None:
         target, new = delivery / path, source.read_bytes()
         old = None if target.is_symlink() else disk.read(target)
         if old == new:
             return None
-        hashes, suffix, backup = [_hash(new)], None, None
-        if old and self._is_ours(path, old):
-            hashes, suffix = [*hashes, _hash(old)], self._ours[path].get("backup")
-        elif target.is_symlink() or target.exists():
-            for suffix in (f".bak{n if n > 1 else ''}" for n in count(1)):
-                backup = target.with_name(target.name + suffix)
-                if not (backup.exists() or backup.is_symlink()):
+        note: JsonObject = {"hashes": [_hash(new)], "backup": None}
+        backup = None
+        if old and self._is_noted(path, old):
+            note = self._written[path] | {"hashes": [_hash(new), _hash(old)]}
+        elif old and _is_signed(target):
+            suffixes = takewhile(lambda s: Path(f"{target}{s}").exists(), _backup_suffixes())
+            note |= {"backup": next(reversed(list(suffixes)), None), "adopted": _hash(old)}
+        elif os.path.lexists(target):
+            for suffix in _backup_suffixes():
+                note["backup"], backup = suffix, Path(f"{target}{suffix}")
+                if not os.path.lexists(backup):
                     break
                 if old is not None and not backup.is_symlink() and disk.read(backup) == old:
                     backup = None  # An interrupted run has made it.
                     break
-        self._ours[path] = {"hashes": hashes, "backup": suffix}
+        self._written[path] = note
+        if old and note.get("adopted") == _hash(old):
+            disk.write(self._adopted(path), old, self.root / layout.SCRATCH)
         return _Change(path, source, backup)
 
 
@@ -108,11 +145,33 @@ def _hash(data: bytes) -> str:
     return hashlib.sha256(data).hexdigest()
 
 
-def _target(dataset: Dataset, role: str) -> str:
+def _backup_suffixes() -> Iterator[str]:
+    return (f".bak{n if n > 1 else ''}" for n in count(1))
+
+
+def _is_signed(file: Path) -> bool:
+    """Whether a build wrote this file, into any output folder, and nobody has edited it."""
+    if file.suffix.lower() != ".clr":
+        return signature.is_signed(disk.read(file) or b"")
+    # A colour map has no room for a signature, but it repeats the signed legend beside it.
+    legend = disk.read(file.with_suffix(".sld")) or b""
+    entries = re.findall(rb'quantity="(-?\d+)" color="#(\w{6})"', legend)
+    numbers = [
+        n for v, rgb in entries for n in (v, *(b"%d" % c for c in bytes.fromhex(rgb.decode())))
+    ]
+    return signature.is_signed(legend) and numbers == (disk.read(file) or b"").split()
+
+
+def _names(dataset: Dataset, role: str) -> list[str]:
+    """The paths that a sidecar may take, the delivered one's first."""
     suffix = {"pam": "aux.xml", "metadata": "xml"}.get(role, role)
-    long, short = f"{dataset.path}.{suffix}", f"{dataset.path.rpartition('.')[0]}.{suffix}"
+    stem = dataset.path.rpartition(".")[0]
+    long, short = f"{dataset.path}.{suffix}", f"{stem}.{suffix}"
     names = [long] if role == "pam" or dataset.shares_stem else [short, long]
-    delivered = dataset.files.get("record" if role == "metadata" else role)
-    if delivered and delivered.path.casefold() in map(str.casefold, names):
-        return delivered.path
-    return names[0]
+    roles = dataset.records if role == "metadata" else [role] if role in dataset.files else []
+    spellings = {folded(name): name for name in names}
+    delivered = [path for r in roles if folded(path := dataset.files[r].path) in spellings]
+    others = [name for name in names if folded(name) not in map(folded, delivered)]
+    if role == "metadata":  # Ours can stand beside a record of another kind.
+        return delivered + others + ([] if dataset.shares_stem else [f"{stem}_metadata.xml"])
+    return delivered or others[:1]

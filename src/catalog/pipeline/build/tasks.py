@@ -6,9 +6,9 @@ from pathlib import Path
 from catalog.config.settings import Config
 from catalog.delivery.files import Dataset
 from catalog.model.about import About
-from catalog.model.findings import Finding
 from catalog.model.record import CollectionSummary, CommonProperties, Identity, ItemSummary
 from catalog.output.state import Entry
+from catalog.pipeline.build.sharing import Share
 from catalog.products.loading import Product
 
 
@@ -23,6 +23,7 @@ class ItemTask:
     collection_title: str
     shared: tuple[str, ...]
     known: dict[str, Entry]
+    share: Share
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,6 @@ class RootTask:
     name: str
     collections: list[CollectionSummary]
     records: list[str]
-    findings: tuple[Finding, ...]
     parquet: list[str]  # the items to put in it
 
 

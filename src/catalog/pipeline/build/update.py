@@ -11,7 +11,7 @@ from catalog.model import dates
 from catalog.model.findings import CatalogError, Finding
 from catalog.model.record import CommonProperties, Identity
 from catalog.output import layout, state
-from catalog.output.identities import Key
+from catalog.output.holdings import Key
 from catalog.parallel.deferred import Deferred
 from catalog.parallel.failure import Failure
 from catalog.parallel.pool import WorkerPool
@@ -80,14 +80,23 @@ class Update:
             shared = tuple(text for text in texts if text and text in self.plan.shared)
             places = [file.location for file in item.dataset.files.values()]
             key = digest(
-                self._setting, scanned.key, scanned.stored, places, identity, title, shared
+                self._setting,
+                scanned.key,
+                scanned.stored,
+                places,
+                identity,
+                title,
+                shared,
+                item.share,
             )
             step = self.old.items.get(identity.id)
             if step and self._is_fresh(step, key):
                 self.new.items[identity.id] = step
             else:
                 known = step.files if step else {}
-                yield ItemTask(key, item.dataset, item.position, identity, title, shared, known)
+                yield ItemTask(
+                    key, item.dataset, item.position, identity, title, shared, known, item.share
+                )
 
     def _keep(self, key: Key, identity: Identity) -> None:
         """What was built before stays, so that it does not vanish from a bucket or CSW."""
@@ -129,7 +138,7 @@ class Update:
         self.new.collections = dict(sorted(self.new.collections.items()))
         self.findings += (f for step in self.new.collections.values() for f in step.findings)
 
-    def root(self, name: str, findings: tuple[Finding, ...]) -> StepResult:
+    def root(self, name: str) -> StepResult:
         """Write the root's files, if anything that they show has changed."""
         collections = self.new.collections.values()
         paths = [path for each in (*self.new.items.values(), *collections) for path in each.files]
@@ -138,13 +147,11 @@ class Update:
             path for path in paths if path.count("/") == 2 and path.rpartition("/")[2] in placed
         ]
         items = items if find_spec("rustac") else []
-        key = digest(self._setting, name, [each.key for each in collections], findings, bool(items))
+        key = digest(self._setting, name, [each.key for each in collections], bool(items))
         if self.old.root and self._is_fresh(self.old.root, key):
             return self.old.root
         summaries = [each.summary for each in collections if each.summary]
-        task = RootTask(
-            key, name, summaries, list(filter(layout.is_record, paths)), findings, items
-        )
+        task = RootTask(key, name, summaries, list(filter(layout.is_record, paths)), items)
         write = Deferred[StepResult](f"{__package__}.root", "write_root", (self.context,))
         ((_, result),) = self.workers.map("Finishing", write, [task])
         return _demand(result, layout.ROOT)

@@ -6,17 +6,22 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from urllib.parse import urljoin
 
+from catalog.config import themes
+from catalog.delivery.sidecars import DeliveredRecord
 from catalog.geo.boxes import outward
-from catalog.io import xmlio
+from catalog.io import signature, xmlio
 from catalog.io.text import figure
+from catalog.io.xmlio import Element
 from catalog.model import dates, vocabulary
 from catalog.model.about import About, Keywords, Party, Term, Thesaurus
 from catalog.model.facts import Box, Crs
+from catalog.model.findings import Finding
 from catalog.model.record import Record, Series
 from catalog.output import layout
+from catalog.writers.iso.edit import edited
+from catalog.writers.iso.translations import translate
 from catalog.writers.templates import indented, render
 
-_STAMP = re.compile(rb"(?<=<gco:DateTime>)[^<]*")  # The dateStamp is the first.
 _UNITS = {"metre": "m", "degree": "deg", "foot": "ft", "US survey foot": "ftUS"}
 _THEMES = Thesaurus(vocabulary.THEMES_TITLE, "2008-06-01", url="http://inspire.ec.europa.eu/theme")
 
@@ -30,8 +35,21 @@ class Locator:
     function: str = "information"
 
 
-def of_record(record: Record) -> bytes:
-    """A dataset's ISO record, with its dateStamp still to be set."""
+def of_record(record: Record, delivered: DeliveredRecord | None) -> tuple[bytes, list[Finding]]:
+    """A dataset's ISO record, with its dateStamp still to be set, and what a delivered one lost."""
+    root, findings = _of_record(record), list[Finding]()
+    if delivered and delivered.xml:
+        root, findings = edited(delivered, root, record.about, record.withheld)
+    translate(root, record.about.translations)
+    return encoded(root), findings
+
+
+def encoded(root: Element) -> bytes:
+    """A record's bytes, signed."""
+    return signature.signed(b'<?xml version="1.0" encoding="UTF-8"?>\n' + indented(root))
+
+
+def _of_record(record: Record) -> Element:
     identity, facts = record.identity, record.facts
     folder = f"{record.base_url or ''}{layout.item_folder(identity.collection, identity.id)}/"
     files = [each for each in record.assets if "data" in each.roles]
@@ -65,7 +83,7 @@ def of_series(series: Series) -> bytes:
     common = series.common.values()
     pages = [Locator(folder + layout.PAGE, "Web page"), Locator(folder + layout.COLLECTION, "STAC")]
     maps = (urljoin(folder, each.href) for each in series.assets if "thumbnail" in each.roles)
-    return _render(
+    root = _render(
         "inspire/record.xml",
         series.about,
         identifier=series.identifier,
@@ -80,21 +98,27 @@ def of_series(series: Series) -> bytes:
         graphic=next(maps, None),
         notes=series.about.notes,
     )
+    translate(root, series.about.translations)
+    return encoded(root)
 
 
 def stamped(record: bytes, earlier: bytes | None) -> bytes:
     """Give a record its dateStamp, which advances exactly when the rest has changed."""
+
+    def dated(stamp: bytes) -> bytes:
+        return signature.DATE_STAMP.sub(lambda found: found[1] + stamp, record, 1)
+
     stamp = dates.now()
-    if earlier and (found := _STAMP.search(earlier)):
+    if earlier and (found := signature.DATE_STAMP.search(earlier)):
         try:
-            then = datetime.fromisoformat(found[0].decode())
+            then = datetime.fromisoformat(found[2].decode())
         except ValueError:
             return stamped(record, None)
-        if _STAMP.sub(found[0], record, 1) == earlier:
+        if dated(found[2]) == earlier:
             return earlier
         if dates.source_epoch() is None:
             stamp = max(stamp, dates.stamp(then.timestamp() + 1))
-    return _STAMP.sub(stamp.encode(), record, 1)
+    return dated(stamp.encode())
 
 
 def _render(
@@ -105,7 +129,7 @@ def _render(
     systems: Iterable[Crs],
     locators: list[Locator],
     **values: object,
-) -> bytes:
+) -> Element:
     reachable = [party for party in about.parties if party.email]
     own = [each for each in locators if each.url.startswith("http")]
     further = [
@@ -120,14 +144,15 @@ def _render(
         about=about,
         contacts=_contacts(about, reachable),
         parties=reachable,
-        cited=[party for party in about.parties if not party.email],
+        cited=[*(party for party in about.parties if not party.email), *about.credited],
         keywords=_keywords(about),
         box=box and outward(box, 6),
         systems=[_system(crs) for crs in systems],
-        locators={each.url: each for each in (*further, *own)}.values(),
+        further=[each for each in further if each.url not in {ours.url for ours in own}],
+        locators=own,
         **values,
     )
-    return b'<?xml version="1.0" encoding="UTF-8"?>\n' + indented(xmlio.parse(text))
+    return xmlio.parse(text)
 
 
 def _contacts(about: About, reachable: list[Party]) -> list[Party]:
@@ -137,18 +162,23 @@ def _contacts(about: About, reachable: list[Party]) -> list[Party]:
     return contacts or [replace(party, role="pointOfContact") for party in found[:1]]
 
 
-def _keywords(about: About) -> list[Keywords]:
-    themes = tuple(
-        Term(vocabulary.THEMES[code], f"{_THEMES.url}/{code}")
-        if code in vocabulary.THEMES
-        else Term(code)
+def _keywords(about: About) -> list[tuple[Keywords, str | None]]:
+    """Each group, with the mark by which a later build knows it as ours."""
+    names = themes.names(about.language)
+    anchors = tuple(
+        Term(names[code], f"{_THEMES.url}/{code}") if code in names else Term(code)
         for code in about.themes
     )
     # pycsw does not index anchors as subjects, so the themes are repeated as plain words.
     plain = {word.text for group in about.keywords for word in group.words if not word.url}
-    repeated = tuple(Term(theme.text) for theme in themes if theme.text not in plain)
-    groups = (Keywords(themes, "theme", _THEMES), *about.keywords, Keywords(repeated, "theme"))
-    return [group for group in groups if group.words]
+    repeated = tuple(Term(theme.text) for theme in anchors if theme.url and theme.text not in plain)
+    groups = [
+        (Keywords(anchors, "theme", _THEMES), None),
+        *((group, None) for group in about.keywords if not group.configured),
+        *((group, "catalog-keywords") for group in about.keywords if group.configured),
+        (Keywords(repeated, "theme"), "catalog-themes"),
+    ]
+    return [(group, mark) for group, mark in groups if group.words]
 
 
 def _system(crs: Crs) -> Term:

@@ -37,6 +37,16 @@ def project(extras: str = "[dev]") -> Path:
     return environment(".venv", "dev" if extras else "tool", *options)
 
 
+def node_programs() -> None:
+    """Install Azurite and axe-core, if there is npm. Without them their tests are skipped."""
+    stamp, wanted = ROOT / "node_modules" / ".ready", (ROOT / "package.json").stat().st_mtime
+    if (npm := shutil.which("npm")) and not (stamp.exists() and stamp.stat().st_mtime > wanted):
+        print("Setting up node_modules", flush=True)
+        quiet = ("--no-audit", "--no-fund", "--loglevel=error")
+        run(npm, "install", "--no-package-lock", "--ignore-scripts", *quiet)
+        stamp.touch()
+
+
 def demo() -> None:
     """Write a synthetic delivery and build its catalogue."""
     run(project(""), "-m", "catalog", "demo", "demo")
@@ -46,6 +56,7 @@ def test(*arguments: str) -> None:
     """Run ruff, mypy for each operating system, and pytest."""
     python = project()
     environment(".venv-csw", "ready", *CSW)
+    node_programs()
     run(python, "-m", "ruff", "check", ".")
     run(python, "-m", "ruff", "format", "--check", ".")
     for platform in ("linux", "win32", "darwin"):

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -10,6 +11,7 @@ import zipfile
 from pathlib import Path
 
 import fiona
+import lxml.html
 import numpy as np
 import pytest
 import rasterio
@@ -215,3 +217,17 @@ def pack(target, folder):
             archive.write(file, file.relative_to(folder))
     shutil.rmtree(folder)
     return target
+
+
+def from_npm(path):
+    file = REPOSITORY / "node_modules" / path
+    if not (file.exists() and shutil.which("node")):
+        stop = pytest.fail if os.environ.get("CI") else pytest.skip
+        stop(f"{path} is missing: `python dev.py test` installs it where there is npm")
+    return file
+
+
+def sums(out, collection):
+    """The rows of a collection page's table of areas."""
+    page = lxml.html.parse(out / collection / "index.html")
+    return [[cell.text_content() for cell in row] for row in page.xpath("//*[@id='areas']//tr")]

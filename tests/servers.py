@@ -1,5 +1,7 @@
 """Real servers for the tests, each on a free port of 127.0.0.1."""
 
+import base64
+import hmac
 import os
 import socket
 import subprocess
@@ -7,12 +9,14 @@ import sys
 import threading
 import time
 from contextlib import ExitStack, contextmanager
+from email.utils import formatdate
 from http.client import HTTPConnection
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+import requests
 
 import make
 
@@ -64,6 +68,8 @@ class Relay(BaseHTTPRequestHandler):
             answer = connection.getresponse()
             status, headers, data = answer.status, answer.getheaders(), answer.read()
             connection.close()
+            if (changed := self.server.rewrite(self, data)) is not data:
+                data, headers = changed, [h for h in headers if h[0].lower() != "content-length"]
             entry = {"method": self.command, "path": self.path, "headers": self.headers}
             self.server.log.append(SimpleNamespace(**entry, size=len(data)))
         self.send_response_only(status)
@@ -73,7 +79,8 @@ class Relay(BaseHTTPRequestHandler):
         for name, value in ({"Content-Length": str(len(data))} | kept).items():
             self.send_header(name, value)
         self.end_headers()
-        self.wfile.write(data)
+        for piece in self.server.pieces(self, data):
+            self.wfile.write(piece)
 
     do_GET = do_HEAD = do_PUT = do_POST = do_DELETE = relay
 
@@ -82,6 +89,7 @@ class Relay(BaseHTTPRequestHandler):
 def relayed(port):
     server = ThreadingHTTPServer(("127.0.0.1", 0), Relay)
     server.target, server.log, server.refuse = port, [], lambda request: None
+    server.rewrite, server.pieces = lambda request, data: data, lambda request, data: [data]
     server.handle_error = lambda *_: None  # Clients are killed on purpose.
     with threaded(server) as server.url:
         yield server
@@ -118,3 +126,32 @@ def csw(tmp_path):
     port, script = free_port(), Path(__file__).with_name("programs") / "csw_server.py"
     with running([python, script, tmp_path, port], port), relayed(port) as relay:
         yield relay
+
+
+@pytest.fixture
+def azure(tmp_path, monkeypatch):
+    """Azurite with two accounts, which both have a container `maps`. `use` chooses one."""
+    from obstore.store import AzureStore
+
+    script, port = make.from_npm("azurite/dist/src/blob/main.js"), free_port()
+    key = base64.b64encode(SECRET.encode()).decode()
+    command = ["node", script, "--blobHost", "127.0.0.1", "--blobPort", port, "--silent"]
+    command += ["--inMemoryPersistence", "--disableTelemetry", "--skipApiVersionCheck"]
+    accounts = {"AZURITE_ACCOUNTS": f"first:{key};second:{key}"}
+
+    def use(account):
+        monkeypatch.setenv("AZURE_STORAGE_ACCOUNT_NAME", account)
+        monkeypatch.setenv("AZURE_STORAGE_ACCOUNT_KEY", key)
+        monkeypatch.setenv("AZURE_STORAGE_ENDPOINT", f"http://127.0.0.1:{port}/{account}")
+        return AzureStore("maps", client_options={"allow_http": True})
+
+    with running(command, port, env=os.environ | accounts):
+        for account in ("first", "second"):
+            headers = {"x-ms-date": formatdate(usegmt=True), "x-ms-version": "2023-11-03"}
+            lines = ["PUT", *[""] * 11, *(f"{name}:{value}" for name, value in headers.items())]
+            text = "\n".join([*lines, f"/{account}/{account}/maps", "restype:container"])
+            signature = base64.b64encode(hmac.digest(SECRET.encode(), text.encode(), "sha256"))
+            headers["Authorization"] = f"SharedKey {account}:{signature.decode()}"
+            url = f"http://127.0.0.1:{port}/{account}/maps?restype=container"
+            requests.put(url, headers=headers, timeout=30).raise_for_status()
+        yield SimpleNamespace(use=use)

@@ -1,6 +1,6 @@
 """Measured, validated INSPIRE, PAM and STAC metadata for a folder of geodata."""
 
-from catalog.api import build, check, publish, scan, validate
+from catalog.api import build, check, publish, pull, remove, scan, validate
 from catalog.model.facts import Facts, ScanReport
 from catalog.model.findings import CatalogError, Finding, Report, UsageError
 from catalog.version import __version__
@@ -16,6 +16,8 @@ __all__ = [
     "build",
     "check",
     "publish",
+    "pull",
+    "remove",
     "scan",
     "validate",
 ]

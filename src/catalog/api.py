@@ -28,10 +28,14 @@ def build(
     jobs: int | None = None,
     scheduler: str | None = None,
     force: bool = False,
+    add: bool = False,
     limits: Mapping[str, float] | None = None,
     progress: _Progress | None = None,
 ) -> Report:
-    """Catalogue a folder, zip, file or bucket into `out`, by default `./<name>-catalog`."""
+    """Catalogue a folder, zip, file or bucket into `out`, by default `./<name>-catalog`.
+
+    With `add`, the datasets that `out` holds already stay.
+    """
     from catalog.parallel.pool import WorkerPool
 
     with WorkerPool(jobs, progress) as workers:
@@ -45,9 +49,44 @@ def build(
             sidecars=sidecars,
             scheduler=scheduler,
             force=force,
+            add=add,
             limits=Limits.of(limits),
         )
         return build(delivery, out, options, workers)
+
+
+@os_errors_explained()
+def remove(
+    out: _Location,
+    *ids: str | Iterable[str],
+    jobs: int | None = None,
+    progress: _Progress | None = None,
+) -> Report:
+    """Withdraw items or collections from an output folder."""
+    from catalog.parallel.pool import WorkerPool
+    from catalog.pipeline.remove import remove
+
+    names = [name for each in ids for name in ([each] if isinstance(each, str) else each)]
+    with WorkerPool(jobs, progress) as workers:
+        return remove(out, names, workers)
+
+
+@os_errors_explained()
+def pull(
+    url: _Location,
+    out: _Location,
+    *,
+    profile: str | None = None,
+    jobs: int | None = None,
+    limits: Mapping[str, float] | None = None,
+    progress: _Progress | None = None,
+) -> Report:
+    """Make an output folder from a published catalogue, without its data."""
+    from catalog.parallel.pool import WorkerPool
+    from catalog.pipeline.pull import pull
+
+    with WorkerPool(jobs, progress) as workers:
+        return pull(os.fspath(url), out, profile, Limits.of(limits), workers)
 
 
 @os_errors_explained()

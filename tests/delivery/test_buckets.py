@@ -26,7 +26,7 @@ def test_a_bucket_is_scanned_in_place(tmp_path, s3, out):
     fetched = sum(each.size for each in s3.log if "list-type" not in each.path)
     assert fetched == sum(file.stat().st_size for file in folder.rglob("*.*"))
     data = make.items(out)["a-b"]["assets"]["data"]
-    assert data["href"] == "s3://maps/in/z/a%20b.tif"
+    assert data["href"] == "s3://maps/in/z/a b.tif"
     assert data["raster:bands"][0]["statistics"]["mean"] == pytest.approx(noise.mean())
     assert catalog.build("s3://maps/in", out).summary["scanned"] == 0
     assert catalog.check("s3://maps/in", jobs=1).findings == catalog.check(folder, jobs=1).findings

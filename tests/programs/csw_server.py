@@ -16,7 +16,10 @@ config.read_dict(
     {
         "server": {"home": folder, "url": f"http://127.0.0.1:{port}/", "profiles": "apiso"},
         "manager": {"transactions": "true", "allowed_ips": "127.0.0.1"},
-        "metadata:main": {"identification_title": "Test catalogue"},
+        "metadata:main": {
+            "identification_title": "Test catalogue",
+            "identification_keywords": "test",
+        },
         "metadata:inspire": {"enabled": "false"},
         "repository": {"database": database, "table": "records"},
     }

@@ -1,4 +1,4 @@
-"""Build with --sidecars, failing at the nth change to the disk: kill|full COPY DELIVERY OUT.
+"""Run a call of the library, failing at the nth change to the disk: kill|full FOLDER CALL.
 
 It reads each n from standard input and prints that build's exit status. Forking saves the imports.
 """
@@ -9,11 +9,9 @@ import sys
 import tempfile
 from unittest import mock
 
-import rustac  # noqa: F401
-
 import catalog
 
-fault, original, delivery, out = sys.argv[1:]
+fault, folder, call = sys.argv[1:]
 EVENTS = {"os.rename", "os.link", "os.mkdir"} | (
     {"os.remove", "os.rmdir"} if fault == "kill" else set()
 )
@@ -23,7 +21,7 @@ def build(left):
     def watch(event, arguments):
         nonlocal left
         writes = event == "open" and arguments[2] & (os.O_WRONLY | os.O_RDWR)
-        if (writes or event in EVENTS) and str(arguments[0]).startswith((delivery, out)):
+        if (writes or event in EVENTS) and str(arguments[0]).startswith(folder):
             left -= 1
             if left < 0 and fault == "kill":
                 os._exit(9)
@@ -32,7 +30,7 @@ def build(left):
 
     sys.addaudithook(watch)
     try:
-        catalog.build(delivery, out, sidecars=True, jobs=1)
+        eval(call)
     except catalog.CatalogError as error:
         return 9 if "Free some space" in str(error) else 1
     return 0
@@ -43,7 +41,8 @@ with (
     tempfile.TemporaryDirectory() as scratch,
     mock.patch("catalog.writers.parquet.write", lambda path, *_: path.touch()),
 ):
-    catalog.build(original, scratch, data="copy", jobs=1)
+    catalog.build(f"{folder}/delivery", scratch, data="copy", jobs=1)
+print("ready", flush=True)
 for line in sys.stdin:
     if not (child := os.fork()):
         os._exit(build(int(line)))

@@ -2,6 +2,7 @@
 
 import base64
 import json
+import re
 
 import numpy as np
 import odc.stac
@@ -58,7 +59,12 @@ def test_publish_harvest_find_change_push_and_load(delivery, out, build, s3, csw
         build(base_url=url)
         assert command("push", out, csw.url) == {"updated": 1, "unchanged": 2}
         assert titles(csw) == ["Survey", "Süden <&>", "north"]
+        make.configure(delivery, f'{south}title = "Süd"')
+        build(base_url=url)
         assert make.run("csw", "harvest", out, csw.url).returncode == 1  # Not yet published.
+        catalog.publish(out, "s3://maps/site")
+        assert command("harvest", out, csw.url) == {"updated": 1, "unchanged": 2}
+        assert titles(csw) == ["Survey", "Süd", "north"]
 
         item = next(
             pystac.Catalog.from_file(f"{url}/catalog.json").get_items("north", recursive=True)
@@ -81,7 +87,7 @@ def test_push_withdraws_only_what_it_sent(tmp_path, delivery, out, build, csw):
     for file in delivery.glob("b.*"):
         file.unlink()
     build()
-    assert "deleted" not in command("push", out, csw.url)
+    assert "csw.withdrawn" in make.run("csw", "push", out, csw.url).stdout
     assert command("push", out, csw.url, "--delete")["deleted"] == 2
     assert len(titles(csw)) == 4 and "a" in titles(csw)
 
@@ -94,7 +100,7 @@ def test_a_login(delivery, out, build, csw, monkeypatch):
     refused = make.run("csw", "push", out, csw.url)
     assert refused.returncode == 1 and "--user" in refused.stderr
     monkeypatch.setenv("CSW_PASSWORD", "open sesame")
-    assert command("push", out, csw.url, "--user", "editor") == {"inserted": 2}
+    assert command("push", out, csw.url, "--user", "editor") == {"inserted": 2, "warnings": 1}
 
 
 @pytest.mark.parametrize("kind", ["closed", "no csw"])
@@ -113,3 +119,40 @@ def test_a_wrong_address_is_one_line(delivery, out, build, kind):
         and "Check the address" in result.stderr
         and result.stderr.count("\n") == 1
     )
+
+
+def test_a_server_that_acts_as_geonetworks_source_says(delivery, out, build, csw, monkeypatch):
+    make.tile(delivery)
+    build(base_url="https://data.example.org/")
+    csw.refuse = lambda r: 403 if r.command == "POST" and "csw-publication" not in r.path else None
+
+    def privately(request, data):
+        data = data.replace(b"urn:geoss:waf", b"other")
+        hidden = rb"<gmd:MD_Metadata.*</gmd:MD_Metadata>"
+        return data if request.headers["Authorization"] else re.sub(hidden, b"", data, flags=re.S)
+
+    csw.rewrite = privately
+    monkeypatch.setenv("CSW_PASSWORD", "open sesame")
+    result = make.run("csw", "push", out, f"{csw.url}/srv/eng/csw", "--user", "editor")
+    assert result.returncode == 0 and "csw.private (2 files)" in result.stdout
+
+
+def test_without_a_folder_harvester_each_record_is_harvested(delivery, out, build, csw):
+    make.tile(delivery)
+    build()
+    csw.rewrite = lambda request, data: data.replace(b"urn:geoss:waf", b"other") + b" "
+    with servers.threaded(Server(out, 0)) as url:
+        build(base_url=url)
+        assert command("harvest", out, csw.url) == {"inserted": 2}
+    assert sum(each.method == "POST" for each in csw.log) == 2
+
+
+def test_every_page_of_the_index_is_harvested(delivery, out, build, csw, monkeypatch):
+    monkeypatch.setattr("catalog.writers.harvest_index.PAGE_BYTES", 200)
+    for name in "abcde":
+        make.raster(delivery / f"{name}.tif")
+    assert "metadata.index-pages" in make.rules(build())
+    with servers.threaded(Server(out, 0)) as url:
+        build(base_url=url)
+        assert (out / "iso/2/index.html").exists()
+        assert command("harvest", out, csw.url) == {"inserted": 6}

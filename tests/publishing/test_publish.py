@@ -80,7 +80,7 @@ def test_no_dead_link_at_any_moment_and_a_rerun_finishes(s3, out):
     order = [
         unquote(e.path.partition("?")[0]).removeprefix("/maps/site/") for e in reversed(s3.log)
     ]
-    for file in out.glob("[!.]*/**/*.json"):
+    for file in (*out.glob("*/collection.json"), *out.glob("[!.]*/*/*.json")):
         document, name = json.loads(file.read_bytes()), file.relative_to(out).as_posix()
         below = [
             *document["assets"].values(),
@@ -135,7 +135,9 @@ def test_an_altered_output_is_not_sent(tmp_path, out):
 
 def test_gaps_and_a_missing_base_url_only_warn(tmp_path, delivery, out, build):
     make.raster(delivery / "a.tif")
-    (delivery / "catalog.toml").write_text('access = "INSPIRE_Directive_Article13_1b"')
+    (delivery / "catalog.toml").write_text(
+        'access = "INSPIRE_Directive_Article13_1b"\nshare = "data"'
+    )
     build(data="reference")
     report = catalog.publish(out, tmp_path / "site")
     assert report.ok and "--base-url" in make.finding(report, "publish.base-url").message

@@ -1,8 +1,10 @@
 """`items.parquet`, read by DuckDB."""
 
-import asyncio
-
 import duckdb
+import numpy as np
+import odc.stac
+import pystac
+import rustac
 import shapely
 
 import catalog
@@ -17,7 +19,7 @@ def rows(out, columns):
 
 
 def test_columns_that_only_a_late_item_has_are_kept(delivery, out, monkeypatch):
-    monkeypatch.setattr(parquet, "BATCH", 2)
+    monkeypatch.setattr(parquet, "GROUP", 2)
     for name in "01234":
         make.vector(delivery / f"{name}.shp", crs="+proj=laea +lat_0=51 +lon_0=9 +ellps=GRS80")
     make.tile(delivery)
@@ -34,10 +36,16 @@ def test_columns_that_only_a_late_item_has_are_kept(delivery, out, monkeypatch):
     assert rows(out, '"id", "{}"'.format('", "'.join(keys))) == expected
 
 
-def test_it_is_written_from_within_an_event_loop(delivery, out):
-    async def as_in_a_notebook():
-        return catalog.build(delivery, out, jobs=1)
-
-    make.raster(delivery / "a.tif")
-    assert asyncio.run(as_in_a_notebook()).ok
-    assert rows(out, "id") == [("a",)]
+def test_odc_stac_loads_items_of_different_grids_from_it(delivery, out, build, monkeypatch):
+    make.raster(delivery / "a.tif", values := np.arange(600, dtype="uint8").reshape(20, 30))
+    make.raster(delivery / "b.tif", crs="EPSG:25832", grid=(5, 0, 5e5, 0, -5, 55e5))
+    make.vector(delivery / "c.shp")
+    build()
+    monkeypatch.chdir(out)
+    found = rustac.read_sync("items.parquet")["features"]
+    assert [each["geometry"] for each in found] == [
+        e["geometry"] for _, e in sorted(make.items(out).items())
+    ]
+    item = pystac.Item.from_dict(found[0], href=str(out / "items.parquet"))
+    assert np.array_equal(odc.stac.load([item], bands=["data"])["data"][0], values)
+    assert rows(out, '"proj:shape"') == [([20, 30],), ([2, 3],), (None,)]

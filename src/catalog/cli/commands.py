@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from catalog import api
 from catalog.cli import csw, terminal
-from catalog.cli.options import Config, Delivery, Jobs, Json, Limit, Out, Strict, limits
+from catalog.cli.options import Config, Delivery, Jobs, Json, Limit, Out, Profile, Strict, limits
 from catalog.config.limits import Limits
 from catalog.io.text import counted, printable
 from catalog.model.findings import Report
@@ -66,6 +66,7 @@ def build(
         str | None, Option(metavar="ADDRESS", help="Scan on this Dask cluster.")
     ] = None,
     force: Annotated[bool, Option("--force", help="Scan everything again.")] = False,
+    add: Annotated[bool, Option("--add", help="Keep the datasets that OUT holds already.")] = False,
     limit: Limit = None,
     strict: Strict = False,
     as_json: Json = False,
@@ -83,6 +84,7 @@ def build(
             jobs=jobs,
             scheduler=scheduler,
             force=force,
+            add=add,
             limits=limits(limit),
             progress=progress,
         )
@@ -101,9 +103,46 @@ def _finish_build(report: Report, *, as_json: bool, strict: bool = False) -> NoR
         advice.insert(0, "Fill the gaps:  in catalog.toml, which `catalog init` starts for you")
     summary = (
         f"Catalogued {counted(counts['datasets'], 'dataset')} ({counts['scanned']:,} scanned) in "
-        f"{out}."
+        f"{out}" + (f", beside {counts['kept']:,} that it held." if counts.get("kept") else ".")
     )
     terminal.finish(report, summary, *advice, as_json=as_json, strict=strict)
+
+
+@app.command()
+def remove(
+    out: Out,
+    ids: Annotated[list[str], Argument(metavar="ID...", help="Items or collections.")],
+    jobs: Jobs = None,
+    as_json: Json = False,
+) -> None:
+    """Withdraw items or collections from an output folder."""
+    with terminal.progress() as progress:
+        report = api.remove(out, ids, jobs=jobs, progress=progress)
+    counts = report.summary
+    summary = f"Removed {counted(counts['removed'], 'dataset')}, leaving {counts['datasets']:,}."
+    advice = f"Take them offline: catalog publish {terminal.argument(out)} URL --delete"
+    terminal.finish(report, summary, advice, as_json=as_json)
+
+
+@app.command()
+def pull(
+    url: Annotated[str, Argument(metavar="URL", help="A bucket, a folder or an http(s) address.")],
+    out: Annotated[str, Argument(metavar="OUT", help="A new folder, or an output folder.")],
+    profile: Profile = None,
+    jobs: Jobs = None,
+    limit: Limit = None,
+    as_json: Json = False,
+) -> None:
+    """Make an output folder from a published catalogue, without its data."""
+    with terminal.progress() as progress:
+        report = api.pull(
+            url, out, profile=profile, jobs=jobs, limits=limits(limit), progress=progress
+        )
+    folder = terminal.argument(out)
+    summary = f"Pulled {counted(report.summary['datasets'], 'dataset')} into {folder}."
+    terminal.finish(
+        report, summary, f"Add to it: catalog build DELIVERY -o {folder} --add", as_json=as_json
+    )
 
 
 @app.command()
@@ -169,7 +208,7 @@ def validate(
 def publish(
     out: Out,
     url: Annotated[str, Argument(metavar="URL", help="s3://…, gs://…, az://… or a folder.")],
-    profile: Annotated[str | None, Option(metavar="NAME", help="An AWS profile.")] = None,
+    profile: Profile = None,
     dry_run: Annotated[bool, Option("--dry-run", help="Only say what would be done.")] = False,
     delete: Annotated[
         bool, Option("--delete", help="Remove what we published earlier and no longer have.")
@@ -194,9 +233,7 @@ def publish(
     prefix = f"Dry run for {url}: " if dry_run else f"Published to {url}: "
     terminal.finish(
         report,
-        prefix + summary
-        if report.ok and not (strict and report.summary["warnings"])
-        else "Nothing was sent.",
+        prefix + summary if any(report.counts.values()) else "Nothing was sent.",
         as_json=as_json,
         strict=strict,
     )

@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from catalog.cli import terminal
 from catalog.cli.options import Json, Out, Strict
-from catalog.model.findings import UsageError
+from catalog.model.findings import Report, UsageError
 
 if TYPE_CHECKING:
     from catalog.publishing.csw_client import Client
@@ -18,6 +18,9 @@ app = typer.Typer(
     help="Get the ISO records into a CSW.", no_args_is_help=True, rich_markup_mode=None
 )
 Url = Annotated[str, Argument(metavar="URL", help="The CSW's address for transactions.")]
+Delete = Annotated[
+    bool, Option("--delete", help="Withdraw records that we sent or pulled and no longer have.")
+]
 User = Annotated[
     str | None,
     Option(
@@ -42,9 +45,7 @@ def push(
     out: Out,
     url: Url,
     user: User = None,
-    delete: Annotated[
-        bool, Option("--delete", help="Withdraw records that we sent earlier and no longer have.")
-    ] = False,
+    delete: Delete = False,
     strict: Strict = False,
     as_json: Json = False,
 ) -> None:
@@ -54,19 +55,21 @@ def push(
     client = _client(url, user)
     with terminal.progress() as progress:
         report = push(out.resolve(), client, delete=delete, strict=strict, progress=progress)
-    summary = ", ".join(f"{count:,} {what}" for what, count in report.counts.items())
-    terminal.finish(report, f"Records: {summary}.", as_json=as_json, strict=strict)
+    terminal.finish(report, _summary(report), as_json=as_json, strict=strict)
 
 
 @app.command()
-def harvest(out: Out, url: Url, user: User = None, as_json: Json = False) -> None:
-    """Ask the CSW to harvest the published iso/ folder."""
+def harvest(
+    out: Out, url: Url, user: User = None, delete: Delete = False, as_json: Json = False
+) -> None:
+    """Ask the CSW to harvest the published records."""
     from catalog.publishing.csw import harvest
 
     client = _client(url, user)
     with terminal.progress() as progress:
-        report = harvest(out.resolve(), client, progress=progress)
-    summary = "The CSW inserted {inserted:,} records and updated {updated:,}.".format(
-        **report.counts
-    )
-    terminal.finish(report, summary, as_json=as_json)
+        report = harvest(out.resolve(), client, delete=delete, progress=progress)
+    terminal.finish(report, _summary(report), as_json=as_json)
+
+
+def _summary(report: Report) -> str:
+    return f"Records: {', '.join(f'{count:,} {what}' for what, count in report.counts.items())}."

@@ -22,6 +22,9 @@ Limit = Annotated[
 ]
 
 
+Profile = Annotated[str | None, Option(metavar="NAME", help="An AWS profile.")]
+
+
 def limits(given: list[str] | None) -> dict[str, float]:
     """Parse the values of `--limit`."""
     try:

@@ -19,6 +19,8 @@ class Limits:
     gigapixels: float = 1000  # of all bands together
     bands: float = 2000
     block_mb: float = 1024  # what must be decoded in one piece
+    index_mb: float = 1024  # a pulled file that lists a whole collection or catalogue
+    pulled_items: float = 1_000_000
 
     @classmethod
     def of(cls, given: Mapping[str, float] | None) -> "Limits":

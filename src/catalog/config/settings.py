@@ -119,14 +119,20 @@ class Config(Settings):
 
     format: Literal[1] = 1
     base_url: Annotated[str, AfterValidator(folder_url)] | None = None
+    stac_hrefs: Annotated[str, one_of(["relative", "absolute"])] | None = None
     products: Many[_Path] = ()
     dataset: Many[Override] = ()
 
     def settings(self, path: str, layer: str | None = None) -> Settings:
-        """The defaults, under every `[[dataset]]` that matches; the last one wins."""
+        """The defaults, under every `[[dataset]]` that matches; the last one wins.
+
+        The result's `model_fields_set` holds the keys that are no defaults.
+        """
+        own: set[str] = set()
         keys = {key: getattr(self, key) for key in Settings.model_fields if key != "title"}
         for override in self.dataset:
             if override.matches(path) and override.layer in (None, layer):
                 given = override.model_fields_set - {"match", "layer"}
                 keys |= {key: getattr(override, key) for key in given}
-        return Settings.model_construct(**keys)
+                own |= given
+        return Settings.model_construct(own, **keys)

@@ -1,6 +1,7 @@
 """List every file of a delivery: a folder, a zip, one file or a bucket."""
 
 import os
+import re
 import stat
 import sys
 from collections.abc import Iterator
@@ -10,7 +11,7 @@ from pathlib import Path
 from catalog.delivery.archive import Unpacker
 from catalog.delivery.files import File, unreadable
 from catalog.delivery.grouping import FORMATS
-from catalog.io import storage, system
+from catalog.io import bucket_listing, storage, system
 from catalog.io.disk import is_plain
 from catalog.io.text import markup_safe, printable, suggest
 from catalog.model.findings import DataError, Finding, UsageError
@@ -75,7 +76,8 @@ def list_files(source: Source, unpacker: Unpacker) -> Listing:
     if source.folder:
         found = list(_walk(source.folder, source.only, listing))
     elif source.remote:
-        found = _objects(source.location, whole_zip, deep=not source.only)
+        url, _, name = source.location.rpartition("/") if whole_zip else (source.location, "", "")
+        found = _objects(url, name, listing, shallow=bool(source.only))
     else:
         found = [File.local(path.name, str(path), path.stat())]
     for file in found:
@@ -147,30 +149,28 @@ def _file(root: Path, path: str, entry: os.DirEntry[str], listing: Listing) -> F
     return None
 
 
-def _objects(url: str, single: bool, *, deep: bool) -> list[File]:
-    folder, _, name = url.rpartition("/") if single else (url, "", "")
-    with storage.explained(url):
-        probe = storage.open_store(folder, probe=True)
-        if single:
-            found = [probe.head(name)]
-        elif not deep:
-            found = list(probe.list_with_delimiter()["objects"])
-        else:
-            next(iter(probe.list(chunk_size=1)), None)
-            found = [meta for page in storage.open_store(folder).list() for meta in page]
+def _objects(url: str, name: str, listing: Listing, *, shallow: bool) -> list[File]:
+    """The objects below an address, or only the one of this name."""
+    if name:
+        with storage.explained(f"{url}/{name}"):
+            found = [storage.open_store(url, probe=True).head(name)]
+    else:
+        bucket_listing.probe(url)
+        found = bucket_listing.objects(url, shallow=shallow)
     outputs = tuple(
         meta["path"].partition(f"/{STATE}/")[0] + "/"
         for meta in found
         if f"/{STATE}/" in meta["path"]
     )
-    return [
-        File(
-            path=meta["path"],
-            location=f"{folder}/{meta['path']}",
-            size=meta["size"],
-            modified=int(meta["last_modified"].timestamp()),
-            version=f"{meta['size']}-{meta['e_tag']}-{meta['last_modified']}",
-        )
-        for meta in found
-        if is_plain(meta["path"]) and not meta["path"].startswith(outputs)
-    ]
+    files = []
+    for meta in (each for each in found if not each["path"].startswith(outputs)):
+        path, size, time = meta["path"], meta["size"], meta["last_modified"]
+        if is_plain(path) and not re.search("[\x00-\x1f]", path):
+            version = f"{size}-{meta['e_tag']}-{time}"
+            files.append(File(path, f"{url}/{path}", size, int(time.timestamp()), version))
+        elif size:
+            message = (
+                "Its key has an empty or dotted part, such as //, so it was skipped. Rename it."
+            )
+            listing.findings.append(Finding("data.skipped", "warning", path, message))
+    return files

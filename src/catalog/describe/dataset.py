@@ -34,6 +34,7 @@ class Sources:
     match: Match | None
     shared: frozenset[str] = frozenset()  # delivered titles and codes that others have too
     withheld: bool = False
+    first_seen: str | None = None  # the file's time when an earlier build read the same bytes
 
     def about(self) -> About:
         """The sources merged, each key from the first that has it."""
@@ -46,8 +47,11 @@ class Sources:
                 delivered = _qualified(delivered, title, (match and _qualifier(match)) or name)
         own = tuple(each for each in delivered.identifiers if each.code not in self.shared)
         shared = tuple(each for each in delivered.identifiers if each.code in self.shared)
+        given = self.settings.about(configured=True)
+        if match and match.period and not {"start", "end"} & self.settings.model_fields_set:
+            given = replace(given, start=None, end=None)
         about = precedence.merge(
-            self.settings.about(configured=True),
+            given,
             replace(delivered, identifiers=own, shared_identifiers=shared),
             precedence.from_product(match) if match else About(),
             precedence.from_tags(self.sidecars.tagged, self.facts),
@@ -57,13 +61,20 @@ class Sources:
             unknown = Term("Conditions unknown", CONDITIONS["conditionsUnknown"])
             about = replace(about, conditions=(unknown,))
         if match and not about.dates:
-            about = replace(about, dates={"revision": self.modified[:10]})
+            about = replace(
+                about,
+                dates={
+                    "revision": ((about.end and dates.last_moment(about.end)) or self.modified)[:10]
+                },
+            )
         # The name is this file's own, while a delivered record is often the whole product's.
         return replace(about, edition=match.version) if match and match.version else about
 
     @property
     def modified(self) -> str:
         """The data file's modification time, capped by `SOURCE_DATE_EPOCH`."""
+        if self.first_seen:
+            return self.first_seen
         seconds, epoch = self.dataset.main.modified, dates.source_epoch()
         return dates.stamp(seconds if epoch is None else min(seconds, epoch))
 
@@ -101,7 +112,8 @@ def describe(
         withheld=sources.withheld,
         format="Cloud Optimized GeoTIFF" if cog else _FORMATS[sources.dataset.format],
         moment=dates.first_moment(date) if date else sources.modified,
-        place=_place(match),
+        by_file_time=not date,
+        place=match.position if match else Place(),
         classifications=classifications,
         columns=_columns(sources),
         all_rows=not match or match.layer.table_rows == "legal",
@@ -157,15 +169,3 @@ def _columns(sources: Sources) -> tuple[Column, ...]:
         Column(n, "text", texts=cells) for n, cells in texts.items() if n.lower() not in ours
     )
     return *COLUMNS, *further
-
-
-def _place(match: Match | None) -> Place:
-    if not match:
-        return Place()
-    return Place(
-        grid_code=match.grid_code,
-        code=match.place,
-        part=match.part,
-        label=match.place_code or match.parts.get("region"),
-        rank=match.rank,
-    )

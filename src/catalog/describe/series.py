@@ -11,52 +11,82 @@ from catalog.io.text import counted, digest, is_web_address, some
 from catalog.model import dates
 from catalog.model.about import About, Identifier, Term
 from catalog.model.facts import Transform
-from catalog.model.record import Class, CommonProperties, ItemSummary, Legend, Record, Series
+from catalog.model.record import (
+    Asset,
+    Class,
+    CommonProperties,
+    Download,
+    ItemSummary,
+    Legend,
+    Record,
+    Series,
+)
 
 T = TypeVar("T")
 
 
+def common_properties(about: About, **measured: Any) -> CommonProperties:
+    """The part of a description that many items share, with these measured properties."""
+    shared = replace(
+        about,
+        title=None,
+        start=None,
+        end=None,
+        periods=(("", "now"),) if about.ongoing else (),
+        dates={},
+        edition=None,
+        quality=(),
+        file_identifier=None,
+        parent_identifier=None,
+        identifiers=(),
+        translations={k: v for k, v in about.translations.items() if k != about.title},
+    )
+    assets = (replace(e, href="", size=None, sha256=None, url=None) for e in measured.pop("assets"))
+    return CommonProperties(about=shared, assets=tuple(assets), **measured)
+
+
+def item_summary(about: About, assets: Sequence[Asset], **measured: Any) -> ItemSummary:
+    """The part of a description that is an item's own, with these measured properties."""
+    files = [each for each in assets if {"data", "archive"} & {*each.roles}]
+    return ItemSummary(
+        start=about.start,
+        end=about.end,
+        dates=about.dates,
+        version=about.edition,
+        size=sum(each.size or 0 for each in files if "data" in each.roles),
+        checksum=next((each.sha256 for each in files if each.key == "data"), None),
+        downloads=tuple(Download(e.key, e.url or e.href, e.size or 0) for e in files),
+        codes=tuple(each.code for each in about.identifiers),
+        titles=about.translations.get(about.title or "", {}),
+        **measured,
+    )
+
+
 def summarise(record: Record, picture: Transform | None) -> tuple[ItemSummary, CommonProperties]:
     """What a collection needs of a record: its own part, and the part that many share."""
-    about, facts = record.about, record.facts
-    common = CommonProperties(
-        about=replace(
-            about,
-            title=None,
-            start=None,
-            end=None,
-            periods=(("", "now"),) if about.ongoing else (),
-            dates={},
-            edition=None,
-            quality=(),
-            file_identifier=None,
-            parent_identifier=None,
-            identifiers=(),
-            translations={k: v for k, v in about.translations.items() if k != about.title},
-        ),
+    facts = record.facts
+    common = common_properties(
+        record.about,
         crs=facts.crs,
         kind="grid" if facts.raster else "vector",
         format=record.format,
         resolution=facts.raster.resolution if facts.raster else (),
         gsd=facts.gsd,
         legend=record.legend,
-        assets=tuple(replace(each, href="", size=None, sha256=None) for each in record.assets),
+        assets=record.assets,
         withheld=record.withheld,
     )
-    member = ItemSummary(
+    member = item_summary(
+        record.about,
+        record.assets,
         id=record.identity.id,
         title=record.title,
         common=digest(common),
         box=facts.extent.box if facts.extent else None,
         bounds=facts.bounds,
         picture=picture,
-        start=about.start,
-        end=about.end,
         moment=record.moment,
-        dates=about.dates,
-        version=about.edition,
         place=record.place,
-        size=sum(each.size or 0 for each in record.assets if "data" in each.roles),
         measures=record.classifications[0].measures if record.classifications else (),
     )
     return member, common
@@ -78,7 +108,7 @@ def describe_series(
     """
     boxes = [member.box for member in members if member.box]
     ends = [dates.last_moment(m.end) if m.end else m.moment for m in members]
-    shown = [member for member in members if not common[member.common].withheld]
+    shown = [m for m in members if not (common[m.common].withheld or m.succession.successors)]
     legend = _common_legend([e.legend for e in common.values() if not e.withheld], deliberate)
     return Series(
         id=name,

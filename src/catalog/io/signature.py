@@ -26,3 +26,8 @@ def is_signed(xml: bytes) -> bool:
     """
     found = _SIGNATURE.search(xml, max(len(xml) - 200, 0))
     return bool(found and found[1] == _checksum(xml[: found.start()]))
+
+
+def unsigned(xml: bytes) -> bytes:
+    """A file without its signature."""
+    return _SIGNATURE.sub(b"", xml)

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from datetime import timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING
+from urllib.parse import quote
 
 from catalog.io import system
 from catalog.model.findings import CatalogError, UsageError
@@ -16,15 +17,28 @@ from catalog.model.json_types import JsonObject
 if TYPE_CHECKING:
     from obstore.store import ObjectStore
 
+SILENCE = 300  # seconds without a byte, after which a request has failed
 _AMBIENT_AWS = (
     "AWS_WEB_IDENTITY_TOKEN_FILE",
     "AWS_CONTAINER_CREDENTIALS_RELATIVE_URI",
     "AWS_CONTAINER_CREDENTIALS_FULL_URI",
 )
+_ODD_KEY = "empty path segment|illegal character sequence"
+_SERVERS = {
+    "gs": ("GOOGLE_BASE_URL",),
+    "az": (
+        *("AZURE_STORAGE_ACCOUNT_NAME", "AZURE_STORAGE_ENDPOINT", "AZURE_ENDPOINT"),
+        *("AZURE_STORAGE_USE_EMULATOR", "AZURITE_BLOB_STORAGE_URL", "AZURE_USE_FABRIC_ENDPOINT"),
+    ),
+}
 _CAUSES = (
     (
         r"SignatureDoesNotMatch|InvalidAccessKeyId|ExpiredToken|AuthenticationFailed",
         "the credentials were refused. Check the key and its secret",
+    ),
+    (
+        _ODD_KEY,
+        "a key there has an empty or dotted part, such as //, so it cannot be listed. Rename it",
     ),
     (r"NoSuchBucket|ContainerNotFound", "the bucket does not exist. Create it, or check its name"),
     (
@@ -70,7 +84,8 @@ def open_store(url: str, profile: str | None = None, *, probe: bool = False) -> 
         "client_options": {
             "allow_http": True,  # only ever used if the endpoint that was given says http://
             "connect_timeout": timedelta(seconds=3),
-            "timeout": timedelta(seconds=6 if probe else 300),
+            "read_timeout": timedelta(seconds=SILENCE),
+            "timeout": timedelta(seconds=6) if probe else timedelta(days=30),
         },
         "retry_config": {
             "max_retries": 3 if probe else 8,
@@ -79,7 +94,7 @@ def open_store(url: str, profile: str | None = None, *, probe: bool = False) -> 
     }
     with explained(url):
         if scheme == "s3":
-            return S3Store(bucket, **options, **_aws(profile))
+            return S3Store(bucket, **options, **aws_settings(profile))
         return (GCSStore if scheme == "gs" else AzureStore)(bucket, **options)
 
 
@@ -88,20 +103,54 @@ def as_folder(url: str) -> str:
     return system.path_of(url) if url.lower().startswith("file://") else url
 
 
-def endpoint(store: "ObjectStore") -> str:
-    """What tells one server's `s3://bucket` from another's."""
-    config = getattr(store, "config", {})
-    return str(config.get("endpoint") or config.get("account_name") or "")
+def server(url: str, profile: str | None = None) -> str:
+    """What tells one server's or account's bucket from another's of the same name."""
+    scheme = url.partition("://")[0]
+    if scheme == "s3":
+        return _aws_endpoint({} if not profile and _is_keyed() else _saved(profile)) or ""
+    return " ".join(os.environ[name] for name in _SERVERS[scheme] if os.environ.get(name))
 
 
-def _aws(profile: str | None) -> JsonObject:
+def web_address(url: str) -> str:
+    """The https address of an object, at which it can be had if it is public."""
+    scheme, _, rest = url.partition("://")
+    bucket, _, key = quote(rest).partition("/")
     environ = os.environ
-    keyed = not profile and bool(environ.get("AWS_ACCESS_KEY_ID"))
-    saved = {} if keyed else _profile(profile or environ.get("AWS_PROFILE"))
+    if scheme == "az":
+        account = environ.get("AZURE_STORAGE_ACCOUNT_NAME")
+        base = environ.get("AZURE_STORAGE_ENDPOINT") or environ.get("AZURE_ENDPOINT")
+        base = base or f"https://{account}.blob.core.windows.net"
+    elif scheme == "gs":
+        base = environ.get("GOOGLE_BASE_URL") or "https://storage.googleapis.com"
+    elif not (base := server(url)):
+        region = environ.get("AWS_REGION") or environ.get("AWS_DEFAULT_REGION")
+        host = f"s3.{region}.amazonaws.com" if region else "s3.amazonaws.com"
+        if "." not in bucket:  # A dot would not fit the certificate.
+            return f"https://{bucket}.{host}/{key}"
+        base = f"https://{host}"
+    return f"{re.sub('//[^/]*@', '//', base).rstrip('/')}/{bucket}/{key}"
+
+
+def _is_keyed() -> bool:
+    return bool(os.environ.get("AWS_ACCESS_KEY_ID"))
+
+
+def _saved(profile: str | None) -> dict[str, str]:
+    return _profile(profile or os.environ.get("AWS_PROFILE"))
+
+
+def _aws_endpoint(saved: dict[str, str]) -> str | None:
+    given = map(os.environ.get, ("AWS_ENDPOINT_URL_S3", "AWS_ENDPOINT_URL", "AWS_ENDPOINT"))
+    return next(filter(None, given), saved.get("endpoint_url"))
+
+
+def aws_settings(profile: str | None) -> JsonObject:
+    """The endpoint, region and credentials for S3, beyond what obstore finds itself."""
+    environ = os.environ
+    keyed = not profile and _is_keyed()
+    saved = {} if keyed else _saved(profile)
     found: JsonObject = {
-        "endpoint": environ.get("AWS_ENDPOINT_URL_S3")
-        or environ.get("AWS_ENDPOINT_URL")
-        or saved.get("endpoint_url"),
+        "endpoint": _aws_endpoint(saved),
         "region": environ.get("AWS_REGION")
         or environ.get("AWS_DEFAULT_REGION")
         or saved.get("region"),
@@ -173,3 +222,8 @@ def environment() -> tuple[tuple[str, str], ...]:
     """The variables that decide which server and credentials a store uses."""
     prefixes = ("AWS_", "GOOGLE_", "AZURE_")
     return tuple(sorted(item for item in os.environ.items() if item[0].startswith(prefixes)))
+
+
+def is_about_a_key(error: Exception) -> bool:
+    """Whether obstore failed on a key that it cannot name."""
+    return bool(re.search(_ODD_KEY, str(error)))

@@ -1,6 +1,6 @@
 """Everything that the writers know: a record per dataset, and a series per collection."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from catalog.model.about import About
 from catalog.model.facts import Box, Crs, Facts, Transform, Value
@@ -80,6 +80,7 @@ class Asset:
     roles: tuple[str, ...]
     size: int | None = None
     sha256: str | None = None
+    url: str | None = None  # the web address of an object whose href is s3:// or the like
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,7 +102,54 @@ class Place:
     code: str | None = None  # places with different codes do not overlap
     part: str | None = None
     label: str | None = None
-    rank: tuple[int, ...] = ()
+    rank: tuple[int, ...] = ()  # greater for a newer version
+    version_of: str | None = None  # the same for all versions of one layer, place and period
+
+
+@dataclass(frozen=True)
+class Version:
+    """Another version of a dataset."""
+
+    identity: Identity
+    label: str
+
+
+@dataclass(frozen=True)
+class Succession:
+    """The versions next to a dataset. One that has a successor is deprecated."""
+
+    predecessors: tuple[Version, ...] = ()
+    successors: tuple[Version, ...] = ()
+    latest: tuple[Version, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Catalogue:
+    """What holds for a whole output folder."""
+
+    name: str
+    title: str | None = None
+    abstract: str | None = None
+    base_url: str | None = None
+    stac_hrefs: str = "relative"
+
+
+@dataclass(frozen=True)
+class Grouping:
+    """A collection's own description, and whether somebody chose its members."""
+
+    about: About  # the title, and an abstract and lineage if they are the collection's own
+    deliberate: bool
+
+
+@dataclass(frozen=True, kw_only=True)
+class Surroundings:
+    """What an item's files say of the catalogue around it. It can change without the data."""
+
+    collection_title: str
+    succession: Succession
+    base_url: str | None
+    stac_hrefs: str
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,6 +170,7 @@ class Record:
     base_url: str | None
     collection_title: str
     withheld: bool = False  # whether its content is kept out of the output
+    by_file_time: bool = False  # whether its moment is only the file's modification time
     assets: tuple[Asset, ...] = ()
 
     @property
@@ -150,6 +199,15 @@ class CommonProperties:
     withheld: bool = False
 
 
+@dataclass(frozen=True, slots=True)
+class Download:
+    """One of an item's data files."""
+
+    key: str  # the asset's
+    href: str
+    size: int
+
+
 @dataclass(frozen=True, kw_only=True, slots=True)
 class ItemSummary:
     """The little that a collection needs to know of each of its items."""
@@ -168,6 +226,11 @@ class ItemSummary:
     place: Place
     size: int
     measures: tuple[float, ...]
+    checksum: str | None = None  # of the data file, unless that is withheld
+    downloads: tuple[Download, ...] = ()
+    codes: tuple[str, ...] = ()  # its resource identifiers
+    titles: dict[str, str] = field(default_factory=dict)  # by language
+    succession: Succession = field(default_factory=Succession)
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,9 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from urllib.parse import unquote
 
 from catalog.io import disk, storage, system
-from catalog.model.findings import UsageError
+from catalog.model.findings import CatalogError, UsageError
 from catalog.output import layout, state
 from catalog.output.state import Manifest
 
@@ -57,16 +56,17 @@ def _is_ours(root: Path) -> bool:
     return signed or empty or (root / layout.STATE).is_dir()
 
 
-def begin(root: Path) -> Manifest:
+def begin(root: Path, pulling: bool = False) -> Manifest:
     """Open the journal. Returns all that earlier builds wrote, interrupted ones included."""
-    unknown = (0, 0, "")
-    manifest = Manifest.read(root) or Manifest(dict.fromkeys(_linked(root), unknown))
+    if state.pull_mark(root).exists() and not pulling:
+        raise CatalogError(f"The last pull into {root} did not finish. Run it again first.")
+    manifest = Manifest.read(root) or Manifest(dict.fromkeys(_linked(root), state.UNKNOWN))
     state.journal(root).mkdir(exist_ok=True)
     for page in state.journal(root).iterdir():
         for line in page.read_bytes().splitlines():
             with suppress(ValueError, TypeError):
                 for path in filter(state.is_output, json.loads(line)):
-                    manifest.files.setdefault(path, unknown)
+                    manifest.files[path] = state.UNKNOWN
     return manifest
 
 
@@ -77,10 +77,11 @@ def _linked(root: Path) -> Iterator[str]:
             found = json.loads(file.read_bytes())
             if "catalog:identifier" in found.get("properties", found):
                 hrefs = [each["href"] for each in found.get("assets", {}).values()]
-                names = [unquote(href[2:]) for href in hrefs if href.startswith("./")]
                 folder = file.parent.relative_to(root).as_posix()
+                names = list(filter(None, (layout.own_name(href, folder) for href in hrefs)))
                 record = layout.item_record if "/" in folder else layout.series_record
                 paths = [f"{folder}/{name}" for name in (*names, file.name, layout.PAGE)]
+                paths += [] if "/" in folder else [f"{folder}/{layout.CONTENTS}"]
                 yield from filter(state.is_output, [*paths, record(found["id"])])
 
 
@@ -88,4 +89,5 @@ def end(root: Path, manifest: Manifest, earlier: Manifest) -> None:
     """Remove our files that are no longer built, save the manifest and close the journal."""
     disk.remove(root, earlier.files.keys() - manifest.files.keys(), manifest.files)
     manifest.write(root)
-    shutil.rmtree(state.journal(root))
+    # In one step: half a journal would no longer say that a pull is under way.
+    system.patiently(lambda: state.journal(root).rename(root / layout.SCRATCH / "journal"))

@@ -1,9 +1,10 @@
 """The one owner of the paths in an output folder."""
 
 import re
-from urllib.parse import quote
+from urllib.parse import quote, unquote
 
-from catalog.io import system
+from catalog.io import disk, system
+from catalog.io.text import slug
 
 STATE = ".catalog"
 SCRATCH = f"{STATE}/tmp"
@@ -13,10 +14,12 @@ PARQUET = "items.parquet"
 COLLECTION = "collection.json"
 SERIES = "series.xml"
 THUMBNAIL = "thumbnail.png"
+CONTENTS = "contents.json"
+DCAT = "dcat.rdf"
 ISO = "iso"
 _RESERVED = re.compile(
-    r"(?i)iso|(catalog|collection)\.json|index\.html|items\.parquet|style\.css|table\.js"
-    r"|series\.xml|legend\.\w+|map-\d+\.png"
+    r"(?i)iso|(catalog|collection|contents)\.json|index\.html|items\.parquet|style\.css|table\.js"
+    r"|dcat\.rdf|series\.xml|legend\.\w+|map-\d+\.png"
     rf"|{system.DEVICE}"
     r"|.*\.aux"  # A harvester would take its record for a PAM file.
 )
@@ -25,6 +28,11 @@ _RESERVED = re.compile(
 def is_reserved(name: str) -> bool:
     """Whether an item or collection cannot have a folder of this name."""
     return bool(_RESERVED.fullmatch(name))
+
+
+def is_id(name: str) -> bool:
+    """Whether a name from outside can be that of an item or collection."""
+    return name == slug(name, 200) and not is_reserved(name)
 
 
 def item_folder(collection: str, item: str) -> str:
@@ -59,3 +67,47 @@ def href(path: str) -> str:
     './a%20%231%2050%25.tif'
     """
     return quote(path) if path.startswith("../") else f"./{quote(path)}"
+
+
+def own_name(href: str, folder: str) -> str | None:
+    """The name of the file in `folder` that a relative or absolute href leads to, if any.
+
+    >>> [own_name(href, "c/a") for href in ("./a%20b.tif", "https://x.org/c/a/b", "../x", "./..")]
+    ['a b.tif', 'b', None, None]
+    """
+    place, _, name = href.rpartition("/")
+    inside = place == "." or (
+        place.startswith(("http:", "https:")) and place.endswith(f"/{folder}")
+    )
+    name = unquote(name)
+    return name if inside and disk.is_plain(name) and not re.search(r"[/\\]", name) else None
+
+
+def harvest_page(number: int) -> str:
+    """The path of a page of the harvesters' index, counted from 1."""
+    return f"{ISO}/{PAGE}" if number == 1 else f"{ISO}/{number}/{PAGE}"
+
+
+def item_of(path: str) -> str | None:
+    """The id of the item that a file belongs to.
+
+    >>> [item_of(path) for path in ("c/a/a.tif", "iso/a.xml", "iso/c~series.xml", "c/index.html")]
+    ['a', 'a', None, None]
+    """
+    parts = path.split("/")
+    if parts[0] == ISO:
+        return parts[1].removesuffix(".xml") if is_record(path) and "~" not in path else None
+    return parts[1] if len(parts) == 3 else None
+
+
+def collection_of(path: str) -> str | None:
+    """The id of the collection whose own file this is."""
+    folder, _, name = path.partition("/")
+    if folder == ISO:
+        return name.partition("~")[0] if "~" in name else None
+    return folder if name and "/" not in name else None
+
+
+def is_index(path: str) -> bool:
+    """Whether a file is one of those that say which datasets a catalogue holds."""
+    return path in (ROOT, CONTENTS) or path.partition("/")[2] == COLLECTION

@@ -2,8 +2,9 @@
 
 import json
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 
 from catalog.io import disk
@@ -13,6 +14,8 @@ from catalog.output import layout
 
 FORMAT = 2  # 1 is read too: it only lacks keys.
 Entry = tuple[int, int, str]  # size, modification time in nanoseconds, SHA-256
+UNKNOWN: Entry = (0, 0, "")  # for a file that an interrupted run may have written
+ELSEWHERE = -1  # the time of a data file that was published, and not pulled
 
 
 def load(path: Path) -> JsonObject:
@@ -77,6 +80,11 @@ class Manifest:
         except (KeyError, TypeError, ValueError, AttributeError):
             return None
 
+    @property
+    def elsewhere(self) -> set[str]:
+        """The data files that lie only where the catalogue is published."""
+        return {path for path, (_, time, _) in self.files.items() if time == ELSEWHERE}
+
     def write(self, root: Path) -> None:
         """Save it in the folder."""
         save(root / layout.STATE / "manifest.json", vars(self))
@@ -110,5 +118,26 @@ def finished(root: Path) -> Iterator[Manifest]:
     with locked(root):
         manifest = Manifest.read(root)
         if not manifest or journal(root).exists():
-            raise CatalogError(f"The last build of {root} did not finish. Run it again first.")
+            what = "pull into" if pull_mark(root).exists() else "build of"
+            raise CatalogError(f"The last {what} {root} did not finish. Run it again first.")
         yield manifest
+
+
+def pull_mark(root: Path) -> Path:
+    """The file that exists while a pull has changed the folder only in part."""
+    return journal(root) / "pull"
+
+
+def lies_elsewhere(file: Path) -> bool:
+    """Whether a missing file of an item is data that `pull` left at the destination."""
+    file = file.resolve()
+    with suppress(OSError, IndexError):
+        root = file.parents[2]
+        time = (root / layout.STATE / "manifest.json").stat().st_mtime_ns
+        return file.relative_to(root).as_posix() in _elsewhere(root, time)
+    return False
+
+
+@lru_cache(1)
+def _elsewhere(root: Path, _time: int) -> set[str]:
+    return (Manifest.read(root) or Manifest()).elsewhere

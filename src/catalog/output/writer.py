@@ -52,6 +52,12 @@ class OutputWriter:
             disk.write(target := self._target(path), data, self.root / layout.SCRATCH)
             self.files[path] = state.entry(target, hashlib.sha256(data).hexdigest())
 
+    def move(self, path: str, source: Path, sha256: str) -> None:
+        """Move in a file that has been announced."""
+        with disk.replacing(target := self._target(path), self.root / layout.SCRATCH) as partial:
+            source.rename(partial)
+        self.files[path] = state.entry(target, sha256)
+
     def carry(
         self, path: str, file: DataFile, sha256: str, link: bool, known: Entry | None
     ) -> None:

@@ -1,14 +1,16 @@
 """Share one dataset's work among threads without changing the result."""
 
 import queue
+import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import TypeVar
 
 T = TypeVar("T")
 R = TypeVar("R")
+TRANSFERS = 8  # at once
 
 
 def in_order(work: Callable[[T], R], pieces: Iterable[T], threads: int) -> Iterator[R]:
@@ -31,3 +33,28 @@ def next_of(results: "queue.SimpleQueue[R]") -> R:
     while True:
         with suppress(queue.Empty):
             return results.get(timeout=0.2)
+
+
+def as_done(work: Callable[[T], R], tasks: Sequence[T]) -> Iterator[tuple[T, R]]:
+    """Yield each task with its result. The threads are daemons, so Ctrl-C need not wait."""
+    pending, stopped = iter(tasks), threading.Event()
+    results: queue.SimpleQueue[tuple[T, R] | Exception] = queue.SimpleQueue()
+
+    def run() -> None:
+        for task in pending:
+            if stopped.is_set():
+                return
+            try:
+                results.put((task, work(task)))
+            except Exception as error:
+                results.put(error)
+
+    for _ in range(min(TRANSFERS, len(tasks))):
+        threading.Thread(target=run, daemon=True).start()
+    try:
+        for _ in tasks:
+            if isinstance(result := next_of(results), Exception):
+                raise result
+            yield result
+    finally:
+        stopped.set()

@@ -8,6 +8,7 @@ from string import Template
 
 from catalog.io.text import likeness
 from catalog.model.facts import Box
+from catalog.model.record import Place
 from catalog.products.loading import Product
 from catalog.products.model import Area, Layer
 
@@ -70,8 +71,26 @@ class Match:
 
     @property
     def rank(self) -> tuple[int, ...]:
-        """Greater for the one to prefer: the first name form, then the newest version."""
-        return -self.form, *map(int, re.findall(r"\d+", self.version or ""))
+        """Greater for a newer version. Today's way of numbering comes after any other."""
+        example = re.fullmatch(self.layer.names[0], self.layer.example, re.I)
+        usual = example.groupdict().get("version") if example else None
+        current, own = (re.sub(r"\d+", "0", text or "").lower() for text in (usual, self.version))
+        return int(own == current), *map(int, re.findall(r"\d+", self.version or ""))
+
+    @property
+    def position(self) -> Place:
+        """Where it stands among the others of its product."""
+        where = self.place_code or self.parts.get("region")
+        known = ("version", "epsg", "tile", "east", "north", "area", "part", "region")
+        rest = sorted(text for key, text in self.parts.items() if key not in known)
+        return Place(
+            grid_code=self.grid_code,
+            code=self.place,
+            part=self.part,
+            label=where,
+            rank=self.rank,
+            version_of=self.version and " ".join([self.product.id, where or "", *rest]),
+        )
 
     @property
     def epsg(self) -> int | None:

@@ -2,17 +2,20 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import count, takewhile
 from pathlib import Path
 
+from catalog.config.limits import Limits
 from catalog.io import xmlio
 from catalog.io.xmlio import Element
-from catalog.model.findings import DataError, Finding, Report, UsageError, fold
+from catalog.model.findings import CatalogError, DataError, Finding, Report, UsageError, fold
 from catalog.output import layout, state
 from catalog.output.state import Manifest
 from catalog.parallel.pool import Progress
 from catalog.publishing import preflight
-from catalog.publishing.csw_client import Client
-from catalog.publishing.sent_log import SentLog
+from catalog.publishing.csw_client import FOLDER, Client
+from catalog.publishing.published import Website, fetch
+from catalog.publishing.sent_log import Pulled, SentLog
 
 _COMPARED = ("gmd:dateStamp/*", ".//gmd:citation/*/gmd:title/*[1]", ".//gmd:abstract/*[1]")
 
@@ -40,9 +43,9 @@ def push(root: Path, client: Client, *, delete: bool, strict: bool, progress: Pr
         findings = preflight.inspect(root, manifest, paths, progress)
         if preflight.stops(findings, strict):
             return Report(counts=counts, findings=fold(findings))
-        sent_log, current = SentLog(root, "csw", client.url), set()
+        sent_log, current = SentLog(root, "csw", client.url), {}
         for done, (path, identifier, data, tree) in enumerate(_records(root, manifest), 1):
-            current.add(identifier)
+            current[identifier] = path
             try:
                 counts[
                     _send(client, sent_log, identifier, manifest.files[path][2], data, tree)
@@ -50,16 +53,42 @@ def push(root: Path, client: Client, *, delete: bool, strict: bool, progress: Pr
             except DataError as error:
                 findings.append(error.finding(path))
             progress("Pushing", done, len(paths))
-        findings += preflight.deletion_blocked(manifest) if delete else ()
-        for identifier in (
-            sorted(sent_log.sent.keys() - current) if delete and not manifest.failed else ()
-        ):
-            try:
-                counts["deleted"] += _withdraw(client, sent_log, identifier)
-            except DataError as error:
-                findings.append(error.finding(identifier))
-        sent_log.close()
-    return Report(counts=dict(counts), findings=fold(findings))
+        counts["deleted"], remarks = _finish(root, manifest, client, sent_log, current, delete)
+    return Report(counts=dict(counts), findings=fold(findings + remarks))
+
+
+def _finish(
+    root: Path,
+    manifest: Manifest,
+    client: Client,
+    sent_log: SentLog,
+    current: dict[str, str],
+    delete: bool,
+) -> tuple[int, list[Finding]]:
+    """Withdraw or name the records that are gone, and look at the rest as a visitor would."""
+    deleted, findings = 0, preflight.deletion_blocked(manifest) if delete else []
+    for identifier in sorted({*sent_log.sent, *Pulled.read(root).records} - current.keys()):
+        try:
+            if delete and not manifest.failed:
+                deleted += _withdraw(client, sent_log, identifier)
+            elif client.fetch(identifier) is not None:
+                message = "This record was withdrawn, but the CSW still has it. Add --delete."
+                findings.append(Finding("csw.withdrawn", "warning", identifier, message))
+        except DataError as error:
+            findings.append(error.finding(identifier))
+    sent_log.close()
+    stored = {
+        code: path for code, path in current.items() if client.user and sent_log.sent.get(code)
+    }
+    try:
+        for identifier, path in stored.items():
+            if client.fetch(identifier, as_visitor=True) is None:
+                message = "The CSW shows it only after a login. Ask its operator to publish it."
+                findings.append(Finding("csw.private", "warning", path, message))
+    except CatalogError:
+        message = "The CSW answers nobody without a login, so its records are not public."
+        findings.append(Finding("csw.private", "warning", client.url, message))
+    return deleted, findings
 
 
 def _send(
@@ -90,35 +119,76 @@ def _withdraw(client: Client, sent_log: SentLog, identifier: str) -> bool:
     return present
 
 
-def harvest(root: Path, client: Client, *, progress: Progress) -> Report:
-    """Ask a CSW to fetch the published records, and check that it has them."""
+def harvest(root: Path, client: Client, *, delete: bool, progress: Progress) -> Report:
+    """Ask a CSW to fetch the published records, and count what it has afterwards."""
+    counts = Counter(dict.fromkeys(("inserted", "updated", "unchanged", "deleted"), 0))
     with state.finished(root) as manifest:
-        if not manifest.base_url:
+        if not (base_url := manifest.base_url):
             raise UsageError(
                 "The CSW must be told where the records are published. Build with --base-url and "
                 "publish, or send them with `catalog csw push`."
             )
-        folder, total = (
-            f"{manifest.base_url}{layout.ISO}/",
-            sum(map(layout.is_record, manifest.files)),
-        )
-        client.fetch("probe")  # A wrong address fails now, not after the long wait.
+        # Servers count each record that they read as new, so the counting is done here.
+        sent_log, findings = SentLog(root, "csw", client.url), []
+        outcomes, current, total = {}, {}, sum(map(layout.is_record, manifest.files))
+        for done, (path, identifier, _, tree) in enumerate(_records(root, manifest), 1):
+            theirs, current[identifier] = client.fetch(identifier), path
+            is_noted = sent_log.sent.get(identifier) in (None, manifest.files[path][2])
+            known = "unchanged" if is_noted and _is_same(tree, theirs) else "updated"
+            outcomes[path] = "inserted" if theirs is None else known
+            progress("Comparing", done, total)
+        stale = [path for path, outcome in outcomes.items() if outcome != "unchanged"]
         try:
-            # Buckets serve no index for a bare folder, so the page is named.
-            counts = client.harvest(folder + layout.PAGE, total)
+            by_hand = bool(stale) and not _request(root, manifest, client, stale)
         except DataError as error:
             message = f"{error} Check that it is published, and that the server can reach it."
             return Report(
-                counts={"inserted": 0, "updated": 0},
-                findings=(Finding(error.rule, "error", folder, message),),
+                counts=counts, findings=(Finding(error.rule, "error", base_url, message),)
             )
-        sent_log, findings = SentLog(root, "csw", client.url), []
-        for done, (path, identifier, _, tree) in enumerate(_records(root, manifest), 1):
-            if _is_same(tree, client.fetch(identifier)):
-                sent_log.note({identifier: manifest.files[path][2]})
-            else:
-                message = "The CSW does not have this edition of it. Publish, then harvest again."
-                findings.append(Finding("csw.not-stored", "error", path, message))
+        if by_hand:
+            message = "The CSW harvests no record that was once pushed, so the changes were pushed."
+            findings.append(Finding("csw.pushed", "info", client.url, message))
+        for done, (path, identifier, data, tree) in enumerate(_records(root, manifest), 1):
+            sha256, is_there = manifest.files[path][2], outcomes[path] == "unchanged"
+            is_there = is_there or (not by_hand and _is_same(tree, client.fetch(identifier)))
+            try:
+                if not is_there and by_hand and fetch(Website(base_url), path, Limits()) == data:
+                    _send(client, sent_log, identifier, sha256, data, tree)
+                elif not is_there:
+                    message = (
+                        "The CSW does not have this edition of it. Publish, then harvest again."
+                    )
+                    raise DataError(message, "csw.not-stored")
+                sent_log.note({identifier: sha256})
+                counts[outcomes[path]] += 1
+            except DataError as error:
+                findings.append(error.finding(path))
             progress("Reading back", done, total)
-        sent_log.close()
-    return Report(counts=counts, findings=fold(findings))
+        counts["deleted"], remarks = _finish(root, manifest, client, sent_log, current, delete)
+    return Report(counts=dict(counts), findings=fold(findings + remarks))
+
+
+def _request(root: Path, manifest: Manifest, client: Client, stale: list[str]) -> bool:
+    """Have the server harvest. Returns False if it refuses records that it got in another way."""
+    kind = client.resource_type()
+    # Buckets serve no index for a bare folder, so each page is named.
+    pages = takewhile(manifest.files.__contains__, map(layout.harvest_page, count(1)))
+    try:
+        for number, path in enumerate(pages if kind == FOLDER else stale):
+            client.harvest(f"{manifest.base_url}{path}", kind, len(manifest.files))
+            if kind == FOLDER or number:
+                continue
+            # GeoNetwork takes every source for another CSW, and keeps a harvester for each.
+            tree = xmlio.parse((root / path).read_bytes())
+            if not _is_same(tree, client.fetch(xmlio.text(tree, "gmd:fileIdentifier/*") or "")):
+                raise DataError(
+                    "The CSW did not take the first record, so no more were tried. With "
+                    "GeoNetwork, "
+                    "use `catalog csw push`, or set up its folder harvester.",
+                    "csw.not-stored",
+                )
+    except DataError as error:
+        if "has source" not in str(error):
+            raise
+        return False
+    return True

@@ -4,6 +4,7 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from urllib.parse import urlsplit
 
 import requests
@@ -15,6 +16,7 @@ from catalog.io.xmlio import Element
 from catalog.model.findings import CatalogError, DataError, UsageError
 
 _GMD = xmlio.NAMESPACES["gmd"]
+FOLDER, RECORD = "urn:geoss:waf", "http://www.isotc211.org/schemas/2005/gmd/"
 _TYPE = "gmd:MD_Metadata"
 
 
@@ -27,11 +29,15 @@ class Client:
             raise UsageError(
                 "Give the CSW's http(s) address. A login goes in --user and CSW_PASSWORD."
             )
-        self.url = url
-        # Without the capabilities, every request and the login go to this address and no other.
-        self._csw = CatalogueServiceWeb(
-            url, skip_caps=True, username=user, password=password, timeout=15
-        )
+        self.url, self.user = url, user
+        # GeoNetwork answers queries at .../csw, and takes changes at .../csw-publication.
+        reading = re.sub(r"(/srv/\w+/csw)-publication\b", r"\1", url)
+        writing = re.sub(r"(/srv/\w+/csw)(?=/?(\?|$))", r"\1-publication", url)
+        # Without the capabilities, every request and the login go to this server and no other.
+        connect = partial(CatalogueServiceWeb, skip_caps=True, timeout=15)
+        self._reader = connect(reading, username=user, password=password)
+        self._writer = connect(writing, username=user, password=password)
+        self._visitor = connect(reading)
 
     @contextmanager
     def _explained(self) -> Iterator[None]:
@@ -56,16 +62,19 @@ class Client:
                 f"{self.url} {cause}. Check the address, --user and CSW_PASSWORD."
             ) from None
 
-    def fetch(self, identifier: str) -> Element | None:
-        """The server's copy of a record, if it has one."""
+    def fetch(self, identifier: str, *, as_visitor: bool = False) -> Element | None:
+        """The server's copy of a record, if it has one, or shows one to those without a login."""
+        csw = self._visitor if as_visitor else self._reader
         with self._explained():
             try:
-                self._csw.getrecordbyid([identifier], outputschema=_GMD, esn="full")
+                csw.getrecordbyid([identifier], outputschema=_GMD, esn="full")
             except ExceptionReport as error:
-                if re.search(r"(?i)no repository item|not found|unknown id", str(error)):
+                if as_visitor or re.search(
+                    r"(?i)no repository item|not found|unknown id", str(error)
+                ):
                     return None
                 raise
-            response = xmlio.parse(self._csw.response)
+            response = xmlio.parse(csw.response)
             if not str(response.tag).endswith("GetRecordByIdResponse"):
                 raise ValueError(response.tag)
         return response.find(xmlio.ISO_ROOT)
@@ -73,18 +82,36 @@ class Client:
     def send(self, record: bytes, *, exists: bool) -> None:
         """Insert a record, or update it if it `exists`."""
         with self._explained():
-            self._csw.transaction(
+            self._writer.transaction(
                 ttype="update" if exists else "insert", typename=_TYPE, record=record
             )
 
     def delete(self, identifier: str) -> None:
         """Delete a record."""
         with self._explained():
-            self._csw.transaction(ttype="delete", typename=_TYPE, identifier=identifier)
+            self._writer.transaction(ttype="delete", typename=_TYPE, identifier=identifier)
 
-    def harvest(self, folder: str, records: int) -> dict[str, int]:
-        """Have the server read an index of records. Returns its own counts."""
-        self._csw.timeout = 60 + records  # The server answers only when it has read them all.
+    def resource_type(self) -> str:
+        """What its capabilities let it harvest: a `FOLDER`, or else each `RECORD`."""
+        query = {"service": "CSW", "request": "GetCapabilities", "acceptVersions": "2.0.2"}
         with self._explained():
-            self._csw.harvest(source=folder, resourcetype="urn:geoss:waf")
-        return {key: int(self._csw.results.get(key) or 0) for key in ("inserted", "updated")}
+            login = self._reader.auth
+            auth = (login.username, login.password) if login.username else None
+            answer = requests.get(self._reader.url, query, auth=auth, timeout=15)
+            if not answer.ok or b"OperationsMetadata" not in answer.content:
+                return FOLDER  # A pycsw with gaps in its configuration still harvests.
+            found = xmlio.parse(answer.content).iterfind(
+                ".//{*}Operation[@name='Harvest']//{*}Value"
+            )
+            offered = [(node.text or "").strip() for node in found]
+        if kind := next((each for each in (FOLDER, RECORD) if each in offered), None):
+            return kind
+        raise CatalogError(
+            f"{self.url} does not offer to harvest ISO records. Use `catalog csw push`."
+        )
+
+    def harvest(self, source: str, kind: str, records: int) -> None:
+        """Have the server read a record, or an index of so many."""
+        self._writer.timeout = 60 + records  # The server answers only when it has read them all.
+        with self._explained():
+            self._writer.harvest(source=source, resourcetype=kind)

@@ -1,15 +1,19 @@
 """What must hold before anything leaves an output folder."""
 
+import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from urllib.parse import urlsplit
 
 from catalog.config.limits import Limits
 from catalog.io import disk
 from catalog.io.text import counted, some
-from catalog.model.findings import Finding
+from catalog.model.findings import CatalogError, Finding, Severity
 from catalog.output import layout, state
 from catalog.output.state import Manifest
 from catalog.parallel.pool import Progress, WorkerPool
+from catalog.publishing import published
+from catalog.publishing.published import Website
 from catalog.validators.batches import verdicts_on
 from catalog.validators.inspire import leniently
 
@@ -18,7 +22,7 @@ def inspect(
     root: Path, manifest: Manifest, paths: Iterable[str], progress: Progress | None
 ) -> list[Finding]:
     """Files that are not as we built them, or invalid. Any error here stops the sending."""
-    paths = list(paths)
+    paths = [path for path in paths if manifest.files[path][1] != state.ELSEWHERE]
     findings = list(_altered(root, manifest, paths))
     if findings:
         return findings
@@ -57,7 +61,7 @@ def _altered(root: Path, manifest: Manifest, paths: list[str]) -> Iterator[Findi
         inside = file.is_file() and file.resolve().is_relative_to(root)
         # Copying the folder changes the times, and nothing else.
         if not (inside and (state.is_intact(root, path, entry) or disk.sha256(file) == entry[2])):
-            message = "It is missing or has changed since the build. Build again."
+            message = "It is missing or has changed since the build. Build or pull again."
             yield Finding("publish.changed", "error", path, message)
 
 
@@ -72,7 +76,24 @@ def stops(findings: Iterable[Finding], strict: bool) -> bool:
     return any(f.severity == "error" or (strict and f.severity == "warning") for f in findings)
 
 
-def is_withheld(path: str, withheld: set[str]) -> bool:
-    """Whether a path is that of a file of one of these items."""
-    parts = path.removesuffix(".xml").split("/")
-    return (len(parts) == 3 or layout.is_record(path)) and parts[1] in withheld
+def unserved(root: Path, base_url: str, severity: Severity) -> Iterator[Finding]:
+    """Say so if the base URL does not serve the root that was published."""
+    host = urlsplit(base_url).hostname or ""
+    if re.search(r"(^|\.)(example(\.(com|net|org))?|test|invalid)$", host):  # Names for examples.
+        return
+    try:
+        found = published.fetch(Website(base_url, patience=10, retries=0), layout.ROOT, Limits())
+    except CatalogError as error:
+        problem = f"{error} The bucket must let the public read."
+    else:
+        if found == (root / layout.ROOT).read_bytes():
+            return
+        problem = (
+            "It serves another catalog.json. Check the base URL, or wait for its cache to expire."
+            if found
+            else (
+                "It does not serve catalog.json. Check the base URL, and let the public read the "
+                "bucket."
+            )
+        )
+    yield Finding("publish.unserved", severity, base_url, problem)

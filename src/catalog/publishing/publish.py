@@ -1,25 +1,23 @@
 """`catalog publish`: send what changed, in an order that never shows a reader a dead link."""
 
+import hashlib
 import os
-import queue
-import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from contextlib import suppress
 from itertools import groupby
 from pathlib import Path
 
 from catalog.io import system
 from catalog.io.text import counted, some
-from catalog.model.findings import Finding, Report, fold
+from catalog.model.findings import Finding, Report, Severity, fold
 from catalog.output import layout, state
 from catalog.output.state import Manifest
 from catalog.parallel import threads
 from catalog.parallel.pool import Progress
 from catalog.publishing import preflight
-from catalog.publishing.destinations import Store, open_destination
+from catalog.publishing.destinations import Bucket, Store, open_destination
 from catalog.publishing.sent_log import SentLog
-
-THREADS = 8
-_UNDER_WAY = ["", ""]  # A checksum that nothing has: sent perhaps, so ours to delete.
+from catalog.publishing.standing import BEHIND, Standing
 
 
 def upload_order(path: str) -> int:
@@ -29,9 +27,11 @@ def upload_order(path: str) -> int:
     ['c/i/i.tif', 'c/i/i.json', 'c/collection.json', 'catalog.json']
     """
     depth, name = path.count("/"), path.rpartition("/")[2]
+    if path == layout.CONTENTS:  # Whoever writes it has the turn to publish.
+        return -1
     if path.startswith(f"{layout.ISO}/"):
         return 6 if name == layout.PAGE else 5
-    if path == layout.PARQUET:
+    if path in (layout.PARQUET, layout.DCAT):
         return 5
     first = {2: 1, 1: 3}.get(depth, 7)
     return first if name.endswith(".json") else first + 1 if name == layout.PAGE else 0
@@ -49,124 +49,135 @@ def publish(
 ) -> Report:
     """Upload what differs at the destination, and with `delete` remove what we no longer have."""
     root = Path(out).expanduser().resolve()
-    counts = dict.fromkeys(("uploaded", "unchanged", "deleted"), 0)
+    nothing = dict.fromkeys(("uploaded", "unchanged", "deleted"), 0)
     with state.finished(root) as manifest:
         store = open_destination(root, url, profile)
         findings = preflight.inspect(root, manifest, manifest.files, progress)
         if preflight.stops(findings, strict=False):
-            return Report(counts=counts, findings=fold(findings))
-        sent_log = SentLog(root, *store.name)
-        ours = set(filter(state.is_output, sent_log.sent))
-        there = store.list(ours | manifest.files.keys())
-        changed = [
-            p for p in manifest.files if not _is_there(root, p, manifest, sent_log, store, there)
-        ]
-        stale = sorted(ours & there.keys() - manifest.files.keys())
-        findings += _remarks(manifest, stale, delete)
+            return Report(counts=nothing, findings=fold(findings))
+        standing = Standing(root, manifest, store, SentLog(root, *store.name))
+        findings += standing.findings()
+        if BEHIND in findings:
+            return Report(counts=nothing, findings=fold(findings))
+        changed = [path for path in manifest.files if not _is_there(standing, path)]
+        noted = filter(state.is_output, standing.sent_log.sent.keys() - manifest.files.keys())
+        stale = sorted(path for path in noted if _is_as_noted(standing, path))
+        findings += _remarks(standing, changed, stale, delete)
         if preflight.stops(findings, strict):
-            return Report(counts=counts, findings=fold(findings))
+            return Report(counts=nothing, findings=fold(findings))
         closed = set(manifest.withheld)
         # Withheld files go even while an unreadable dataset holds up every other deletion.
         stale = [
-            p for p in stale if delete and (not manifest.failed or preflight.is_withheld(p, closed))
+            p for p in stale if delete and (not manifest.failed or layout.item_of(p) in closed)
         ]
         if dry_run:
             findings += _preview(changed, "uploaded") + _preview(stale, "deleted")
+        elif _send(standing, changed, progress):
+            _withdraw(manifest, standing.sent_log, store, stale)
+            standing.sent_log.close()
         else:
-            _send(root, manifest, sent_log, store, changed, progress)
-            _withdraw(manifest, sent_log, store, stale)
-            sent_log.close()
+            return Report(counts=nothing, findings=fold([*findings, BEHIND]))
+    if manifest.base_url and not dry_run:  # A folder may yet be copied to its server.
+        severity: Severity = "warning" if isinstance(store, Bucket) else "info"
+        findings += preflight.unserved(root, manifest.base_url, severity)
     unchanged = len(manifest.files) - len(changed)
     counts = {"uploaded": len(changed), "unchanged": unchanged, "deleted": len(stale)}
     return Report(counts=counts, findings=fold(findings))
 
 
-def _is_there(
-    root: Path,
-    path: str,
-    manifest: Manifest,
-    sent_log: SentLog,
-    store: Store,
-    there: dict[str, tuple[int, str]],
-) -> bool:
-    size, _, sha256 = manifest.files[path]
-    if path not in there or there[path][0] != size:
+def _is_there(standing: Standing, path: str) -> bool:
+    size, time, sha256 = standing.manifest.files[path]
+    if path not in standing.there or standing.there[path][0] != size:
         return False
-    tag = there[path][1]
-    return sent_log.sent.get(path) in ([sha256, tag], [sha256, ""]) or store.holds(
-        path, tag, root / path
+    tag = standing.there[path][1]
+    if time == state.ELSEWHERE or standing.sent_log.sent.get(path) in ([sha256, tag], [sha256, ""]):
+        return True
+    return standing.store.holds(path, tag, standing.root / path)
+
+
+def _is_as_noted(standing: Standing, path: str) -> bool:
+    """Whether an object is there, and nobody has put another in its place."""
+    if path not in standing.there:
+        return False
+    sha256, tag, *_ = standing.sent_log.sent[path]
+    if tag in ("", standing.there[path][1]):
+        return True
+    found = hashlib.sha256()
+    with suppress(FileNotFoundError):
+        for piece in standing.store.read(path):
+            found.update(piece)
+    return bool(found.hexdigest() == sha256)
+
+
+def _send(standing: Standing, changed: list[str], progress: Progress | None) -> bool:
+    """Upload files. Returns False, with nothing sent, if someone else got there first."""
+    root, files, sent_log, store = (
+        standing.root,
+        standing.manifest.files,
+        standing.sent_log,
+        standing.store,
     )
 
+    def put(path: str) -> bool:
+        if path == layout.CONTENTS:
+            return store.claim(path, root / path, standing.there.get(path, (0, None))[1])
+        store.put(path, root / path)
+        return True
 
-def _send(
-    root: Path,
-    manifest: Manifest,
-    sent_log: SentLog,
-    store: Store,
-    changed: list[str],
-    progress: Progress | None,
-) -> None:
     done = 0
     for _, group in groupby(sorted(changed, key=upload_order), upload_order):
-        paths = list(group)
-        sent_log.note(dict.fromkeys(paths, _UNDER_WAY))
-        for path in _each(lambda path: store.put(path, root / path), paths):
-            sent_log.note({path: [manifest.files[path][2], ""]})
+        before = {path: sent_log.sent.get(path) for path in group}
+        # Either edition may be there after a kill, and both are ours.
+        sent_log.note({p: ["", "", *sorted({files[p][2], *(e or ())})] for p, e in before.items()})
+        for path, was_put in threads.as_done(put, list(before)):
+            sent_log.note({path: [files[path][2], ""] if was_put else before[path]})
+            if not was_put:
+                return False
             done += 1
             if progress:
                 progress("Uploading", done, len(changed))
     # Tags as a listing gives them, by which the next run sees that an object was replaced.
-    if untagged := [
-        p
-        for p, e in manifest.files.items()
-        if sent_log.sent.get(p) in (None, _UNDER_WAY, [e[2], ""])
-    ]:
-        there = store.list(untagged)
-        sent_log.note({p: [manifest.files[p][2], there[p][1]] for p in untagged if p in there})
+    noted = ((path, sent_log.sent.get(path) or ["", ""]) for path in files)
+    if untagged := [path for path, entry in noted if entry[0] != files[path][2] or not entry[1]]:
+        there = store.list(untagged) if changed else standing.there
+        sent_log.note({p: [files[p][2], there[p][1]] for p in untagged if p in there})
+    return True
 
 
 def _withdraw(manifest: Manifest, sent_log: SentLog, store: Store, stale: list[str]) -> None:
     twins = {system.folded(path): path for path in manifest.files} if stale else {}
     for _, paths in groupby(sorted(stale, key=upload_order, reverse=True), upload_order):
-        for path in _each(lambda p: store.delete(p, twins.get(system.folded(p))), list(paths)):
+        for path, _ in threads.as_done(
+            lambda p: store.delete(p, twins.get(system.folded(p))), list(paths)
+        ):
             sent_log.note({path: None})
 
 
-def _each(work: Callable[[str], None], paths: list[str]) -> Iterator[str]:
-    """Yield each path once it is done. The threads are daemons, so Ctrl-C need not wait."""
-    pending, stopped = iter(paths), threading.Event()
-    results: queue.SimpleQueue[str | Exception] = queue.SimpleQueue()
-
-    def run() -> None:
-        for path in pending:
-            if stopped.is_set():
-                return
-            try:
-                work(path)
-                results.put(path)
-            except Exception as error:
-                results.put(error)
-
-    for _ in range(min(THREADS, len(paths))):
-        threading.Thread(target=run, daemon=True).start()
-    try:
-        for _ in paths:
-            if isinstance(result := threads.next_of(results), Exception):
-                raise result
-            yield result
-    finally:
-        stopped.set()
-
-
-def _remarks(manifest: Manifest, stale: list[str], delete: bool) -> Iterator[Finding]:
+def _remarks(
+    standing: Standing, changed: list[str], stale: list[str], delete: bool
+) -> Iterator[Finding]:
+    manifest, closed = standing.manifest, set(standing.manifest.withheld)
+    for path in manifest.elsewhere.intersection(changed):
+        message = (
+            "It was not pulled, and the destination does not have it. Publish to where it was "
+            "pulled from, copy it there, or add its delivery again."
+        )
+        yield Finding("publish.missing", "error", path, message)
+    unknown = standing.there.keys() - manifest.files.keys() - set(stale)
+    if exposed := sorted(path for path in unknown if layout.item_of(path) in closed):
+        message = (
+            f"{counted(len(exposed), 'file')} of withheld datasets are still online "
+            f"({some(exposed)}), "
+            "and this folder did not publish them. Delete them with the store's own tools."
+        )
+        yield Finding("publish.withheld", "warning", exposed[0], message)
     if manifest.refers_to_disk:
         message = "Its assets refer to local files, which are not sent. Build with --data link."
         yield Finding("publish.reference", "warning", layout.ROOT, message)
     if delete:
         yield from preflight.deletion_blocked(manifest)
         return
-    closed = set(manifest.withheld)
-    if exposed := [path for path in stale if preflight.is_withheld(path, closed)]:
+    if exposed := [path for path in stale if layout.item_of(path) in closed]:
         message = (
             f"{counted(len(exposed), 'file')} of datasets that are now withheld are still online "
             f"({some(exposed)}). Remove them with --delete."

@@ -1,40 +1,98 @@
-"""What we have sent to one destination. Nothing else is ever deleted there."""
+"""What a folder has sent to each destination, and what it pulled. Nothing else is ever deleted."""
 
 import json
 from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
 
+from catalog.io import typed_json
 from catalog.io.text import digest
 from catalog.model.json_types import JsonObject
 from catalog.output import layout, state
 
 
 class SentLog:
-    """What one destination was sent: a state file, and a log so that a kill forgets nothing."""
+    """What one destination was sent: a state file, and a log so that a kill forgets nothing.
+
+    For a file it holds the checksum and the object's tag, then any checksums that an unfinished
+    upload may have left there. For a CSW's record it holds the checksum.
+    """
 
     def __init__(self, root: Path, *destination: str) -> None:
         self._file = root / layout.STATE / "published" / f"{digest(*destination)}.json"
         self._log = self._file.with_suffix(".log")
-        found = state.load(self._file).get("sent")
-        self.sent: JsonObject = found if isinstance(found, dict) else {}
-        for line in self._log.read_bytes().splitlines() if self._log.exists() else ():
-            with suppress(ValueError, TypeError):
-                self._apply(json.loads(line))
+        self.sent, self.mark = _load(self._file)
+        self._adopted = False
 
-    def _apply(self, changes: JsonObject) -> None:
-        self.sent |= changes
-        for name in (name for name in changes if changes[name] is None):
-            del self.sent[name]
+    def adopt(self, entries: JsonObject, mark: str) -> None:
+        """Take over what the pull with this mark found there. It is saved with the next note."""
+        self.sent |= entries
+        self.mark, self._adopted = mark, self._adopted or bool(entries)
 
     def note(self, changes: JsonObject) -> None:
         """Record what is now at each name; None for nothing."""
+        if self._adopted:
+            self.close()
         self._log.parent.mkdir(exist_ok=True)
         with self._log.open("a", encoding="ascii") as log:
             log.write(f"\n{json.dumps(changes)}")
-        self._apply(changes)
+        _apply(self.sent, changes)
 
     def close(self) -> None:
         """Merge the log into the state file."""
-        if self._log.exists():
-            state.save(self._file, {"sent": self.sent})
-            self._log.unlink()
+        if self._log.exists() or self._adopted:
+            state.save(self._file, {"sent": self.sent, "pulled": self.mark})
+            self._log.unlink(missing_ok=True)
+            self._adopted = False
+
+
+def _load(file: Path) -> tuple[JsonObject, str]:
+    found, log = state.load(file), file.with_suffix(".log")
+    sent: JsonObject = found["sent"] if isinstance(found.get("sent"), dict) else {}
+    for line in log.read_bytes().splitlines() if log.exists() else ():
+        with suppress(ValueError, TypeError):
+            _apply(sent, json.loads(line))
+    return sent, str(found.get("pulled", ""))
+
+
+def _apply(sent: JsonObject, changes: JsonObject) -> None:
+    sent |= changes
+    for name in (name for name in changes if changes[name] is None):
+        del sent[name]
+
+
+@dataclass(frozen=True)
+class Pulled:
+    """The published catalogue that a folder last pulled."""
+
+    source: list[str] = field(default_factory=list)
+    id: str | None = None
+    base_url: str | None = None
+    files: dict[str, str] = field(default_factory=dict)  # checksums by path
+    records: list[str] = field(default_factory=list)  # identifiers, of earlier pulls too
+
+    @property
+    def mark(self) -> str:
+        """A hash that tells this state of the catalogue from others."""
+        return digest(sorted(each for each in self.files.items() if layout.is_index(each[0])))
+
+    @classmethod
+    def read(cls, root: Path) -> "Pulled":
+        """The folder's note; an empty one if it never pulled."""
+        with suppress(ValueError):
+            found = state.load(root / layout.STATE / "pulled.json")
+            return typed_json.load(cls, json.dumps(found).encode())
+        return cls()
+
+    def write(self, root: Path) -> None:
+        """Save it in the folder."""
+        state.save(root / layout.STATE / "pulled.json", vars(self))
+
+
+def once_public(root: Path) -> set[tuple[str, str]]:
+    """The path and checksum of each file that this folder has sent anywhere, or pulled."""
+    found = set(Pulled.read(root).files.items())
+    for file in {each.with_suffix(".json") for each in (root / layout.STATE).glob("published/*")}:
+        entries = (each for each in _load(file)[0].items() if isinstance(each[1], list))
+        found.update((path, entry[0]) for path, entry in entries if entry)
+    return found

@@ -9,6 +9,7 @@ from typing import NoReturn
 
 from catalog.io import xmlio
 from catalog.model.findings import DataError, Finding
+from catalog.output import contents
 from catalog.validators import inspire, pam, stac
 
 
@@ -54,7 +55,9 @@ def _json(data: bytes, path: str, folder: Path, later: tuple[str, ...]) -> Verdi
     try:
         document = json.loads(data, parse_constant=_refuse)
         if not stac.is_stac(document):
-            return Verdict(known=False)
+            return Verdict(
+                known=isinstance(document, dict) and document.get("kind") == contents.KIND
+            )
         found = [*stac.validate(document, path), *stac.targets(document, folder, path, later)]
     except (ValueError, RecursionError) as error:
         message = f"It is not valid JSON: {error}. Repair it or write it again."

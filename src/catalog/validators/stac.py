@@ -1,17 +1,19 @@
 """STAC against the official JSON Schemas that pystac carries, and its links against the disk."""
 
 import json
+import posixpath
 import re
 from collections.abc import Iterator
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
-from urllib.parse import unquote, urlsplit
+from urllib.parse import quote, unquote, urlsplit
 
 import jsonschema_rs
 
 from catalog.model.findings import Finding
 from catalog.model.json_types import JsonObject
+from catalog.output import layout, state
 
 _KINDS = {"Feature": "item", "Collection": "collection", "Catalog": "catalog"}
 _FILES = {
@@ -61,6 +63,7 @@ def validate(document: JsonObject, path: str) -> Iterator[Finding]:
     version, extensions = document.get("stac_version"), document.get("stac_extensions")
     version = version if isinstance(version, str) else "1.1.0"
     core = f"https://schemas.stacspec.org/v{version}/{kind}-spec/json-schema/{kind}.json"
+    document = _with_keys_quoted(document)
     for uri in [core, *map(str, extensions if isinstance(extensions, list) else ())]:
         if not (validator := _validator(uri)):
             yield _not_checked(path, uri)
@@ -102,11 +105,14 @@ def targets(
     document: JsonObject, folder: Path, path: str, later: tuple[str, ...] = ()
 ) -> Iterator[Finding]:
     """Links and assets that lead nowhere. Links whose relation is in `later` are left out."""
+    own = _base_url(document, folder)
     for key, rule in (("links", "stac.link"), ("assets", "stac.asset")):
         for each in _objects(document, key):
             href = each.get("href")
             if not isinstance(href, str) or each.get("rel") in later:
                 continue
+            if own and href.startswith(own[0]) and each.get("rel") not in ("related", "license"):
+                href = posixpath.relpath(href.removeprefix(own[0]), own[1])
             if re.match(r"[A-Za-z][\w+.-]+:|//", href):
                 if key == "assets" or each.get("rel") in ("child", "item"):
                     message = "What it links to by URL was not fetched, so it may not exist."
@@ -115,9 +121,33 @@ def targets(
             try:
                 size = (folder / unquote(urlsplit(href).path)).stat().st_size
             except (OSError, ValueError):
+                if "\0" not in unquote(href) and state.lies_elsewhere(folder / unquote(href)):
+                    continue
                 message = f'"{href}" does not exist. Restore the file, or correct the href.'
                 yield Finding(rule, "error", path, message)
                 continue
             if each.get("file:size", size) != size:
                 message = f'"{href}" has {size:,} bytes, not the stated file:size. Build again.'
                 yield Finding(rule, "error", path, message)
+
+
+def _base_url(document: JsonObject, folder: Path) -> tuple[str, str] | None:
+    """For a file with absolute links in an output folder: the base URL, and its folder's path."""
+    links = {str(each.get("rel")): str(each.get("href")) for each in _objects(document, "links")}
+    base = links.get("root", "").removesuffix(layout.ROOT)
+    if not (base.startswith("http") and links.get("self", "").startswith(base)):
+        return None
+    path = posixpath.dirname(links["self"].removeprefix(base))
+    is_built = (folder / ("../" * len(Path(path).parts)) / layout.STATE).is_dir()
+    return (base, path or ".") if is_built else None
+
+
+def _with_keys_quoted(document: JsonObject) -> JsonObject:
+    """A bucket's key is written as it is, since that is how GDAL and the stores take it."""
+    assets = document.get("assets")
+    keyed = {
+        key: each | {"href": quote(each["href"], safe=":/", errors="replace")}
+        for key, each in (assets.items() if isinstance(assets, dict) else ())
+        if isinstance(each, dict) and str(each.get("href")).startswith(("s3://", "gs://", "az://"))
+    }
+    return document | {"assets": document["assets"] | keyed} if keyed else document

@@ -58,13 +58,6 @@ def home(
     return shared | {layout.PAGE: render("site/home.html", parquet=parquet, **values)}
 
 
-def harvest_index(records: Iterable[str], base_url: str | None) -> bytes:
-    """The page that links to the records and to nothing else: harvesters follow every link."""
-    names = sorted(path.rpartition("/")[2] for path in records)
-    folder = f"{base_url}{layout.ISO}/" if base_url else ""
-    return render("site/iso.html", names=names, folder=folder)
-
-
 def _class_rows(record: Record) -> Iterable[tuple[Class, str, str, str]]:
     vector = record.facts.vector
     unit = 1000 ** ((vector.dimension or 0) if vector else 2)
@@ -103,7 +96,8 @@ def _columns(record: Record) -> JsonObject | None:
 
 
 def _row(member: ItemSummary) -> list[str]:
-    cells = (period(member.start, member.end), member.place.label, member.version)
+    version = f"{member.version} (deprecated)" if member.succession.successors else member.version
+    cells = (period(member.start, member.end), member.place.label, version)
     return [member.id, member.title, *(cell or "" for cell in cells), byte_size(member.size)]
 
 
@@ -134,7 +128,7 @@ def _linked_data(record: Record) -> JsonObject:
         "distribution": [
             {
                 "@type": "DataDownload",
-                "contentUrl": urljoin(folder, each.href) if folder else each.href,
+                "contentUrl": each.url or urljoin(folder or "", each.href),
                 "encodingFormat": each.media_type,
             }
             for each in record.assets

@@ -1,7 +1,9 @@
 """STAC 1.1 items, collections and the root catalogue."""
 
+import posixpath
 from collections.abc import Iterable
 from datetime import datetime
+from urllib.parse import urljoin
 
 import pystac
 from pydantic_core import to_json
@@ -10,7 +12,7 @@ from catalog.io.text import slug, uri
 from catalog.model import dates
 from catalog.model.about import About, Service
 from catalog.model.json_types import JsonObject
-from catalog.model.record import Asset, CollectionSummary, Record, Series
+from catalog.model.record import Asset, Catalogue, CollectionSummary, Record, Series
 from catalog.model.vocabulary import ACCESS, CONDITIONS, SERVICES, THEMES
 from catalog.output import layout
 from catalog.writers import stac_fields
@@ -35,6 +37,7 @@ _ROLES = {
     "distributor": "host",
 }
 _JSON = "application/json"
+_WITHIN = ("root", "parent", "collection", "child", "item", "alternate")
 GENERATOR = "delivery-catalog"
 
 
@@ -55,6 +58,7 @@ def of_record(record: Record) -> bytes:
         "catalog:restrictions": _restrictions(about),
         "catalog:withheld": record.withheld or None,
         "catalog:periods": [list(p) for p in about.periods] if len(about.periods) > 1 else None,
+        "catalog:file_time": record.by_file_time or None,
         "catalog:source": facts.path,
         "catalog:layer": facts.layer,
         "catalog:identifier": identity.identifier,
@@ -85,10 +89,10 @@ def of_record(record: Record) -> bytes:
         pystac.Link("collection", parent, _JSON, record.collection_title),
         *_links(about),
     ]
-    return _encode(item)
+    return addressed(_as_json(item), "", None, "relative")
 
 
-def of_series(series: Series) -> bytes:
+def of_series(series: Series, hrefs: str) -> bytes:
     """A STAC collection, or a plain catalogue if its items have no extent."""
     about, common = series.about, series.common.values()
     fields: JsonObject = {
@@ -137,20 +141,15 @@ def of_series(series: Series) -> bytes:
             for each in series.members
         ),
     ]
-    return _encode(collection)
+    path = f"{series.id}/{layout.COLLECTION}"
+    return addressed(_as_json(collection), path, series.base_url, hrefs)
 
 
-def of_root(
-    name: str,
-    title: str,
-    abstract: str | None,
-    collections: Iterable[CollectionSummary],
-    parquet: bool,
-) -> bytes:
+def of_root(catalogue: Catalogue, collections: Iterable[CollectionSummary], parquet: bool) -> bytes:
     """The root catalogue."""
-    fields = {"catalog:generator": GENERATOR}
-    catalog = pystac.Catalog(slug(name), abstract or title, title, extra_fields=fields)
-    catalog.links = [
+    title, fields = catalogue.title or catalogue.name, {"catalog:generator": GENERATOR}
+    root = pystac.Catalog(slug(catalogue.name), catalogue.abstract or title, title, None, fields)
+    root.links = [
         pystac.Link("root", f"./{layout.ROOT}", _JSON),
         *_links(About()),
         *(
@@ -160,12 +159,33 @@ def of_root(
     ]
     if parquet:
         kind = "application/vnd.apache.parquet"
-        catalog.links.append(pystac.Link("alternate", f"./{layout.PARQUET}", kind, "All items"))
-    return _encode(catalog)
+        root.links.append(pystac.Link("alternate", f"./{layout.PARQUET}", kind, "All items"))
+    return addressed(_as_json(root), layout.ROOT, catalogue.base_url, catalogue.stac_hrefs)
 
 
-def _encode(thing: pystac.STACObject) -> bytes:
-    return to_json(thing.to_dict(include_self_link=False, transform_hrefs=False), indent=2) + b"\n"
+def addressed(document: JsonObject, path: str, base_url: str | None, hrefs: str) -> bytes:
+    """The bytes of the STAC file at a path, with its own links relative or absolute."""
+    folder, absolute = posixpath.dirname(path), hrefs == "absolute"
+    links = document["links"] = [each for each in document["links"] if each["rel"] != "self"]
+    assets = document.get("assets", {}).values()
+    own = [each for each in links if each["rel"] in _WITHIN or each["rel"].endswith("-version")]
+    # Data that stays where it lies is not below the base URL.
+    own += [each for each in assets if layout.own_name(each["href"], folder)]
+    for each in own if base_url else ():
+        assert base_url
+        if absolute:
+            each["href"] = urljoin(base_url + path, each["href"])
+        elif each["href"].startswith(base_url):
+            near = posixpath.relpath(each["href"].removeprefix(base_url), folder or ".")
+            each["href"] = near if near.startswith("../") else f"./{near}"
+    if base_url and (absolute or path == layout.ROOT):
+        kind = "application/geo+json" if document["type"] == "Feature" else _JSON
+        links.insert(0, {"rel": "self", "href": base_url + path, "type": kind})
+    return to_json(document, indent=2) + b"\n"
+
+
+def _as_json(thing: pystac.STACObject) -> JsonObject:
+    return thing.to_dict(include_self_link=False, transform_hrefs=False)
 
 
 def _known(fields: JsonObject) -> JsonObject:

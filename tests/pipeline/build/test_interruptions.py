@@ -9,9 +9,71 @@ import pytest
 
 import catalog
 import make
+from catalog.output.state import Manifest
 from catalog.scanner import dataset as scanner
 
 FAULTY = make.PROGRAMS / "faulty_build.py"
+
+
+def faults(command, reset, stride=1):
+    """Fail the command at one step after another, until it has none left."""
+    with subprocess.Popen(
+        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
+    ) as runner:
+        assert runner.stdout.readline() == "ready\n"
+        for step in range(0, 1000, stride):
+            reset()
+            print(step, file=runner.stdin, flush=True)
+            outcome = runner.stdout.readline()
+            if outcome == "0\n":
+                break
+            assert outcome == "9\n"
+            yield step
+    assert 20 < step < 990
+
+
+@pytest.mark.usefixtures("epoch")
+@pytest.mark.parametrize(
+    "call",
+    [
+        "catalog.build('delivery', 'out', add=True, jobs=1)",
+        f"catalog.remove('out', {make.tile_name(version='V02_R00')[:-4]!r}, jobs=1)",
+        "catalog.pull('site', 'out', jobs=1)",
+    ],
+    ids=["add", "remove", "pull"],
+)
+def test_add_remove_and_pull_give_the_same_bytes_after_a_fault(tmp_path, delivery, out, call):
+    def add(folder, **name):
+        shutil.rmtree(delivery)
+        make.tile(delivery, make.tile_name(**name))
+        return catalog.build(delivery, folder, add=True, jobs=1).output
+
+    catalog.publish(add(tmp_path / "other"), "site")
+    catalog.pull("site", out, jobs=1)
+    catalog.publish(add(tmp_path / "other", tile="E41N29"), "site")
+    add(out, version="V02_R00")
+    shutil.rmtree(delivery)
+    make.tile(delivery, make.tile_name(version="V03_R00"))
+    shutil.copytree(out, "before")
+
+    def reset():
+        shutil.rmtree(out)
+        shutil.copytree("before", out)
+
+    def result():
+        eval(call)
+        return make.snapshot(out), Manifest.read(out).files.keys()
+
+    wanted = result()
+    for fault, stride in (("kill", 3), ("full", 11)):
+        for step in faults([sys.executable, FAULTY, fault, tmp_path, call], reset, stride):
+            if (
+                call.startswith("catalog.remove")
+                and not (out / ".catalog/journal").exists()
+                and make.snapshot(out) == wanted[0]
+            ):
+                continue  # It had done all but tidy up.
+            assert result() == wanted, (fault, step)
 
 
 @pytest.mark.usefixtures("epoch")
@@ -28,25 +90,16 @@ def test_a_fault_at_any_write_is_made_good_by_the_next_build(tmp_path, delivery,
         shutil.rmtree(delivery)
         shutil.copytree(original, delivery)
 
-    command = [sys.executable, FAULTY, fault, original, delivery, out]
-    with subprocess.Popen(
-        command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
-    ) as runner:
-        for step in range(1000):
-            reset()
-            print(step, file=runner.stdin, flush=True)
-            outcome = runner.stdout.readline()
-            if outcome == "0\n":
-                break
-            assert outcome == "9\n"
-            left = make.snapshot(delivery)
-            assert make.snapshot(out).items() <= wanted[0].items()
-            assert left.items() <= given.items() | wanted[1].items()
-            assert set(given.values()) <= set(left.values())
-            out.mkdir(exist_ok=True)
-            build(sidecars=True)
-            assert (make.snapshot(out), make.snapshot(delivery)) == wanted, step
-    assert 40 < step < 999
+    call = f"catalog.build({str(delivery)!r}, {str(out)!r}, sidecars=True, jobs=1)"
+    command = [sys.executable, FAULTY, fault, tmp_path, call]
+    for step in faults(command, reset):
+        left = make.snapshot(delivery)
+        assert make.snapshot(out).items() <= wanted[0].items()
+        assert left.items() <= given.items() | wanted[1].items()
+        assert set(given.values()) <= set(left.values())
+        out.mkdir(exist_ok=True)
+        build(sidecars=True)
+        assert (make.snapshot(out), make.snapshot(delivery)) == wanted, step
 
 
 def test_an_interrupted_build_resumes_and_cannot_be_published(tmp_path, delivery, out, build):
@@ -97,7 +150,7 @@ def test_yesterdays_dataset_stays_published_while_it_is_unreadable(
         shutil.rmtree(out / ".catalog/cache")
     for _ in "12":
         assert make.finding(build(), "data.unreadable").path == "a.tif"
-    assert ("a/a.json" in (out / "delivery/collection.json").read_text()) == (cache == "kept")
+    assert "a/a.json" in (out / "delivery/collection.json").read_text()
     assert catalog.publish(out, site, delete=True).summary["deleted"] == 0
     assert make.snapshot(site / "delivery/a") == published
     (delivery / "a.tif").unlink()

@@ -66,9 +66,8 @@ def carried(dataset: Dataset, record: Record) -> Iterator[tuple[str, File]]:
 
 def reference(file: File, folder: Path) -> str:
     """The href of a file that stays where it lies."""
-    if file.remote:
-        scheme, _, rest = file.location.partition("://")
-        return f"{scheme}://{quote(rest)}"
+    if file.remote:  # GDAL and the stores' own tools take a key as it is.
+        return file.location
     try:
         return quote(os.fsencode(Path(os.path.relpath(file.location, folder)).as_posix()))
     except ValueError:  # No relative path leads to another drive.

@@ -4,6 +4,7 @@ import uuid
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import count
 
 from catalog.delivery.files import Dataset
 from catalog.io.text import digest, slug
@@ -13,6 +14,7 @@ from catalog.output import layout
 from catalog.output.holdings import Key
 from catalog.pipeline.build.cache import LayerSummary
 from catalog.pipeline.build.sharing import Share
+from catalog.products.match import Match
 
 
 @dataclass(frozen=True)
@@ -24,7 +26,9 @@ class PlannedItem:
     position: int  # among the file's layers
     alone: bool  # whether it is the file's only layer
     collection: str
+    grouped_by: str
     share: Share
+    match: Match | None
 
     @property
     def key(self) -> Key:
@@ -39,19 +43,20 @@ def collection_id(name: str) -> str:
 
 def assign(
     items: Sequence[PlannedItem],
-    earlier: dict[Key, Identity],
-    kept: dict[Key, Identity],
+    paired: dict[Key, Identity],
+    kept: Sequence[Identity],
+    earlier: Sequence[Identity],
     base_url: str | None,
 ) -> tuple[dict[Key, Identity], list[Finding]]:
-    """Give each item its identity, the earlier one where it has one.
+    """Give each item its identity, the `paired` one where it has one.
 
-    `kept` are yesterday's datasets that cannot be read today; what they hold stays theirs.
+    `kept` are the other datasets that stay; what they hold stays theirs.
     """
-    ids = _ids(items, earlier, kept)
+    ids = _ids(items, paired, kept)
     # A file that moved to another folder has its old id again, and with it its old UUID.
-    uuids = {each.id: each.uuid for each in earlier.values()}
-    parents = {each.collection: each.parent for each in earlier.values()}
-    delivered, findings = _delivered(items, earlier, kept)
+    uuids = {each.id: each.uuid for each in earlier}
+    parents = {each.collection: each.parent for each in earlier}
+    delivered, findings = _delivered(items, paired, kept)
     found = {}
     for item in items:
         name = ids[item.key]
@@ -72,25 +77,28 @@ def _uuid(seed: str) -> str:
     return str(uuid.uuid5(uuid.NAMESPACE_URL, seed))
 
 
-def _names(item: PlannedItem) -> list[str]:
+def _names(item: PlannedItem, collections: dict[str, str]) -> list[str]:
     """The ids that it could have, best first."""
     dataset = item.dataset
     stem = slug(dataset.stem if item.alone else f"{dataset.stem}-{item.summary.layer}")
+    held_elsewhere = collections.get(stem.casefold(), item.collection) != item.collection
     suffix, folder = dataset.path.rpartition(".")[2].lower(), dataset.main.folder
     endings = [suffix, *([slug(folder, 30), f"{slug(folder, 30)}-{suffix}"] if folder else [])]
     return [
         stem,
+        *([f"{stem}-{item.collection[:30]}"] if held_elsewhere else []),
         *(f"{stem}-{each}" for each in endings),
         f"{stem.replace('.', '-')}-{digest(item.key)[:10]}",
     ]
 
 
 def _ids(
-    items: Sequence[PlannedItem], earlier: dict[Key, Identity], kept: dict[Key, Identity]
+    items: Sequence[PlannedItem], earlier: dict[Key, Identity], kept: Sequence[Identity]
 ) -> dict[Key, str]:
     ids = {item.key: earlier[item.key].id for item in items if item.key in earlier}
-    taken = {name.casefold() for name in (*ids.values(), *(each.id for each in kept.values()))}
-    options = {item.key: _names(item) for item in items if item.key not in ids}
+    taken = {name.casefold() for name in (*ids.values(), *(each.id for each in kept))}
+    collections = {each.id.casefold(): each.collection for each in kept}
+    options = {item.key: _names(item, collections) for item in items if item.key not in ids}
     wanted = Counter(name for names in options.values() for name in set(map(str.casefold, names)))
     for key, names in options.items():
         free = (
@@ -99,25 +107,21 @@ def _ids(
             if wanted[name.casefold()] == 1
             if name.casefold() not in taken and not layout.is_reserved(name)
         )
-        ids[key] = next(free, names[-1])
+        further = (f"{names[-1]}{f'-{n}' if n > 1 else ''}" for n in count(1))
+        ids[key] = next(free, None) or next(n for n in further if n.casefold() not in taken)
     return ids
 
 
 def _delivered(
-    items: Sequence[PlannedItem], earlier: dict[Key, Identity], kept: dict[Key, Identity]
+    items: Sequence[PlannedItem], earlier: dict[Key, Identity], kept: Sequence[Identity]
 ) -> tuple[dict[Key, str], list[Finding]]:
     """The delivered file identifiers that can be used. A shared one stays with whoever had it."""
     sharers = defaultdict(list)
     for item in items:
         if identifier := (item.summary.identifier or "").strip():
             sharers[identifier].append(item.key)
-    present = {*kept, *(item.key for item in items)}
-    holders = {
-        code: key
-        for key, each in earlier.items()
-        if key in present
-        for code in ((each.uuid, each.identifier) if key in kept else (each.uuid,))
-    }
+    holders: dict[str, object] = {each.uuid: key for key, each in earlier.items()}
+    holders |= {code: each for each in kept for code in (each.uuid, each.identifier)}
     usable, findings = {}, []
     for identifier, keys in sharers.items():
         had = (key for key in keys if key in earlier and earlier[key].identifier == identifier)

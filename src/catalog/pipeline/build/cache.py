@@ -4,17 +4,19 @@ import io
 import zipfile
 import zlib
 from dataclasses import dataclass, field
-from functools import cache
 from pathlib import Path
-from types import GenericAlias
-from typing import Any
 
-from pydantic import ConfigDict, TypeAdapter
-
-from catalog.io import disk
+from catalog.io import disk, typed_json
 from catalog.io.text import digest
+from catalog.model.facts import Box
 from catalog.model.findings import Finding
-from catalog.model.record import CollectionSummary, CommonProperties, ItemSummary
+from catalog.model.record import (
+    CollectionSummary,
+    CommonProperties,
+    Grouping,
+    ItemSummary,
+    Surroundings,
+)
 from catalog.output import layout
 from catalog.output.state import Entry
 from catalog.scanner.job import VERSION, Job, Scan
@@ -31,6 +33,8 @@ class LayerSummary:
     identifier: str | None
     codes: tuple[str, ...]
     restricted: bool | None  # by its own terms; None if they do not speak of access
+    box: Box | None
+    start: str | None
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,8 @@ class StepResult:
     member: ItemSummary | None = None
     sidecars: dict[str, str] = field(default_factory=dict)  # paths in the output, by role
     summary: CollectionSummary | None = None
+    grouping: Grouping | None = None
+    surroundings: Surroundings | None = None  # as an item's files give them, if that is known
 
 
 @dataclass
@@ -68,13 +74,6 @@ class Index:
     common: dict[str, CommonProperties] = field(default_factory=dict)
     collections: dict[str, StepResult] = field(default_factory=dict)
     root: StepResult | None = None
-
-
-@cache
-def _adapter(kind: type) -> TypeAdapter[Any]:
-    """Of a tuple of one value, since pydantic takes no settings for a bare dataclass."""
-    wrapped: Any = GenericAlias(tuple, (kind,))
-    return TypeAdapter(wrapped, config=ConfigDict(ser_json_inf_nan="constants"))
 
 
 def scan_key(job: Job) -> str:
@@ -117,7 +116,7 @@ class Cache:
         stream = io.BytesIO()
         with zipfile.ZipFile(stream, "w") as archive:
             archive.writestr("keys", keys)
-            archive.writestr("scan", _adapter(Scan).dump_json((scan,)))
+            archive.writestr("scan", typed_json.dump(scan))
             for number, preview in enumerate(previews):
                 archive.writestr(str(number), preview)
         disk.write(self._path(source), stream.getvalue(), self.root / layout.SCRATCH)
@@ -126,7 +125,7 @@ class Cache:
         """The keys, the scan, and the previews or `only` one of them."""
         try:
             with zipfile.ZipFile(self._path(source)) as archive:
-                (scan,) = _adapter(Scan).validate_json(archive.read("scan"))
+                scan = typed_json.load(Scan, archive.read("scan"))
                 numbers = range(len(scan.layers)) if only is None else [only]
                 return archive.read("keys").decode(), scan, [archive.read(str(n)) for n in numbers]
         except Exception:  # zipfile has many ways to say that a file is damaged.
@@ -140,14 +139,14 @@ class Cache:
         """The last build's index; an empty one if it is missing or damaged."""
         try:
             text = zlib.decompress((self.folder / "index").read_bytes())
-            found: Index = _adapter(Index).validate_json(text)[0]
+            return typed_json.load(Index, text)
         except (OSError, ValueError, zlib.error):
             return Index()
-        return found
 
     def keep(self, index: Index) -> None:
         """Save the index, and drop the scans of datasets that are gone."""
-        data = zlib.compress(_adapter(Index).dump_json((index,)), 1)
+        self.folder.mkdir(exist_ok=True)
+        data = zlib.compress(typed_json.dump(index), 1)
         disk.write(self.folder / "index", data, self.root / layout.SCRATCH)
         wanted = {"index", *(self._path(source).name for source in index.scans)}
         for file in self.folder.iterdir():

@@ -5,8 +5,9 @@ from dataclasses import replace
 from catalog.describe.series import describe_series
 from catalog.describe.totals import period
 from catalog.io import disk
-from catalog.model.record import CollectionSummary, ItemSummary
-from catalog.output import layout
+from catalog.model.findings import Finding
+from catalog.model.record import CollectionSummary, ItemSummary, Series
+from catalog.output import contents, layout
 from catalog.output.writer import OutputWriter
 from catalog.pipeline.build import assets
 from catalog.pipeline.build.cache import StepResult
@@ -19,26 +20,46 @@ from catalog.writers.iso import record as iso
 def write_collection(context: Context, task: CollectionTask) -> StepResult:
     """Write a collection's STAC file, series record, maps, legends and page."""
 
-    def thumbnail(member: ItemSummary) -> bytes | None:
-        return disk.read(context.root / layout.item_folder(task.id, member.id) / layout.THUMBNAIL)
-
     series = describe_series(
         task.id,
-        task.identifier,
-        task.given,
-        task.members,
+        task.members[0].holding.identity.parent,
+        task.grouping.about,
+        [each.summary for each in task.members],
         task.common,
-        deliberate=task.deliberate,
+        deliberate=task.grouping.deliberate,
         base_url=context.base_url,
     )
+    writer = OutputWriter(context.root, dict(task.standing))
+    findings = [] if task.standing else _write_series(context, series, writer)
+    listing = contents.of_collection(task.grouping, task.members, task.common)
+    writer.write({f"{task.id}/{layout.CONTENTS}": listing})
+    picture = f"{task.id}/map-1.png"
+    summary = CollectionSummary(
+        id=task.id,
+        title=series.title,
+        abstract=series.about.abstract,
+        count=len(series.members),
+        size=sum(member.size for member in series.members),
+        period=period(series.about.start, series.about.end),
+        picture=picture if picture in writer.files else None,
+    )
+    return StepResult(
+        task.key, writer.files, tuple(findings), summary=summary, grouping=task.grouping
+    )
+
+
+def _write_series(context: Context, series: Series, writer: OutputWriter) -> list[Finding]:
+    def thumbnail(member: ItemSummary) -> bytes | None:
+        return disk.read(context.root / layout.item_folder(series.id, member.id) / layout.THUMBNAIL)
+
     drawn = maps.of_series(series, thumbnail)
     made = {"thumbnail": (drawn[0].name, drawn[0].picture)} if drawn else {}
     if series.legend:
         made |= {
-            k: (f"legend.{k}", v) for k, v in legends.of_legend(series.legend, task.id).items()
+            k: (f"legend.{k}", v) for k, v in legends.of_legend(series.legend, series.id).items()
         }
     series = replace(series, assets=tuple(assets.of_bytes(k, *v) for k, v in made.items()))
-    flat = layout.series_record(task.id)
+    flat = layout.series_record(series.id)
     record = iso.stamped(iso.of_series(series), disk.read(context.root / flat))
     series = replace(
         series, assets=(*series.assets, assets.of_bytes("metadata", layout.SERIES, record))
@@ -48,20 +69,9 @@ def write_collection(context: Context, task: CollectionTask) -> StepResult:
         **{each.name: each.picture for each in drawn},
         layout.SERIES: record,
         layout.PAGE: site.of_series(series, drawn),
-        layout.COLLECTION: stac.of_series(series),
+        layout.COLLECTION: stac.of_series(series, context.catalogue.stac_hrefs),
     }
-    files = {flat: record} | {f"{task.id}/{name}": data for name, data in own.items()}
-    writer = OutputWriter(context.root)
+    files = {flat: record} | {f"{series.id}/{name}": data for name, data in own.items()}
     writer.write(files)
-    validated = [f"{task.id}/{name}" for name in (layout.SERIES, layout.COLLECTION)]
-    findings = validate_written(context, files, validated, series.about, bool(series.box))
-    summary = CollectionSummary(
-        id=task.id,
-        title=series.title,
-        abstract=series.about.abstract,
-        count=len(series.members),
-        size=sum(member.size for member in series.members),
-        period=period(series.about.start, series.about.end),
-        picture=f"{task.id}/{drawn[0].name}" if drawn else None,
-    )
-    return StepResult(task.key, writer.files, tuple(findings), summary=summary)
+    validated = [f"{series.id}/{name}" for name in (layout.SERIES, layout.COLLECTION)]
+    return validate_written(context, files, validated, series.about, bool(series.box))

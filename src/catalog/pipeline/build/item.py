@@ -1,15 +1,19 @@
 """Describe one scanned dataset, and write and validate its folder."""
 
+import json
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 
 from catalog.checks.dataset import check_facts
 from catalog.describe.dataset import Sources, describe
 from catalog.describe.series import summarise
-from catalog.io import disk
+from catalog.io import disk, storage
+from catalog.model import dates
+from catalog.model.facts import Facts
 from catalog.model.findings import DataError
-from catalog.model.record import Asset, CommonProperties, Record
-from catalog.output import layout
+from catalog.model.record import Asset, CommonProperties, Record, Succession
+from catalog.output import contents, layout
 from catalog.output.writer import OutputWriter
 from catalog.pipeline.build import assets
 from catalog.pipeline.build.cache import Cache, StepResult
@@ -17,14 +21,15 @@ from catalog.pipeline.build.self_check import validate_written
 from catalog.pipeline.build.tasks import Context, ItemTask
 from catalog.products.match import recognise
 from catalog.scanner import preview
-from catalog.writers import georeference, legends, pam, site, stac, thumbnail
+from catalog.writers import georeference, legends, pam, site, stac, surroundings, thumbnail
 from catalog.writers.iso import record as iso
 
 
 def write_item(context: Context, task: ItemTask) -> tuple[StepResult, CommonProperties]:
     """Write an item's data, sidecars, record, STAC file and page."""
     dataset, identity, writer = task.dataset, task.identity, OutputWriter(context.root)
-    cache = Cache(context.root)
+    cache, around = Cache(context.root), task.surroundings
+    has_versions = around.succession != Succession()
     if not (cached := cache.load(dataset.path, task.position)):
         cache.forget(dataset.path)
         raise DataError("Its cached facts were damaged and have been dropped. Run again.")
@@ -38,9 +43,10 @@ def write_item(context: Context, task: ItemTask) -> tuple[StepResult, CommonProp
         match=recognise(context.products, dataset.stem, dataset.kind),
         shared=frozenset(task.shared),
         withheld=task.share.level != "data",
+        first_seen=_first_seen(context, task, layer.facts),
     )
     record, findings = describe(
-        sources, identity, base_url=context.base_url, collection_title=task.collection_title
+        sources, identity, base_url=context.base_url, collection_title=around.collection_title
     )
     findings += check_facts(layer.facts, layer.sidecars, sources.match)
 
@@ -54,6 +60,7 @@ def write_item(context: Context, task: ItemTask) -> tuple[StepResult, CommonProp
     record = replace(record, assets=(*carried, *ours))
     flat = layout.item_record(identity.id)
     text, lost = iso.of_record(record, layer.sidecars.record)
+    text = surroundings.of_record(text, around.succession) if has_versions else text
     made["metadata"] = iso.stamped(text, disk.read(context.root / flat))
     findings += lost
     metadata = assets.of_bytes("metadata", names.of("metadata"), made["metadata"])
@@ -62,13 +69,36 @@ def write_item(context: Context, task: ItemTask) -> tuple[StepResult, CommonProp
     paths = {key: f"{folder}/{names.of(key)}" for key in made}
     item = layout.item_json(identity.collection, identity.id)
     files = {flat: made["metadata"]} | {paths[key]: data for key, data in made.items()}
-    files |= {f"{folder}/{layout.PAGE}": site.of_record(record), item: stac.of_record(record)}
+    page, document = site.of_record(record), stac.of_record(record)
+    if has_versions or around.stac_hrefs != "relative":
+        page = surroundings.of_page(page, around)
+        document = surroundings.of_item(document, item, around, made["metadata"])
+    files |= {f"{folder}/{layout.PAGE}": page, item: document}
     writer.write(files)
     validated = (path for path in (paths["metadata"], paths.get("pam"), item) if path)
     findings += validate_written(context, files, validated, record.about, bool(layer.facts.extent))
     member, common = summarise(record, picture.transform if picture else None)
     sidecars = {key: paths[key] for key in ("metadata", "pam", *legends.SUFFIXES) if key in paths}
-    return StepResult(task.key, writer.files, tuple(findings), member, sidecars), common
+    member = replace(member, succession=around.succession)
+    step = StepResult(
+        task.key, writer.files, tuple(findings), member, sidecars, surroundings=around
+    )
+    return step, common
+
+
+def _first_seen(context: Context, task: ItemTask, facts: Facts) -> str | None:
+    """The file time that dates an earlier item of the same bytes: a fresh checkout has another."""
+    identity = task.identity
+    with suppress(*contents.DAMAGE):
+        path = context.root / layout.item_json(identity.collection, identity.id)
+        item = json.loads(path.read_bytes())
+        found, data = item["properties"], item["assets"].get("data")
+        is_same = not data or data["file:checksum"][4:] == facts.checksums[facts.path]
+        record = (context.root / layout.item_record(identity.id)).read_bytes()
+        undated = b'<gmd:date gco:nilReason="missing"/>' in record and b"<gml:Time" not in record
+        if is_same and (found.get("catalog:file_time") or undated):
+            return dates.parse(found["datetime"])
+    return None
 
 
 def _sidecars(record: Record, sources: Sources) -> dict[str, bytes]:
@@ -99,4 +129,5 @@ def _carry(
         else:
             href, path = layout.href(name), f"{folder}/{name}"
             writer.carry(path, file, sha256, context.data != "copy", task.known.get(path))
-        yield assets.of_file(key, name, href, file.size, sha256, record)
+        asset = assets.of_file(key, name, href, file.size, sha256, record)
+        yield replace(asset, url=storage.web_address(href)) if href == file.location else asset

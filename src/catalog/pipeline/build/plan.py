@@ -1,83 +1,150 @@
 """Decide which items and collections there are, before any is written."""
 
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 
-from catalog.model.about import About
+from catalog.io.text import counted, digest, some
 from catalog.model.findings import Finding
-from catalog.model.record import Identity
+from catalog.model.record import Grouping, Identity
 from catalog.output.holdings import Holding, Key
-from catalog.pipeline.build import assign_ids, sharing
+from catalog.pipeline.build import assign_ids, grouping, sharing
 from catalog.pipeline.build.assign_ids import PlannedItem
 from catalog.pipeline.build.cache import ScanSummary
+from catalog.pipeline.build.earlier import Earlier
+from catalog.pipeline.build.pairing import pair
 from catalog.pipeline.inventory import Inventory
 
 
 @dataclass(frozen=True)
-class PlannedCollection:
-    """A collection's own description, and whether somebody chose its members."""
-
-    about: About  # the title, and an abstract and lineage if they are the collection's own
-    deliberate: bool
-
-
-@dataclass(frozen=True)
 class Plan:
-    """The items and collections that a build will write."""
+    """The items and collections that a build will write, and those that it keeps."""
 
-    items: list[PlannedItem]
-    holdings: dict[Key, Holding]  # with those of which nothing is shared
-    identities: dict[Key, Identity]
-    kept: dict[Key, Identity]  # built before, unreadable today
-    groups: dict[str, PlannedCollection]
-    shared: set[str]
-    findings: list[Finding]
+    kept: list[Holding]  # from other deliveries, or unreadable today
+    groups: dict[str, Grouping] = field(default_factory=dict)
+    items: list[PlannedItem] = field(default_factory=list)
+    holdings: dict[Key, Holding] = field(default_factory=dict)  # also of what is not shared
+    unreadable: list[Holding] = field(default_factory=list)
+    shared: set[str] = field(default_factory=set)
+    findings: list[Finding] = field(default_factory=list)
+    continues: bool = False  # whether the folder held any of this delivery before
 
 
 def plan(
     inventory: Inventory,
     scans: dict[str, ScanSummary],
-    held: list[Holding],
+    earlier: Earlier,
     base_url: str | None,
+    adding: bool,
 ) -> Plan:
     """Put each scanned layer in its collection, and give it its identity."""
-    earlier = {each.key: each for each in held}
-    items: list[PlannedItem] = []
-    groups: dict[str, PlannedCollection] = {}
-    spellings: dict[str, str] = {}
     findings = inventory.remarks({p: [e.layer for e in s.layers] for p, s in scans.items()})
+    findings += (finding for scan in scans.values() for finding in scan.findings)
+    layers = {(path, each.layer): each for path, scan in scans.items() for each in scan.layers}
+    paired = pair(inventory, layers, earlier, adding)
+    taken = {each.identity for each in paired.values()}
+    others = [each for each in earlier.holdings if each.identity not in taken]
+    failed = sorted({*inventory.closed, *(f.path for f in findings if f.severity == "error")})
+    unreadable = [each for each in others if each.key not in layers and _among(each.source, failed)]
+    kept = others if adding else unreadable
+
+    collections = grouping.Collections(inventory, paired, earlier, adding)
+    items: list[PlannedItem] = []
+    held = {each.key: each for each in unreadable} | paired
     for dataset in inventory.datasets:
         scan = scans[dataset.path]
-        shares, remarks = sharing.share_out(inventory, dataset.path, scan, earlier)
-        findings += (*scan.findings, *remarks)
+        shares, remarks = sharing.share_out(inventory, dataset.path, scan, held)
+        findings += remarks
         for position, (summary, share) in enumerate(zip(scan.layers, shares, strict=True)):
-            name, group = _group(inventory, (dataset.path, summary.layer))
-            name = spellings.setdefault(name.casefold(), name)
-            groups.setdefault(name, group)
-            items.append(PlannedItem(dataset, summary, position, len(shares) == 1, name, share))
-    failed = sorted({*inventory.closed, *(f.path for f in findings if f.severity == "error")})
-    claimed = {item.key for item in items}
-    waiting = {k: each for k, each in earlier.items() if k not in claimed and _among(k[0], failed)}
-    for key, each in waiting.items():
-        groups.setdefault(each.identity.collection, _group(inventory, key)[1])
-    known = {key: each.identity for key, each in earlier.items()}
-    assigned, clashes = assign_ids.assign(items, known, {k: known[k] for k in waiting}, base_url)
-    holdings = waiting | {
+            name, grouped_by = collections.choose((dataset.path, summary.layer))
+            alone, match = len(shares) == 1, inventory.matches.get(dataset.path)
+            items.append(
+                PlannedItem(dataset, summary, position, alone, name, grouped_by, share, match)
+            )
+    assigned, clashes = assign_ids.assign(
+        items,
+        {key: each.identity for key, each in paired.items()},
+        [each.identity for each in kept],
+        [each.identity for each in earlier.holdings],
+        base_url,
+    )
+    delivery = digest(sorted(scans))[:12] if adding else ""
+    holdings = {
         item.key: Holding(
             source=item.key[0],
             layer=item.key[1],
             identity=assigned[item.key],
             share=item.share.level,
             share_inherited=item.share.inherited,
+            delivery=delivery,
+            grouped_by=item.grouped_by,
         )
         for item in items
     }
+    closed = {item.key[0] for item in items if not item.share.carries_file} & {k[0] for k in paired}
+    closed |= {each.source for each in unreadable if sharing.is_closed_now(inventory, each)}
+    hidden = {
+        e.identity for e in unreadable if inventory.config.settings(*e.key).share == "nothing"
+    }
+    kept = [replace(each, share="nothing") if each.identity in hidden else each for each in kept]
+    kept = [sharing.withdrawn(each, earlier) if each.source in closed else each for each in kept]
     items = [item for item in items if item.share.level != "nothing"]
-    kept = {key: known[key] for key, each in waiting.items() if each.share != "nothing"}
+    findings += (
+        _replaced(items, paired, earlier, inventory) if adding else _dropped(earlier, taken, kept)
+    )
+    return Plan(
+        kept=kept,
+        groups=collections.groups,
+        items=items,
+        holdings=holdings,
+        unreadable=unreadable,
+        shared=_shared(items, kept, earlier),
+        findings=findings + clashes,
+        continues=bool(paired),
+    )
+
+
+def _shared(items: list[PlannedItem], kept: list[Holding], earlier: Earlier) -> set[str]:
+    """The delivered titles and identifiers that more than one dataset has."""
     texts = Counter(text for c in items for text in {c.summary.title, *c.summary.codes} if text)
-    shared = {text for text, count in texts.items() if count > 1}
-    shown = {item.key: assigned[item.key] for item in items}
-    return Plan(items, holdings, shown, kept, groups, shared, findings + clashes)
+    for step in earlier.steps(kept).values() if texts else ():
+        assert step.member
+        cited = earlier.common[step.member.common].about.shared_identifiers
+        title = step.member.title
+        stems = (title[:at] for at in range(len(title)) if title.startswith(", ", at))
+        texts.update({title, *stems, *step.member.codes, *(e.code for e in cited)} & texts.keys())
+    return {text for text, count in texts.items() if count > 1}
+
+
+def _dropped(earlier: Earlier, taken: set[Identity], kept: list[Holding]) -> Iterator[Finding]:
+    staying = taken | {each.identity for each in kept}
+    total = Counter(each.delivery for each in earlier.holdings)
+    left = Counter(each.delivery for each in earlier.holdings if each.identity in staying)
+    names = [
+        each.identity.id
+        for each in earlier.holdings
+        if each.identity not in staying and 10 * left[each.delivery] < total[each.delivery]
+    ]
+    if names:
+        message = (
+            f"This build drops {counted(len(names), 'dataset')} of an earlier delivery "
+            f"({some(sorted(names))}). To keep what a folder holds, build with --add. "
+            "If they are published, `catalog pull` brings them back."
+        )
+        yield Finding("data.dropped", "warning", ".", message)
+
+
+def _replaced(
+    items: list[PlannedItem], paired: dict[Key, Holding], earlier: Earlier, inventory: Inventory
+) -> Iterator[Finding]:
+    own = assign_ids.collection_id(inventory.source.name)
+    for item in items:
+        member = earlier.member(paired[item.key]) if item.key in paired else None
+        if member and member.checksum not in (None, item.summary.checksum):
+            doubtful = item.grouped_by == "delivery" and item.collection != own
+            message = f'It replaces the earlier "{member.id}".'
+            message += " To keep both, give it another `collection` or name." if doubtful else ""
+            yield Finding("data.replaced", "warning" if doubtful else "info", item.key[0], message)
 
 
 def _among(path: str, failed: list[str]) -> bool:
@@ -88,29 +155,4 @@ def _among(path: str, failed: list[str]) -> bool:
         or path.startswith(f"{each}/")
         or each.lower() == f"{stem}.shx".lower()
         for each in failed
-    )
-
-
-def _group(inventory: Inventory, key: Key) -> tuple[str, PlannedCollection]:
-    settings, match = inventory.config.settings(*key), inventory.matches.get(key[0])
-    if settings.collection:
-        name, about = settings.collection, About(title=settings.collection)
-    elif match:
-        layer, name = match.layer, match.product.id
-        abstract, lineage = settings.abstract or layer.abstract, settings.lineage or layer.lineage
-        # Text that names a year or tile is no text for the whole series.
-        abstract, lineage = (
-            text if text and match.fill(text) == text else None for text in (abstract, lineage)
-        )
-        about = About(title=layer.title, abstract=abstract, lineage=lineage)
-    else:
-        name = inventory.source.name
-        about = About(title=inventory.config.title or name, abstract=inventory.config.abstract)
-    about = About(
-        title=settings.collection_title or about.title,
-        abstract=about.abstract,
-        lineage=about.lineage,
-    )
-    return assign_ids.collection_id(name), PlannedCollection(
-        about, bool(settings.collection or match)
     )

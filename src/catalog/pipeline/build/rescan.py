@@ -134,6 +134,8 @@ def _layer(dataset: Dataset, layer: Layer, alone: bool) -> LayerSummary:
         identifier=about.file_identifier if alone or not of_the_file else None,
         codes=tuple(each.code for each in about.identifiers),
         restricted=about.restricted if about.access or about.restricted else None,
+        box=facts.extent.box if facts.extent else None,
+        start=about.start,
     )
 
 

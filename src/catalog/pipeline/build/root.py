@@ -1,30 +1,44 @@
 """Write and validate the files at the root of the output folder."""
 
+from itertools import count, takewhile
+
 from catalog.io import disk
+from catalog.io.text import some
 from catalog.model.about import About
-from catalog.output import layout, state
+from catalog.model.findings import Finding
+from catalog.output import contents, layout, state
 from catalog.output.writer import OutputWriter
 from catalog.pipeline.build.cache import StepResult
 from catalog.pipeline.build.self_check import validate_written
 from catalog.pipeline.build.tasks import Context, RootTask
-from catalog.writers import parquet, site, stac
+from catalog.writers import harvest_index, parquet, site, stac
 
 
 def write_root(context: Context, task: RootTask) -> StepResult:
     """Write the root catalogue, the home page, the harvesters' index and `items.parquet`."""
-    writer, config, table = OutputWriter(context.root), context.config, bool(task.parquet)
+    writer, catalogue, table = OutputWriter(context.root), context.catalogue, bool(task.parquet)
     if table:
         writer.announce([layout.PARQUET])
         target = context.root / layout.PARQUET
         with disk.replacing(target, context.root / layout.SCRATCH) as partial:
-            parquet.write(partial, context.root, task.parquet, context.base_url)
+            parquet.write(partial, context.root, task.parquet, task.unchanged, context.base_url)
         writer.files[layout.PARQUET] = state.entry(target, disk.sha256(target))
-    title = config.title or task.name
+    earlier = (disk.read(context.root / layout.harvest_page(number)) or b"" for number in count(1))
+    old = list(takewhile(bool, earlier))
+    pages = harvest_index.pages(task.records, old, context.base_url)
     files = {
-        f"{layout.ISO}/{layout.PAGE}": site.harvest_index(task.records, context.base_url),
-        **site.home(title, config.abstract, task.collections, table),
-        layout.ROOT: stac.of_root(task.name, title, config.abstract, task.collections, table),
+        **pages,
+        **site.home(catalogue.title or catalogue.name, catalogue.abstract, task.collections, table),
+        layout.ROOT: stac.of_root(catalogue, task.collections, table),
     }
     writer.write(files)
+    checksums = task.files | {path: entry[2] for path, entry in writer.files.items()}
+    writer.write({layout.CONTENTS: contents.of_root(catalogue, checksums, task.items)})
     findings = validate_written(context, files, [layout.ROOT], About(), True)
+    if len(pages) > max(len(old), 1):
+        message = (
+            f"The index of records now has {len(pages)} pages. Give a harvester that does not "
+            f"follow subfolders each of them as a source ({some(pages)})."
+        )
+        findings.append(Finding("metadata.index-pages", "warning", layout.harvest_page(1), message))
     return StepResult(task.key, writer.files, tuple(findings))

@@ -12,12 +12,14 @@ from catalog.delivery.listing import Source
 from catalog.io.text import suggest
 from catalog.model import dates
 from catalog.model.findings import Finding, Report, UsageError, fold
+from catalog.model.record import Catalogue
 from catalog.model.vocabulary import LOCATOR
-from catalog.output import folder, holdings, layout
-from catalog.output.state import Manifest
+from catalog.output import contents, folder, layout
 from catalog.parallel.pool import WorkerPool
 from catalog.pipeline.build import rescan
+from catalog.pipeline.build.assign_ids import PlannedItem
 from catalog.pipeline.build.cache import Cache, Index
+from catalog.pipeline.build.earlier import Earlier
 from catalog.pipeline.build.plan import plan
 from catalog.pipeline.build.sidecars import SidecarWriter
 from catalog.pipeline.build.tasks import Context
@@ -37,6 +39,7 @@ class Options:
     sidecars: bool
     scheduler: str | None
     force: bool
+    add: bool
     limits: Limits
 
     def checked(self, source: Source) -> "Options":
@@ -82,32 +85,74 @@ def _build(
     workers: WorkerPool,
     sidecar_writer: SidecarWriter,
 ) -> Report:
-    earlier, cache = folder.begin(root), Cache(root)
-    old, base_url = cache.index(), options.base_url or inventory.config.base_url
-    known = holdings.read(root)
-    scans, scanned = rescan.refresh(
-        inventory, cache, old.scans, workers, force=options.force, scheduler=options.scheduler
+    catalogue = _catalogue(
+        inventory, options, contents.read_catalogue(root) if options.add else None
     )
-    planned = plan(inventory, scans, known, base_url)
-    holdings.write(root, planned.holdings.values())
-    context = Context(root, inventory.config, inventory.products, base_url, options.data or "link")
-    update = Update(context, planned, workers, old, new := Index(scans), options.force)
-    update.items()
-    update.collections()
-    findings = [*planned.findings, *update.findings, *_remarks(inventory, base_url)]
-    new.root = update.root(inventory.source.name)
-    findings += new.root.findings
+    earlier, cache = Earlier(root, folder.begin(root), inventory.products, workers), Cache(root)
+    scans, scanned = rescan.refresh(
+        inventory,
+        cache,
+        earlier.index.scans,
+        workers,
+        force=options.force,
+        scheduler=options.scheduler,
+    )
+    planned = plan(inventory, scans, earlier, catalogue.base_url, options.add)
+    if planned.continues and earlier.catalogue:
+        catalogue = replace(catalogue, name=earlier.catalogue.name)
+    context = Context(root, catalogue, inventory.config, inventory.products, options.data or "link")
+    update = Update(context, planned, workers, earlier, new := Index(scans), options.force)
+    manifest = update.run()
+    findings = [*planned.findings, *update.findings, *_remarks(inventory, catalogue.base_url)]
     for dataset in inventory.datasets:
         if dataset.path in update.written:
             scans[dataset.path] = rescan.after_linking(scans[dataset.path], dataset)
-    if new != old:
+    if new != earlier.index:
         cache.keep(new)
-    folder.end(root, _manifest(update, earlier, inventory), earlier)
+    folder.end(root, manifest, earlier.manifest)
+    failed = {each.key for each in update.failed}
+    built = [item for item in planned.items if item.key not in failed]
     if options.sidecars:
-        findings += _complete(update, sidecar_writer)
-    built = sum(key not in update.kept for key in planned.identities)
-    counts = {"datasets": built, "scanned": scanned, "collections": len(new.collections)}
+        findings += _complete(update, built, sidecar_writer)
+    counts = {"datasets": len(built), "scanned": scanned, "collections": len(new.collections)}
+    counts |= {"kept": len(new.items) - len(built)} if options.add else {}
     return Report(counts=counts, findings=fold(findings), output=root)
+
+
+def _catalogue(inventory: Inventory, options: Options, held: Catalogue | None) -> Catalogue:
+    """What holds for the whole output. `held` is that of the catalogue that is added to."""
+    config, name = inventory.config, inventory.source.name
+    found = Catalogue(
+        name=name,
+        title=config.title,
+        abstract=config.abstract,
+        base_url=options.base_url or config.base_url,
+        stac_hrefs=config.stac_hrefs or (held.stac_hrefs if held else "relative"),
+    )
+    if held:
+        if found.base_url and not held.base_url:
+            raise UsageError(
+                "The output was built without a base URL, so its records cannot get their links. "
+                "Build its first delivery again with --base-url, or add this one without."
+            )
+        if not options.base_url and found.base_url not in (None, held.base_url):
+            raise UsageError(
+                f"catalog.toml has base_url = {found.base_url}, but the output is for "
+                f"{held.base_url}. Name the right one with --base-url; all links then follow it."
+            )
+        # A delivery's own title is seldom meant for all the others too.
+        first, second = (found, held) if options.config or name == held.name else (held, found)
+        found = replace(
+            first,
+            name=held.name,
+            title=first.title or second.title,
+            abstract=first.abstract if first.title else second.abstract,
+            base_url=found.base_url or held.base_url,
+            stac_hrefs=found.stac_hrefs,
+        )
+    if found.stac_hrefs == "absolute" and not found.base_url:
+        raise UsageError('stac_hrefs = "absolute" needs a base URL. Set base_url or --base-url.')
+    return found
 
 
 def _remarks(inventory: Inventory, base_url: str | None) -> Iterator[Finding]:
@@ -120,55 +165,16 @@ def _remarks(inventory: Inventory, base_url: str | None) -> Iterator[Finding]:
         yield Finding("metadata.base-url", "warning", base_url, message)
 
 
-def _manifest(update: Update, earlier: Manifest, inventory: Inventory) -> Manifest:
-    index, context = update.new, update.context
-    steps = [*index.items.values(), *index.collections.values(), index.root]
-    files = {path: entry for each in steps if each for path, entry in each.files.items()}
-    # Without its cached result a kept item cannot be listed, but its files are not thrown away.
-    orphans = [each for each in update.kept.values() if each.id not in index.items]
-    prefixes = tuple(
-        prefix
-        for each in orphans
-        for prefix in (
-            f"{layout.item_folder(each.collection, each.id)}/",
-            layout.item_record(each.id),
-        )
-    )
-    files |= {
-        path: entry
-        for path, entry in earlier.files.items()
-        if path.startswith(prefixes) and (context.root / path).exists()
-    }
-    shown = {
-        name: common.about
-        for name, step in index.items.items()
-        if step.member
-        for common in [index.common[step.member.common]]
-        if any(asset.key == "data" for asset in common.assets)
-    }
-    return Manifest(
-        files=files,
-        base_url=context.base_url,
-        failed=sorted({path for path, _ in update.kept}),
-        restricted=[name for name, about in shown.items() if about.restricted],
-        unclear=[name for name, about in shown.items() if about.unclear],
-        withheld=sorted(
-            holding.identity.id
-            for holding in update.plan.holdings.values()
-            if holding.identity.id not in shown
-        ),
-        refers_to_disk=context.data == "reference" and not inventory.source.remote,
-    )
-
-
-def _complete(update: Update, sidecar_writer: SidecarWriter) -> Iterator[Finding]:
+def _complete(
+    update: Update, built: list[PlannedItem], sidecar_writer: SidecarWriter
+) -> Iterator[Finding]:
     made = []
-    for item in (item for item in update.plan.items if item.key not in update.kept):
+    for item in built:
         if item.share.level != "data":
             message = "No sidecars were written for it, as its content is withheld."
             yield Finding("data.sidecar-unwritten", "info", item.dataset.path, message)
         elif item.alone and not item.dataset.main.packed:
-            step = update.new.items[update.plan.identities[item.key].id]
+            step = update.new.items[update.plan.holdings[item.key].identity.id]
             made.append((item.dataset, step.sidecars, update.new.scans[item.key[0]].understood))
         else:
             message = (

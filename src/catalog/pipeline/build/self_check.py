@@ -10,7 +10,15 @@ from catalog.pipeline.build.tasks import Context
 from catalog.validators.files import validate
 from catalog.validators.inspire import leniently
 
-_UPWARD = ("root", "parent", "collection")  # Those files are written after this one.
+# Those files may be written after this one.
+_LATER = (
+    "root",
+    "parent",
+    "collection",
+    "predecessor-version",
+    "successor-version",
+    "latest-version",
+)
 
 
 def validate_written(
@@ -24,7 +32,7 @@ def validate_written(
     return [
         leniently(finding)
         for path in paths
-        for finding in validate(files[path], path, (context.root / path).parent, _UPWARD).findings
+        for finding in validate(files[path], path, (context.root / path).parent, _LATER).findings
         # An extension's missing schema is a warning, and is never hidden.
         if finding.rule not in explained or finding.severity == "warning"
     ]

@@ -1,13 +1,15 @@
 """Decide how much of each dataset the output holds."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 from catalog.io.text import quoted
 from catalog.model.findings import Finding, Severity
-from catalog.model.vocabulary import OPEN_ACCESS
+from catalog.model.vocabulary import OPEN_ACCESS, SHARES
 from catalog.output.holdings import Holding, Key
 from catalog.pipeline.build.cache import ScanSummary
+from catalog.pipeline.build.earlier import Earlier
 from catalog.pipeline.inventory import Inventory
 
 
@@ -72,3 +74,19 @@ def configured_share(inventory: Inventory, key: Key, delivered: bool | None) -> 
     given, product = (None if code is None else code != OPEN_ACCESS for code in codes)
     restricted = next((each for each in (given, delivered, product) if each is not None), False)
     return settings.share or ("metadata" if restricted else "data")
+
+
+def is_closed_now(inventory: Inventory, held: Holding) -> bool:
+    """Whether `catalog.toml` now withholds more of a dataset that cannot be read."""
+    level = configured_share(inventory, held.key, None)
+    stated = inventory.config.settings(*held.key).share
+    return SHARES.index(level) > SHARES.index(held.share) and bool(
+        stated or not held.share_inherited
+    )
+
+
+def withdrawn(held: Holding, earlier: Earlier) -> Holding:
+    """A holding of a file that may not go out. Without its data it can only be dropped whole."""
+    member = earlier.member(held)
+    is_bare = member and earlier.common[member.common].withheld
+    return held if is_bare else replace(held, share="nothing", share_inherited=False)

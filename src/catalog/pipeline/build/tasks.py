@@ -5,8 +5,15 @@ from pathlib import Path
 
 from catalog.config.settings import Config
 from catalog.delivery.files import Dataset
-from catalog.model.about import About
-from catalog.model.record import CollectionSummary, CommonProperties, Identity, ItemSummary
+from catalog.model.record import (
+    Catalogue,
+    CollectionSummary,
+    CommonProperties,
+    Grouping,
+    Identity,
+    Surroundings,
+)
+from catalog.output.contents import Member
 from catalog.output.state import Entry
 from catalog.pipeline.build.sharing import Share
 from catalog.products.loading import Product
@@ -20,10 +27,19 @@ class ItemTask:
     dataset: Dataset
     position: int
     identity: Identity
-    collection_title: str
+    surroundings: Surroundings
     shared: tuple[str, ...]
     known: dict[str, Entry]
     share: Share
+
+
+@dataclass(frozen=True)
+class KeptTask:
+    """One item whose files must follow a change around it."""
+
+    identity: Identity
+    surroundings: Surroundings
+    earlier_url: str | None
 
 
 @dataclass(frozen=True)
@@ -32,11 +48,10 @@ class CollectionTask:
 
     key: str
     id: str
-    identifier: str
-    given: About
-    deliberate: bool
-    members: list[ItemSummary]
+    grouping: Grouping
+    members: list[Member]
     common: dict[str, CommonProperties]
+    standing: dict[str, Entry]  # its files, if nothing in it has changed and they are to stay
 
 
 @dataclass(frozen=True)
@@ -44,10 +59,12 @@ class RootTask:
     """The root's files to write."""
 
     key: str
-    name: str
     collections: list[CollectionSummary]
     records: list[str]
     parquet: list[str]  # the items to put in it
+    unchanged: set[str]  # those of them that it holds already
+    files: dict[str, str]  # these two are as in `RootContents`
+    items: str
 
 
 @dataclass(frozen=True)
@@ -55,7 +72,12 @@ class Context:
     """What all the tasks of one build share."""
 
     root: Path
+    catalogue: Catalogue
     config: Config
     products: tuple[Product, ...]
-    base_url: str | None
-    data: str
+    data: str = "link"
+
+    @property
+    def base_url(self) -> str | None:
+        """Where the output will be published."""
+        return self.catalogue.base_url

@@ -1,47 +1,88 @@
 """Write the items, collections and root that are out of date."""
 
+import hashlib
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from importlib.util import find_spec
+from dataclasses import dataclass, field, replace
 
+from catalog.describe.versions import successions
 from catalog.io import resources
 from catalog.io.text import digest
 from catalog.model import dates
+from catalog.model.about import About
 from catalog.model.findings import CatalogError, Finding
-from catalog.model.record import CommonProperties, Identity
-from catalog.output import layout, state
-from catalog.output.holdings import Key
+from catalog.model.record import (
+    CommonProperties,
+    Grouping,
+    Identity,
+    Succession,
+    Surroundings,
+    Version,
+)
+from catalog.output import holdings, layout, state
+from catalog.output.contents import Member
+from catalog.output.holdings import Holding
+from catalog.output.state import Entry, Manifest
 from catalog.parallel.deferred import Deferred
 from catalog.parallel.failure import Failure
 from catalog.parallel.pool import WorkerPool
+from catalog.pipeline.build import sharing
 from catalog.pipeline.build.cache import Index, StepResult
+from catalog.pipeline.build.earlier import Earlier
+from catalog.pipeline.build.manifest import manifest_of
 from catalog.pipeline.build.plan import Plan
-from catalog.pipeline.build.tasks import CollectionTask, Context, ItemTask, RootTask
+from catalog.pipeline.build.tasks import CollectionTask, Context, ItemTask, KeptTask, RootTask
+
+_RESTORE = "Pull the catalogue again, add its delivery again, or withdraw it with `catalog remove`."
 
 
 @dataclass
 class Update:
-    """Brings the output up to date, from the `old` index into the `new` one."""
+    """Brings the output up to date, from what it held `earlier` into the `new` index."""
 
     context: Context
     plan: Plan
     workers: WorkerPool
-    old: Index
+    earlier: Earlier
     new: Index
-    force: bool
+    force: bool = False
     findings: list[Finding] = field(default_factory=list)
     written: set[str] = field(default_factory=set)  # paths in the delivery
 
     def __post_init__(self) -> None:
         context = self.context
-        self.kept = dict(self.plan.kept)
-        self._setting = digest(
-            resources.fingerprint(),
-            context.config,
-            [product.digest for product in context.products],
-            (context.root, context.base_url, context.data, dates.source_epoch()),
+        self.old, self.kept = (
+            self.earlier.index,
+            [e for e in self.plan.kept if e.share != "nothing"],
         )
+        self.failed = list(self.plan.unreadable)
+        self.orphans: list[Holding] = []  # those that cannot be listed, but whose files stay
+        self._addresses = (context.base_url, context.catalogue.stac_hrefs)
+        self._frame = digest(resources.fingerprint(), self._addresses, dates.source_epoch())
+        self._touched: set[str] = set()  # collections
+        self._groups = dict(self.plan.groups)
+        for name in {each.identity.collection for each in self.kept} - self._groups.keys():
+            self._groups[name] = self.earlier.grouping(name) or Grouping(About(title=name), False)
+
+    def run(self) -> Manifest:
+        """Write all that has changed. Returns the manifest of the result."""
+        holdings.write(self.context.root, [*self.plan.kept, *self.plan.holdings.values()])
+        self._items()
+        self._collections()
+        self.new.root = self._root()
+        self.findings += self.new.root.findings
+        # What the root's step found was news only once.
+        self.new.root = replace(self.new.root, findings=())
+        failed = sorted({each.source for each in self.failed})
+        held = (*self.plan.kept, *self.plan.holdings.values())
+        manifest = manifest_of(self.new.items, self.new.common, held, self.context.base_url)
+        for step in (*self.new.collections.values(), self.new.root):
+            manifest.files |= step.files
+        return replace(manifest, files=self._orphaned() | manifest.files, failed=failed)
+
+    def _orphaned(self) -> dict[str, Entry]:
+        files = (self.earlier.files(e.identity.collection, e.identity.id) for e in self.orphans)
+        return {p: e for each in files for p, e in self.earlier.measured(each).items()}
 
     def _is_fresh(self, step: StepResult | None, key: str) -> bool:
         return bool(step and step.key == key and not self.force and self._is_intact(step))
@@ -49,8 +90,19 @@ class Update:
     def _is_intact(self, step: StepResult) -> bool:
         return all(state.is_intact(self.context.root, *each) for each in step.files.items())
 
-    def items(self) -> None:
-        """Write the items whose sources or files have changed."""
+    def _items(self) -> None:
+        steps = self.earlier.steps(self.kept)
+        versions = [
+            (Version(self.plan.holdings[item.key].identity, match.version), match.position)
+            for item in self.plan.items
+            if (match := item.match) and match.version
+        ]
+        versions += [
+            (Version(each.identity, member.version), member.place)
+            for each in self.kept
+            if (step := steps.get(each.identity.id)) and (member := step.member) and member.version
+        ]
+        self._successions = successions(versions)
         write = Deferred[tuple[StepResult, CommonProperties]](
             f"{__package__}.item", "write_item", (self.context,)
         )
@@ -58,7 +110,11 @@ class Update:
             path = task.dataset.path
             if isinstance(result, Failure):
                 self.findings.append(result.finding(path))
-                self.kept[path, self.new.scans[path].layers[task.position].layer] = task.identity
+                held = self.plan.holdings[path, self.new.scans[path].layers[task.position].layer]
+                self.failed.append(held)
+                self.kept.append(
+                    held if task.share.carries_file else sharing.withdrawn(held, self.earlier)
+                )
                 continue
             step, common = result
             assert step.member
@@ -66,28 +122,33 @@ class Update:
             self.new.common[step.member.common] = common
             self.written.add(path)
         self.findings += (f for step in self.new.items.values() for f in step.findings)
-        for key, identity in self.kept.items():
-            self._keep(key, identity)
+        self._touched |= {item.collection for item in self.plan.items}
+        self.kept = [each for each in self.kept if each.share != "nothing"]
+        self._keep()
         self.new.items = dict(sorted(self.new.items.items()))
-        used = {step.member.common for step in self.new.items.values() if step.member}
-        self.new.common = {k: self.new.common.get(k) or self.old.common[k] for k in sorted(used)}
+        used = sorted({step.member.common for step in self.new.items.values() if step.member})
+        self.new.common = {k: self.new.common.get(k) or self.earlier.common[k] for k in used}
+
+    def _surroundings(self, identity: Identity) -> Surroundings:
+        return Surroundings(
+            collection_title=self._groups[identity.collection].about.title or identity.collection,
+            succession=self._successions.get(identity.id) or Succession(),
+            base_url=self.context.base_url,
+            stac_hrefs=self.context.catalogue.stac_hrefs,
+        )
 
     def _stale(self) -> Iterator[ItemTask]:
+        context = self.context
+        products = [product.digest for product in context.products]
+        setting = digest(self._frame, context.config, products, context.root, context.data)
         for item in self.plan.items:
-            identity, scanned = self.plan.identities[item.key], self.new.scans[item.dataset.path]
-            title = self.plan.groups[identity.collection].about.title or identity.collection
+            identity = self.plan.holdings[item.key].identity
+            scanned, around = self.new.scans[item.dataset.path], self._surroundings(identity)
             texts = (item.summary.title, *item.summary.codes)
             shared = tuple(text for text in texts if text and text in self.plan.shared)
             places = [file.location for file in item.dataset.files.values()]
             key = digest(
-                self._setting,
-                scanned.key,
-                scanned.stored,
-                places,
-                identity,
-                title,
-                shared,
-                item.share,
+                setting, scanned.key, scanned.stored, places, identity, around, shared, item.share
             )
             step = self.old.items.get(identity.id)
             if step and self._is_fresh(step, key):
@@ -95,41 +156,65 @@ class Update:
             else:
                 known = step.files if step else {}
                 yield ItemTask(
-                    key, item.dataset, item.position, identity, title, shared, known, item.share
+                    key, item.dataset, item.position, identity, around, shared, known, item.share
                 )
 
-    def _keep(self, key: Key, identity: Identity) -> None:
+    def _keep(self) -> None:
         """What was built before stays, so that it does not vanish from a bucket or CSW."""
-        step = self.old.items.get(identity.id)
-        if step and layout.item_json(identity.collection, identity.id) in step.files:
+        steps, tasks = self.earlier.steps(self.kept), []
+        failed = {each.identity for each in self.failed}
+        earlier_url = self.earlier.catalogue.base_url if self.earlier.catalogue else None
+        for held in self.kept:
+            identity, around = held.identity, self._surroundings(held.identity)
+            if not (step := steps.get(identity.id)):
+                self.orphans.append(held)
+                listed = identity.id in (self.earlier.listed(identity.collection) or ())
+                if listed and identity not in failed:
+                    raise CatalogError(f"{held.item_json} is missing or damaged. {_RESTORE}")
+                continue
             self.new.items[identity.id] = step
-            message = (
-                "Its outputs from an earlier build were kept. "
-                "Repair it, or remove it to withdraw them."
-            )
-            self.findings.append(Finding("data.kept", "warning", key[0], message))
+            if step.surroundings != around:
+                tasks.append(KeptTask(identity, around, earlier_url))
+            if identity in failed:
+                message = (
+                    "Its outputs from an earlier build were kept. "
+                    "Repair it, or remove it to withdraw them."
+                )
+                self.findings.append(Finding("data.kept", "warning", held.source, message))
+        amend = Deferred[dict[str, Entry]](f"{__package__}.kept", "amend_item", (self.context,))
+        for task, result in self.workers.map("Amending", amend, tasks):
+            name, around = task.identity.id, task.surroundings
+            if isinstance(result, Failure):
+                raise CatalogError(f"{name}: {result.message} {_RESTORE}")
+            step = steps[name]
+            assert step.member
+            member = replace(step.member, succession=around.succession)
+            files = step.files | result
+            self.new.items[name] = StepResult("", files, (), member, surroundings=around)
+            self._touched.add(task.identity.collection)
 
-    def collections(self) -> None:
-        """Write the collections whose items or files have changed."""
-        members, parents = defaultdict(list), {}
-        for identity in (self.plan.identities | self.kept).values():
-            if step := self.new.items.get(identity.id):
-                members[identity.collection].append(step)
-                parents[identity.collection] = identity.parent
+    def _collections(self) -> None:
+        members: dict[str, dict[str, Holding]] = defaultdict(dict)
+        for held in (*self.kept, *(self.plan.holdings[item.key] for item in self.plan.items)):
+            if held.identity.id in self.new.items:
+                members[held.identity.collection][held.identity.id] = held
         tasks = []
-        for name, steps in members.items():
-            group, old = self.plan.groups[name], self.old.collections.get(name)
-            key = digest(self._setting, group, parents[name], sorted(each.key for each in steps))
+        for name, found in members.items():
+            group, old = self._groups[name], self.old.collections.get(name)
+            steps = [(found[item], self.new.items[item]) for item in sorted(found)]
+            key = digest(
+                self._frame, group, [(h, s.key, s.files[h.item_json][2]) for h, s in steps]
+            )
             if old and self._is_fresh(old, key):
                 self.new.collections[name] = old
                 continue
-            listed = sorted((each.member for each in steps if each.member), key=lambda m: m.id)
-            common = {member.common: self.new.common[member.common] for member in listed}
-            tasks.append(
-                CollectionTask(
-                    key, name, parents[name], group.about, group.deliberate, listed, common
-                )
-            )
+            listed = [Member(held, step.member) for held, step in steps if step.member]
+            common = {each.summary.common: self.new.common[each.summary.common] for each in listed}
+            standing = self.earlier.files(name)
+            stands = name not in self._touched and self.earlier.listed(name) == found.keys()
+            if not (stands and self._is_intact(StepResult("", standing, ()))):
+                standing = {}
+            tasks.append(CollectionTask(key, name, group, listed, common, standing))
         write = Deferred[StepResult](
             f"{__package__}.collection", "write_collection", (self.context,)
         )
@@ -138,20 +223,38 @@ class Update:
         self.new.collections = dict(sorted(self.new.collections.items()))
         self.findings += (f for step in self.new.collections.values() for f in step.findings)
 
-    def root(self, name: str) -> StepResult:
-        """Write the root's files, if anything that they show has changed."""
-        collections = self.new.collections.values()
-        paths = [path for each in (*self.new.items.values(), *collections) for path in each.files]
-        placed = {f"{key}.json" for key, r in self.new.items.items() if r.member and r.member.box}
-        items = [
-            path for path in paths if path.count("/") == 2 and path.rpartition("/")[2] in placed
-        ]
-        items = items if find_spec("rustac") else []
-        key = digest(self._setting, name, [each.key for each in collections], bool(items))
-        if self.old.root and self._is_fresh(self.old.root, key):
-            return self.old.root
-        summaries = [each.summary for each in collections if each.summary]
-        task = RootTask(key, name, summaries, list(filter(layout.is_record, paths)), items)
+    def _root(self) -> StepResult:
+        collections, old = self.new.collections.values(), self.old.root
+        own = {path: entry[2] for step in collections for path, entry in step.files.items()}
+        items = {p: e[2] for step in self.new.items.values() for p, e in step.files.items()}
+        checksum = hashlib.sha256(
+            "".join(items[path] for path in sorted(items)).encode()
+        ).hexdigest()
+        key = self._frame + digest(self.context.catalogue, own, checksum)
+        if old and self._is_fresh(old, key):
+            return old
+        placed = {
+            path: name
+            for name, step in self.new.items.items()
+            for path in step.files
+            if path.endswith(f"/{name}/{name}.json") and step.member and step.member.box
+        }
+        reusable = old and old.key.startswith(self._frame) and self._is_fresh(old, old.key)
+        unchanged = {
+            path
+            for path, name in placed.items()
+            if reusable and (before := self.old.items.get(name))
+            if before.files.get(path) == self.new.items[name].files[path]
+        }
+        task = RootTask(
+            key=key,
+            collections=[each.summary for each in collections if each.summary],
+            records=list(filter(layout.is_record, (*items, *own))),
+            parquet=list(placed),
+            unchanged=unchanged,
+            files=own,
+            items=checksum,
+        )
         write = Deferred[StepResult](f"{__package__}.root", "write_root", (self.context,))
         ((_, result),) = self.workers.map("Finishing", write, [task])
         return _demand(result, layout.ROOT)

@@ -44,9 +44,10 @@ def of_record(record: Record, delivered: DeliveredRecord | None) -> tuple[bytes,
     return encoded(root), findings
 
 
-def encoded(root: Element) -> bytes:
-    """A record's bytes, signed."""
-    return signature.signed(b'<?xml version="1.0" encoding="UTF-8"?>\n' + indented(root))
+def encoded(root: Element, sign: bool = True) -> bytes:
+    """A record's bytes."""
+    data = b'<?xml version="1.0" encoding="UTF-8"?>\n' + indented(root)
+    return signature.signed(data) if sign else data
 
 
 def _of_record(record: Record) -> Element:
@@ -54,7 +55,10 @@ def _of_record(record: Record) -> Element:
     folder = f"{record.base_url or ''}{layout.item_folder(identity.collection, identity.id)}/"
     files = [each for each in record.assets if "data" in each.roles]
     locators = [
-        *(Locator(urljoin(folder, each.href), each.title, "download") for each in files),
+        *(
+            Locator(each.url or urljoin(folder, each.href), each.title, "download")
+            for each in files
+        ),
         Locator(folder + layout.PAGE, "Web page"),
         Locator(f"{folder}{identity.id}.json", "STAC item"),
     ]
@@ -71,7 +75,7 @@ def _of_record(record: Record) -> Element:
         distances=_distances([(facts.crs, facts.raster.resolution if facts.raster else ())]),
         formats=(record.format,),
         size=sum(each.size or 0 for each in files),
-        locators=locators if record.base_url else [],
+        locators=locators,
         graphic=folder + layout.THUMBNAIL if pictured else None,
         notes=[*record.about.notes, *_vector_notes(record)],
     )

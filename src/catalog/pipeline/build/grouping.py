@@ -1,0 +1,75 @@
+"""Choose each dataset's collection, and describe the collections."""
+
+from collections import Counter
+from dataclasses import replace
+
+from catalog.config.settings import Settings
+from catalog.model.about import About
+from catalog.model.json_types import JsonObject
+from catalog.model.record import Grouping
+from catalog.output.holdings import Holding, Key
+from catalog.pipeline.build.assign_ids import collection_id
+from catalog.pipeline.build.earlier import Earlier
+from catalog.pipeline.inventory import Inventory
+from catalog.products.match import Match
+
+
+class Collections:
+    """The collections of one delivery. A dataset keeps its address unless a key moves it."""
+
+    def __init__(
+        self, inventory: Inventory, paired: dict[Key, Holding], earlier: Earlier, adding: bool
+    ) -> None:
+        self.inventory, self.paired, self.earlier, self.adding = inventory, paired, earlier, adding
+        self.groups: dict[str, Grouping] = {}
+        names = {each.identity.collection for each in earlier.holdings if adding}
+        self._spellings = {name.casefold(): name for name in names}
+        # A delivery whose folder was renamed goes on in the collection that it had.
+        usual = Counter(
+            each.identity.collection
+            for key, each in paired.items()
+            if each.grouped_by == "delivery" and not inventory.matches.get(key[0])
+            if not inventory.config.settings(*key).collection
+        )
+        own = collection_id(inventory.source.name)
+        self._default = own if own in usual or not usual else usual.most_common(1)[0][0]
+
+    def choose(self, key: Key) -> tuple[str, str]:
+        """The id of a layer's collection, and what chose it."""
+        settings, match = self.inventory.config.settings(*key), self.inventory.matches.get(key[0])
+        held, own = self.paired.get(key), None
+        if settings.collection:
+            name, by = collection_id(settings.collection), "key"
+            own = Grouping(About(title=settings.collection), True)
+        elif match:
+            name, by, own = collection_id(match.product.id), "product", _of_product(match, settings)
+        else:
+            name, by = self._default, "delivery"
+        stays = held and by != "key" and (self.adding or held.grouped_by == "delivery")
+        if held and stays and held.identity.collection != name:
+            name, by, own = held.identity.collection, held.grouped_by, None
+        name = self._spellings.setdefault(name.casefold(), name)
+        if name not in self.groups:
+            self.groups[name] = self._describe(name, own, by, settings.collection_title)
+        return name, by
+
+    def _describe(self, name: str, own: Grouping | None, by: str, title: str | None) -> Grouping:
+        config, source = self.inventory.config, self.inventory.source
+        named = source.name if collection_id(source.name) == name else name
+        found = own or Grouping(About(title=config.title or named, abstract=config.abstract), False)
+        if self.adding and (earlier := self.earlier.grouping(name)):
+            is_own = by == "delivery" and not earlier.deliberate
+            stated = {"title": config.title, "abstract": config.abstract} if is_own else {}
+            changes: JsonObject = {key: text for key, text in stated.items() if text}
+            found = replace(earlier, about=replace(earlier.about, **changes))
+        return replace(found, about=replace(found.about, title=title)) if title else found
+
+
+def _of_product(match: Match, settings: Settings) -> Grouping:
+    layer = match.layer
+    # Text that names a year or tile is no text for the whole series.
+    abstract, lineage = (
+        text if text and match.fill(text) == text else None
+        for text in (settings.abstract or layer.abstract, settings.lineage or layer.lineage)
+    )
+    return Grouping(About(title=layer.title, abstract=abstract, lineage=lineage), True)

@@ -1,0 +1,119 @@
+"""Read a published catalogue, from a bucket, a folder or the web. Nothing in it is trusted."""
+
+import json
+import posixpath
+import threading
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Protocol
+from urllib.parse import quote, unquote, urljoin
+
+from catalog.config.limits import Limits
+from catalog.io import storage
+from catalog.model.findings import CatalogError, DataError
+from catalog.model.json_types import JsonObject
+from catalog.output import layout
+
+
+class Readable(Protocol):
+    """A place that holds a published catalogue."""
+
+    def read(self, path: str) -> Iterator[bytes]:
+        """A file's bytes, in pieces. Raises `FileNotFoundError` if there is none."""
+
+
+@dataclass
+class Website:
+    """The files below an http(s) address."""
+
+    url: str
+    patience: float = storage.SILENCE
+    retries: int = 4
+    _threads: threading.local = field(default_factory=threading.local)
+
+    def read(self, path: str) -> Iterator[bytes]:
+        """A file's bytes, in pieces. No redirection out of the catalogue is followed."""
+        import requests
+        from requests.adapters import HTTPAdapter, Retry
+
+        if not (session := getattr(self._threads, "session", None)):
+            session = self._threads.session = requests.Session()
+            session.headers["Cache-Control"] = "no-cache"
+            again = Retry(
+                self.retries, backoff_factor=0.2, status_forcelist=(429, 500, 502, 503, 504)
+            )
+            session.mount(self.url, HTTPAdapter(max_retries=again))
+        url = self.url + quote(path)
+        try:
+            for _ in range(4):
+                with session.get(
+                    url, stream=True, timeout=(5, self.patience), allow_redirects=False
+                ) as answer:
+                    if answer.status_code in (403, 404, 410):  # S3 denies what it lacks.
+                        raise FileNotFoundError(path)
+                    if not answer.is_redirect:
+                        answer.raise_for_status()
+                        yield from answer.iter_content(1 << 20)
+                        return
+                    url = urljoin(url, answer.headers["Location"])
+                if not url.startswith(self.url) or ".." in unquote(url):
+                    break
+        except requests.RequestException as error:
+            status = getattr(error.response, "status_code", None)
+            cause = f"answers with status {status}" if status else "does not answer"
+            raise CatalogError(f"{url} {cause}. Check the address and the network.") from None
+        raise CatalogError(
+            f"{self.url}{quote(path)} redirects to {url}. Use that address if it is the right one."
+        )
+
+
+def fetch(place: Readable, path: str, limits: Limits) -> bytes | None:
+    """A whole file, within the limits; None if there is none."""
+    limit = "sidecar_mb" if layout.item_of(path) else "index_mb"
+    data = bytearray()
+    try:
+        for piece in place.read(path):
+            data += piece
+            limits.enforce(limit, len(data) / 1e6, f"The size of {path}")
+    except FileNotFoundError:
+        return None
+    return bytes(data)
+
+
+def parsed(data: bytes | None) -> JsonObject:
+    """A STAC file's content; empty if it is none."""
+    with suppress(ValueError, RecursionError):
+        if isinstance(found := json.loads(data or b""), dict):
+            return found
+    return {}
+
+
+def linked(document: JsonObject, relation: str) -> list[str]:
+    """The hrefs of a STAC file's links of one relation."""
+    links = document.get("links")
+    found = (each for each in (links if isinstance(links, list) else ()) if isinstance(each, dict))
+    return [str(each.get("href")) for each in found if each.get("rel") == relation]
+
+
+def children(document: JsonObject, path: str) -> Iterator[str]:
+    """The paths of the collections or items that the STAC file at a path lists.
+
+    Raises `DataError` for a link that leads to any other place.
+    """
+    folder = posixpath.dirname(path)
+    own = next(iter(linked(document, "self")), "").rpartition("/")[0]
+    for href in linked(document, "item" if folder else "child"):
+        start, _, name = href.rpartition("/")[0].rpartition("/")
+        target = layout.item_json(folder, name) if folder else f"{name}/{layout.COLLECTION}"
+        if (
+            start not in (".", own or ".")
+            or not layout.is_id(name)
+            or not target.endswith(href[len(start) + 1 :])
+        ):
+            raise DataError(
+                f'{path} links to "{href}", which is no file of this catalogue. '
+                "Build and publish it again.",
+                "data.unsafe",
+            )
+        yield target

@@ -78,10 +78,10 @@ def forest_type(folder: Path) -> None:
     _write_tile(folder, _name("FTY", 1), _forest("FTY", 1, 10_000))
 
 
-def small_tiles(count: int) -> Callable[[Path], None]:
+def small_tiles(count: int, first: int = 0) -> Callable[[Path], None]:
     def make(folder: Path) -> None:
         values = _forest("DLT", 1, 255)
-        for number in range(count):
+        for number in range(first, first + count):
             _write_tile(folder, _name("DLT", number), np.roll(values, number))
 
     return make

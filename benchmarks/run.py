@@ -122,6 +122,14 @@ def many() -> Iterator[Row]:
     yield "5,000 small tiles, beside 500", f"{large:.1f} s, {small:.1f} s", result
 
 
+def add() -> Iterator[Row]:
+    large = inputs.made(ROOT / "small-5000", inputs.small_tiles(5000))
+    more = inputs.made(ROOT / "small-10-more", inputs.small_tiles(10, first=5000))
+    whole, added = race(build(large), command(*CATALOG, "build", more, "-o", OUT, "--add"))
+    work = "Adding 10 small tiles to 5,000, beside their build"
+    yield work, f"{added:.1f} s, {whole:.1f} s", f"{added / whole:.2f}× its time"
+
+
 def memory() -> Iterator[Row]:
     for action, work, name, make in (
         ("build", "40 tiles", "tiles", inputs.tiles),
@@ -155,6 +163,6 @@ if __name__ == "__main__":
         sys.exit("The benchmarks need gdalinfo and ogrinfo. Install GDAL's programs.")
     compileall.compile_dir(Path(catalog.__file__).parent, quiet=1)  # As an installation does.
     print(f"| Work, on {CORES} cores | Times | Result |\n|---|---|---|")
-    for each in (tiles, one_tile, shapefile, many, memory):
+    for each in (tiles, one_tile, shapefile, many, add, memory):
         for row in each() if each.__name__ in (sys.argv[2:] or [each.__name__]) else ():
             print(f"| {' | '.join(row)} |", flush=True)

@@ -112,4 +112,4 @@ def test_the_harvest_index_links_to_records_alone(delivery, out, build):
         build(base_url=base)
         links = html.parse(out / "iso/index.html").xpath("//a/@href")
         assert links == [f"{prefix}a.xml", f"{prefix}delivery~series.xml"]
-    assert "metadata.missing" in (out / "index.html").read_text("utf-8")
+    assert "metadata.missing" not in (out / "index.html").read_text("utf-8")

@@ -50,11 +50,8 @@ def pair(
 
     if adding or len({each.key for each in earlier.holdings}) < len(earlier.holdings):
         match(tuple, has_its_bytes)
-    match(
-        _file_name,
-        lambda key, held: key != held.key and held.key not in layers and has_its_bytes(key, held),
-    )
     match(tuple, may_be_an_edition)
+    match(_file_name, has_its_bytes)
     match(_file_name, is_product)
     return paired
 

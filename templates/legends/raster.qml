@@ -4,7 +4,7 @@
     <rasterrenderer type="paletted" band="{{ legend.band }}" opacity="1" alphaBand="-1">
       <colorPalette>
         {% for each in legend.classes %}
-        <paletteEntry value="{{ each.value }}" color="#{{ each.color }}" alpha="{{ 0 if each.outside else 255 }}" label="{{ each.caption }}"/>
+        <paletteEntry value="{{ each.value }}" color="#{{ each.color }}" alpha="{{ each.alpha }}" label="{{ each.caption }}"/>
         {% endfor %}
       </colorPalette>
     </rasterrenderer>

@@ -58,7 +58,7 @@ def _from_data(workspace: Workspace, facts: Facts, match: Match) -> Iterator[Pro
         yield from patches.problems(workspace, facts.raster, match.layer)
     if facts.vector:
         from catalog.checks import features
-        from catalog.scanner.features import open_layers
+        from catalog.scanner.layers.any_layer import open_layers
 
-        source = next(each for each in open_layers(workspace) if each.layer == facts.layer)
+        source = open_layers(workspace)[facts.layer]()
         yield from features.problems(source, facts, match)

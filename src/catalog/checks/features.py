@@ -1,5 +1,6 @@
 """The rules of a vector product that need every feature."""
 
+import tempfile
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -10,6 +11,7 @@ import shapely
 from catalog.checks import neighbours
 from catalog.checks.problems import Problem, examples
 from catalog.checks.specification import comparable, fitting, is_allowed, misfit
+from catalog.checks.spool import Spool
 from catalog.delivery import dbf
 from catalog.io.text import counted, figure
 from catalog.model.arrays import Floats, Integers, Mask
@@ -17,7 +19,7 @@ from catalog.model.facts import Facts, Value, Vector
 from catalog.model.findings import Severity
 from catalog.products.match import Match
 from catalog.products.model import Codes, FieldRule, SizeRule
-from catalog.scanner.features import Batch, Source
+from catalog.scanner.layers.source import Batch, Source
 
 _ROUNDING = 1e-6
 
@@ -25,11 +27,13 @@ _ROUNDING = 1e-6
 def problems(source: Source, facts: Facts, match: Match) -> Iterator[Problem]:
     """Read every feature, and yield the product's rules that any of them breaks."""
     assert facts.vector
-    audit = _Audit(source, facts.vector, match, facts.crs.metres)
-    for batch in source.batches():
-        audit.see(batch)
-    if audit.ids:
-        audit.finish()
+    with tempfile.TemporaryFile() as file:
+        audit = _Audit(source, facts.vector, match, facts.crs.metres)
+        audit.spool = Spool(file)
+        for batch in source.batches():
+            audit.see(batch)
+        if audit.ids:
+            audit.finish()
     yield from audit.problems()
 
 
@@ -41,6 +45,8 @@ class _Fault(NamedTuple):
 
 
 class _Audit:
+    spool: Spool
+
     def __init__(self, source: Source, vector: Vector, match: Match, metres: float | None) -> None:
         self.source, self.vector, self.match, self.layer = source, vector, match, match.layer
         self.metres = metres
@@ -69,8 +75,8 @@ class _Audit:
     def _column(self, batch: Batch, name: str) -> list[Value | None] | None:
         if (at := self.positions.get(name.casefold())) is None:
             return None
-        values: list[Value | None] = batch.columns[at].to_pylist()
-        if not self.source.is_shapefile:
+        values: list[Value | None] = batch.columns[at].values.to_pylist()
+        if not self.source.raw_text:
             return values
         return [dbf.recode(v, self.vector.encoding) if isinstance(v, str) else v for v in values]
 
@@ -82,7 +88,8 @@ class _Audit:
         return found
 
     def see(self, batch: Batch) -> None:
-        ids, shapes = batch.ids.copy(), self.source.shapes(batch)
+        ids, shapes = batch.ids.copy(), batch.shapes()
+        self.spool.add(shapes)
         valid = shapely.is_valid(shapes) & ~shapely.is_empty(shapes)
         self._note(ids[~valid], "spec.geometry", "Missing or invalid geometry", "Repair it.")
         valid &= shapely.get_dimensions(shapes) == 2
@@ -184,7 +191,12 @@ class _Audit:
             return
         slivers = neighbours.SLIVER / (self.metres or 111_000) ** 2
         found = neighbours.compare(
-            self.source, ids, np.vstack(self.bounds), set(self.small), slivers
+            self.spool,
+            max(16, self.source.batch_size // 2),
+            ids,
+            np.vstack(self.bounds),
+            set(self.small),
+            slivers,
         )
         overlaps = [f"{one} with {other}" for one, other in found.overlaps]
         self._note(overlaps, "spec.overlap", "Overlapping polygons", "Cut one from the other.")

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import shapely
 
+from catalog.checks.spool import Spool
 from catalog.model.arrays import Floats, Integers, Mask, Shapes
-from catalog.scanner.features import Source
 
 SLIVER = 0.01  # square metres of overlap that rounding of coordinates can explain
 
@@ -23,15 +23,19 @@ class Neighbours:
 
 
 def compare(
-    source: Source, ids: Integers, bounds: Floats, small: set[int], sliver: float
+    spool: Spool, size: int, ids: Integers, bounds: Floats, small: set[int], sliver: float
 ) -> Neighbours:
     """Find overlaps above `sliver`, and which of the `small` features have no free edge."""
     placed = np.isfinite(bounds[:, 0])
     ids, bounds = ids[placed], bounds[placed]
-    size = max(16, source.batch_size // 2)
+    at_id = dict(zip(ids.tolist(), np.flatnonzero(placed).tolist(), strict=True))
+
+    def by_id(wanted: Integers) -> Shapes:
+        return spool.read(np.array([at_id[each] for each in wanted.tolist()]))
+
     found = Neighbours()
     for district in _districts(bounds, size):
-        own, shapes = ids[district], source.by_id(ids[district])
+        own, shapes = ids[district], by_id(ids[district])
         tree = shapely.STRtree(shapes)
         low, high = bounds[district, :2].min(axis=0), bounds[district, 2:].max(axis=0)
         near = (bounds[:, :2] <= high).all(axis=1) & (bounds[:, 2:] >= low).all(axis=1)
@@ -40,7 +44,7 @@ def compare(
         is_small = np.isin(own, list(small))
         shared: dict[int, float] = defaultdict(float)
         for chunk in (own, *(around[at : at + size] for at in range(0, len(around), size))):
-            others = shapes if chunk is own else source.by_id(chunk)
+            others = shapes if chunk is own else by_id(chunk)
             theirs, ours = tree.query(others)
             once = own[ours] < chunk[theirs]
             hit = _overlapping(shapes[ours[once]], others[theirs[once]], sliver)

@@ -9,6 +9,7 @@ from rasterio.windows import Window
 from scipy import ndimage
 
 from catalog.checks.problems import Problem, examples
+from catalog.delivery.pam_file import Pam
 from catalog.model.arrays import Integers
 from catalog.model.facts import Raster
 from catalog.products.model import Layer, PatchRule
@@ -20,7 +21,7 @@ SIDE = 2048
 
 def problems(workspace: Workspace, raster: Raster, layer: Layer) -> Iterator[Problem]:
     """The patches of cells that are smaller than the layer's minimum mapping unit."""
-    source = open_raster(workspace).source
+    source = open_raster(workspace, Pam()).source
     outside = [rule.value for rule in layer.classes if rule.outside]
     a, b, c, d, e, f = raster.transform
     for rule in layer.patches:

@@ -5,9 +5,10 @@ import re
 from collections.abc import Iterator
 
 from catalog.checks.problems import Problem, examples
-from catalog.delivery.sidecars import DeliveredRecord, Sidecars, StoredStatistics, Table
+from catalog.delivery.sidecars import DeliveredRecord, Sidecars, StoredStatistics
 from catalog.io.text import figure
 from catalog.model.facts import Band, Box, Facts, Raster
+from catalog.model.tables import Table
 from catalog.products.match import Match
 
 _REMEDY = "Write it anew with `catalog build --sidecars`, or remove it."
@@ -40,7 +41,7 @@ def _agrees(claim: float, truth: float, slack: float = 0) -> bool:
 
 
 def _table(table: Table, band: Band, outside: set[int | str]) -> Iterator[Problem]:
-    if band.counts is None or band.areas is None or not table.rows:
+    if band.counts is None or band.areas is None or not table.rows or table.ranged:
         return
     counts, areas = band.counts, band.areas
     inside = {v: area for v, area in areas.items() if v != band.nodata and v not in outside}
@@ -59,7 +60,9 @@ def _table(table: Table, band: Band, outside: set[int | str]) -> Iterator[Proble
             wrong.append(f"{row.value}: {figure(row.area_km2)} km², not {figure(area / 1e6)}")
         elif row.area_perc is not None and not any(_agrees(row.area_perc, p) for p in percents):
             wrong.append(f"{row.value}: {figure(row.area_perc)}%, not {figure(percents[0])}")
-    wrong += [f"{value}: no row" for value in sorted(inside.keys() - {r.value for r in table.rows})]
+    if any(each.holds == "value" for each in table.headings):  # Else a table may simply end.
+        absent = inside.keys() - {row.value for row in table.rows}
+        wrong += [f"{value}: no row" for value in sorted(absent)]
     if wrong:
         remedy = _VAT_REMEDY if table.path.lower().endswith(".dbf") else _REMEDY
         message = f"The attribute table does not describe the data ({examples(wrong)}). {remedy}"

@@ -3,32 +3,31 @@
 import math
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import replace
 
-from catalog.delivery.sidecars import Row, Table
 from catalog.io.text import decode
 from catalog.model.about import Style
 from catalog.model.findings import DataError
+from catalog.model.tables import TEXT, Heading, Row, Table
 
-# What a column holds: by GDAL's usage code if it has one, else by its name.
-_COLUMNS = {
-    "value": (r"value|.*_code|code|class_?value", {"5"}),
-    "name": (r"class_?names?|.*_descr|name|label|class|category|description|descr", {"2"}),
-    "count": (r"count|histogram|pixels", {"1"}),
-    "area_km2": (r"area_(km2|sqkm)", set()),
-    "area_perc": (r"area_perc", set()),
-    "red": (r"red|r", {"6"}),
-    "green": (r"green|g", {"7"}),
-    "blue": (r"blue|b", {"8"}),
+# What a column holds: by GDAL's usage code if it has one, else by its name, the surest first.
+_COLUMNS: dict[str, tuple[int | None, *tuple[str, ...]]] = {
+    "value": (5, r"value", r"(class|pixel|raster|cell)_?value|wert|valeur", r".*_code|code"),
+    "name": (
+        2,
+        r"class_?names?|name|label|class|category|description|descr",
+        r".*(name|descr|label|legend|bezeich|libell|nom(bre)?$).*",
+        r".*(class|klasse|cover|type).*",
+    ),
+    "count": (1, r"count|histogram|pixels"),
+    "area_km2": (None, r"area_(km2|sqkm)"),
+    "area_perc": (None, r"area_perc"),
+    "red": (6, r"red|r"),
+    "green": (7, r"green|g"),
+    "blue": (8, r"blue|b"),
+    "alpha": (9, r"alpha|opacity"),
 }
-
-
-class Heading(NamedTuple):
-    """A column of a delivered table."""
-
-    name: str
-    usage: str  # GDAL's code
-    is_text: bool
+_MINIMUM, _MAXIMUM, _MOST_SPELLED_OUT = 3, 4, 65_536
 
 
 def number(cell: object) -> float | None:
@@ -46,41 +45,65 @@ def interpret(
     columns: Sequence[Heading],
     cells: Sequence[Sequence[object]],
     first: float = 0,
+    step: float = 1,
 ) -> Table:
     """Read a table's rows by what its columns hold.
 
-    Without a value column, row n is `first + n`.
+    Without a column of values or ranges, row n begins at `first + n * step`.
     """
-    at: dict[str, int] = {}
-    for meaning, (pattern, usages) in _COLUMNS.items():
-        fitting = [i for i, column in enumerate(columns) if column.is_text == (meaning == "name")]
-        named = [i for i in fitting if re.fullmatch(pattern, columns[i].name, re.I)]
-        used = [i for i in fitting if columns[i].usage in usages]
-        last_resort = fitting if meaning == "name" else []
-        if found := (used + named + [i for i in last_resort if columns[i].name != "DU_ID"]):
-            at[meaning] = found[0]
-    if "value" not in at and any(usage in ("3", "4") for _, usage, _ in columns):
-        cells = []  # Rows that stand for ranges name no class.
+    at = _meanings(columns, cells)
+    edges = [
+        next((n for n, c in enumerate(columns) if c.usage == u), None) for u in (_MINIMUM, _MAXIMUM)
+    ]
+    ranged = None not in edges or (step != 1 and "value" not in at)
+    if edges.count(None) == 1 and "value" not in at:
+        ranged, cells = True, []  # Half a range names no class.
     read = [{key: row[i] for key, i in at.items() if i < len(row)} for row in cells]
     channels = [[number(row.get(key)) for key in ("red", "green", "blue")] for row in read]
     # Erdas and ArcGIS store colours as fractions.
     scale = 255 if all(0 <= (c or 0) <= 1 for color in channels for c in color) else 1
-    rows = []
-    for position, (row, color) in enumerate(zip(read, channels, strict=True)):
-        value = number(row.get("value")) if "value" in at else first + position
-        if value is not None and value == int(value):
-            style = Style(str(row.get("name") or "").strip() or None, _hex(color, scale))
-            claims = (number(row.get(key)) for key in ("count", "area_km2", "area_perc"))
-            count, area, percent = claims
-            others = {
-                name: str(cell).strip()
-                for i, ((name, _, is_text), cell) in enumerate(
-                    zip(columns, cells[position], strict=False)
-                )
-                if is_text and cell and i != at.get("name")
-            }
-            rows.append(Row(int(value), style, count, area, percent, others))
-    return Table(path, band, tuple(name for name, _, _ in columns), tuple(rows))
+    opacities = [number(row.get("alpha")) for row in read]
+    full = max(filter(None, opacities), default=0)
+    rows: dict[int, Row] = {}
+    for position, (row, color, alpha) in enumerate(zip(read, channels, opacities, strict=True)):
+        opacity = 255 if alpha is None or not full else round(alpha * (255 if full <= 1 else 1))
+        name = str(row.get("name") or "").strip() or None
+        style = Style(name, _hex(color, scale), min(max(opacity, 0), 255))
+        texts = tuple("" if cell is None else str(cell) for cell in cells[position])
+        low = high = number(row.get("value")) if "value" in at else first + position * step
+        if None not in edges:
+            low, high = (
+                number(texts[n]) if n is not None and n < len(texts) else None for n in edges
+            )
+        elif ranged and low is not None:
+            high = math.ceil(low + step) - 1
+        if low is None or high is None or (ranged and len(rows) + high - low > _MOST_SPELLED_OUT):
+            continue
+        count, area, percent = (
+            None if ranged else number(row.get(k)) for k in ("count", "area_km2", "area_perc")
+        )
+        for value in range(math.ceil(low), math.floor(high) + 1):  # As in GDAL, the first row wins.
+            rows.setdefault(value, Row(value, style, count, area, percent, texts))
+    holds = {position: meaning for meaning, position in at.items()}
+    headings = tuple(replace(each, holds=holds.get(n)) for n, each in enumerate(columns))
+    return Table(path, band, headings, tuple(rows.values()), ranged)
+
+
+def _meanings(columns: Sequence[Heading], cells: Sequence[Sequence[object]]) -> dict[str, int]:
+    """The position of the column that holds each thing."""
+    at: dict[str, int] = {}
+    for meaning, (usage, *patterns) in _COLUMNS.items():
+        fitting = [
+            n
+            for n, column in enumerate(columns)
+            if (column.type == TEXT) == (meaning == "name") and column.name != "DU_ID"
+        ]
+        found = [n for n in fitting if columns[n].usage == usage]
+        found += (n for p in patterns for n in fitting if re.fullmatch(p, columns[n].name, re.I))
+        if meaning == "name":  # Names differ from row to row.
+            found += sorted(fitting, key=lambda n: -len({row[n] for row in cells if n < len(row)}))
+        at |= {meaning: found[0]} if found else {}
+    return at
 
 
 def _hex(channels: Sequence[float | None], scale: int = 1) -> str | None:
@@ -95,11 +118,12 @@ def read_clr(data: bytes) -> dict[int, Style]:
         if not line.strip() or line.lstrip().lower().startswith(("#", "nv", "interpolation")):
             continue
         found = re.fullmatch(
-            r"(-?\d+)(?:\.0*)?" + r"[\s,;]+(\d+)" * 3 + r"(?:[\s,;]+\d+(?![^\s,;]))?[\s,;]*(.*)",
+            r"(-?\d+)(?:\.0*)?" + r"[\s,;]+(\d+)" * 3 + r"(?:[\s,;]+(\d+)(?![^\s,;]))?[\s,;]*(.*)",
             line.strip(),
         )
         color = _hex([int(found[i]) for i in (2, 3, 4)]) if found else None
         if not found or not color:
             raise DataError('A line is not "value red green blue". Repair it.', line=line_number)
-        styles[int(found[1])] = Style(found[5] if found[5] not in ("", found[1]) else None, color)
+        name = found[6] if found[6] not in ("", found[1]) else None
+        styles[int(found[1])] = Style(name, color, min(int(found[5] or 255), 255))
     return styles

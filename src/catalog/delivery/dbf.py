@@ -6,6 +6,7 @@ import struct
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from catalog.model.findings import DataError
 
@@ -18,15 +19,43 @@ _DRIVERS = {
 }  # fmt: skip
 
 
-def read_header(path: Path) -> tuple[int, str | None]:
-    """The number of rows and the code page that the header names."""
+class Column(NamedTuple):
+    """A field of a dBase file, and where it lies in each row."""
+
+    name: str  # byte for byte
+    type: str  # as GDAL takes it
+    start: int
+    width: int
+
+
+class Header(NamedTuple):
+    """The layout of a dBase file, and the code page that it names."""
+
+    rows: int
+    start: int
+    width: int
+    columns: list[Column]
+    encoding: str | None
+
+
+def read_header(path: Path) -> Header:
+    """Raises `DataError` unless the file holds all that its header promises."""
     with path.open("rb") as file:
-        header = file.read(32)
-    if len(header) == 32:
-        rows, start, width = struct.unpack("<IHH", header[4:12])
-        if start >= 32 and path.stat().st_size >= start + rows * width:
-            return rows, _DRIVERS.get(header[29])
-    raise DataError("The .dbf is empty, truncated or not a dBase file. Fetch it again.")
+        data = file.read(1 << 16).ljust(32, b"\0")
+    rows, start, width = struct.unpack_from("<IHH", data, 4)
+    columns, used = [], 1
+    for at in range(32, min(start, len(data)) - 31, 32):
+        if data[at] == 0x0D:
+            break
+        name, letter, size, decimals = struct.unpack_from("11sc4xBB", data, at)
+        kind = {b"D": "date", b"L": "boolean"}.get(letter, "string")
+        if letter in b"NF":
+            kind = "real" if decimals or size > 18 else "integer"
+        columns.append(Column(name.partition(b"\0")[0].decode(BYTES).strip(), kind, used, size))
+        used += size
+    if start < 32 or path.stat().st_size < start + rows * width or (rows and used > width):
+        raise DataError("The .dbf is empty, truncated or not a dBase file. Fetch it again.")
+    return Header(rows, start, width, columns, _DRIVERS.get(data[29]))
 
 
 def named_in_cpg(text: str) -> str | None:
@@ -36,7 +65,10 @@ def named_in_cpg(text: str) -> str | None:
     ['utf-8', 'cp1252', 'cp1251', 'iso8859-2', None]
     """
     name = re.sub(r"^(ISO)? ?8859[- ]?", "iso8859-", text.strip().upper())
-    name = re.sub(r"^(ANSI |OEM )?(?=\d+$)", "cp", name)
+    name = re.sub(r"^(ANSI|OEM|WINDOWS|CP|MS)?[ _-]?(?=\d+$)", "cp", name)
+    name = re.sub(r"^(ANSI|OEM) ", "", name)
+    name = {"BIG 5": "big5", "BIG-5": "big5", "GB": "gbk", "EUC": "euc_jp"}.get(name, name)
+    name = re.sub(r"^cp2(859|860)(\d)$", lambda m: f"iso8859-{int(m[1] + m[2]) - 8590}", name)
     try:
         b"a".decode(name, "ignore")
     except (LookupError, ValueError):

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
 from catalog.config.limits import Limits
-from catalog.io import storage
+from catalog.delivery.formats import FORMATS
+from catalog.io import storage, system
 from catalog.io.system import folded
 from catalog.model.findings import CatalogError, DataError, remedy_for
 
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
     from obstore import GetResult
     from obstore.store import ObjectStore
 
-Format = Literal["geotiff", "shapefile", "geopackage"]
 CHANGED = "changed while it was being read. Run again once it is complete."
 
 
@@ -112,7 +112,7 @@ def unreadable(error: Exception) -> DataError:
 class Dataset:
     """A data file with its companions. It may hold several layers."""
 
-    format: Format
+    format: str  # a key of `FORMATS`
     files: dict[str, File]  # by role; "data" is the main file
     shares_stem: bool = False  # with another dataset in its folder
 
@@ -134,7 +134,25 @@ class Dataset:
     @property
     def kind(self) -> Literal["raster", "vector"]:
         """Whether it holds cells or features."""
-        return "raster" if self.format == "geotiff" else "vector"
+        return FORMATS[self.format].kind
+
+    @property
+    def yields(self) -> bool:
+        """Whether its format gives way to those of release 1.0.0."""
+        return FORMATS[self.format].yields
+
+    @property
+    def parts(self) -> dict[str, File]:
+        """The files within a geodatabase, by their roles."""
+        return {role: file for role, file in self.files.items() if role.startswith("part ")}
+
+    @property
+    def members(self) -> dict[str, str]:
+        """The roles of a geodatabase's files, by their names in the zip that it goes out as."""
+        return {
+            f"{system.file_name(self.stem)}.gdb/{file.name}": role
+            for role, file in self.parts.items()
+        }
 
     @property
     def records(self) -> list[str]:
@@ -154,4 +172,4 @@ class Dataset:
     @property
     def size(self) -> int:
         """The bytes of all its files."""
-        return sum(file.size for file in self.files.values())
+        return sum(file.size for role, file in self.files.items() if not role.startswith("part "))

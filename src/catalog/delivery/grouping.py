@@ -2,42 +2,43 @@
 
 import re
 from collections import Counter, defaultdict
+from dataclasses import replace
 from pathlib import Path
 
-from catalog.delivery.files import Dataset, File, Format
+from catalog.delivery.files import Dataset, File
+from catalog.delivery.formats import BY_SUFFIX, FORMATS
+from catalog.delivery.geodatabase import geodatabases
 from catalog.io.system import folded
 from catalog.io.text import counted, some
 from catalog.model.findings import Finding, Severity
+from catalog.output import layout
 
-FORMATS: dict[str, Format] = {
-    "tif": "geotiff",
-    "tiff": "geotiff",
-    "shp": "shapefile",
-    "gpkg": "geopackage",
-}
 # Role, then the names that it goes by, best first.
 _RECORD = "{name}.xml {stem}.xml {stem}_metadata.xml"
 _COMMON = {"record": _RECORD} | {
     e: f"{{name}}.{e} {{stem}}.{e}" for e in ("qmd", "qml", "sld", "lyr")
 }
-_COMPANIONS: dict[Format, dict[str, str]] = {
-    "geotiff": {
-        "pam": "{name}.aux.xml",
-        "world": "{stem}.tfw {stem}.tifw {stem}.tiffw {stem}.wld",
-        "prj": "{stem}.prj",
-        "ovr": "{name}.ovr",
-        "msk": "{name}.msk",
-        "vat": "{name}.vat.dbf {stem}.vat.dbf",
-        "vat_cpg": "{name}.vat.cpg {stem}.vat.cpg",
-        "clr": "{name}.clr {stem}.clr {stem}.clr.txt",
-    }
-    | _COMMON,
-    "shapefile": {e: f"{{stem}}.{e}" for e in "shx dbf prj cpg qpj sbn sbx qix".split()} | _COMMON,
-    "geopackage": {"wal": "{name}-wal"} | _COMMON,
+_RASTER = {
+    "pam": "{name}.aux.xml",
+    "prj": "{stem}.prj",
+    "ovr": "{name}.ovr",
+    "msk": "{name}.msk",
+    "vat": "{name}.vat.dbf {stem}.vat.dbf",
+    "vat_cpg": "{name}.vat.cpg {stem}.vat.cpg",
+    "clr": "{name}.clr {stem}.clr {stem}.clr.txt",
+}
+_COMPANIONS = {
+    "geotiff": {"world": "{stem}.tfw {stem}.tifw {stem}.tiffw {stem}.wld"} | _RASTER,
+    "jpeg2000": {"world": "{stem}.j2w {stem}.jp2w {stem}.wld"} | _RASTER,
+    "imagine": {"world": "{stem}.igw {stem}.wld", "ige": "{stem}.ige", "rrd": "{stem}.rrd"}
+    | _RASTER,
+    "ascii grid": _RASTER,
+    "shapefile": {e: f"{{stem}}.{e}" for e in "shx dbf prj cpg qpj sbn sbx qix".split()},
+    "geopackage": {"wal": "{name}-wal"},
 }
 _GEODATA = set(
-    "7z adf asc bil dem dxf e00 ecw fgb gdbtable geojson gml grb grib grib2 gz h5 hdf img jp2 kml "
-    "kmz las laz mbtiles mif nc parquet rar sid sqlite tab tar tgz vrt xyz".split()
+    "7z adf bil dem dxf e00 ecw gdbtable gml grb grib grib2 gz h5 hdf kml kmz las laz mbtiles mif "
+    "nc rar sid sqlite tab tar tgz vrt xyz".split()
 )
 _RECORD_START = re.compile(rb"M[DI]_Metadata|<(Esri|dataIdInfo|idinfo)\b")
 _IGNORED = re.compile(r"(?i)(\.toml|\.bak\d*|\.clr\.txt|-shm)$")
@@ -45,30 +46,64 @@ _IGNORED = re.compile(r"(?i)(\.toml|\.bak\d*|\.clr\.txt|-shm)$")
 
 def group(files: list[File]) -> tuple[list[Dataset], list[Finding]]:
     """The datasets among these files, and findings about the files that belong to none."""
-    mains = [file for file in files if _suffix(file) in FORMATS]
-    stems = Counter(folded(file.path.rpartition(".")[0]) for file in mains)
+    found, files = geodatabases(files)
+    found += (Dataset(name, {"data": file}) for file in files if (name := _format(file)))
+    stems = Counter((_stem(each), each.yields) for each in found)
     by_path: dict[str, list[File]] = defaultdict(list)
     for file in files:
         by_path[folded(file.path)].append(file)
-    left = {file.path: file for file in files if _suffix(file) not in FORMATS}
+    mains = {each.path for each in found}
+    left = {file.path: file for file in files if file.path not in mains}
     datasets = []
-    for main in mains:
-        shared = stems[folded(main.path.rpartition(".")[0])] > 1
-        dataset = Dataset(FORMATS[_suffix(main)], {"data": main}, shared)
+    for each in sorted(found, key=lambda each: each.path):
+        rivals = stems[_stem(each), False] + each.yields * stems[_stem(each), True]
+        dataset = replace(each, shares_stem=rivals > 1)
         for role, file in _companions(dataset, by_path):
             if role == "record" and role in dataset.files:  # Such as Esri's beside an ISO record.
                 role = f"record {file.path}"
             dataset.files.setdefault(role, file)
             left.pop(file.path, None)
         datasets.append(dataset)
-    # A raster must not take the .prj of the shapefile that has its stem.
+    # A raster must not take the .prj of the shapefile that has its stem, unless it has no other.
     shapes = {d.files["prj"] for d in datasets if d.format == "shapefile" and "prj" in d.files}
     for dataset in datasets:
-        if dataset.format == "geotiff" and dataset.files.get("prj") in shapes:
+        if dataset.format not in ("shapefile", "ascii grid") and dataset.files.get("prj") in shapes:
             del dataset.files["prj"]
-    _adopt(datasets, left)
+    for yields in (False, True):
+        _adopt([each for each in datasets if each.yields == yields], left)
     _offer_to_layers(datasets, left)
     return datasets, _account_for(list(left.values()))
+
+
+def _stem(dataset: Dataset) -> str:
+    return folded(dataset.path.rpartition(".")[0])
+
+
+def _format(file: File) -> str | None:
+    """By its suffix, and where other kinds of file have that too, by a look inside."""
+    name = BY_SUFFIX.get(_suffix(file))
+    if name not in ("geojson", "geoparquet"):
+        return name
+    if file.remote:
+        return None if _suffix(file) == "json" or file.name == layout.PARQUET else name
+    try:
+        with Path(file.location).open("rb") as opened:
+            if name == "geoparquet":
+                opened.seek(max(file.size - (1 << 20), 0))
+            sample = opened.read(1 << 20)
+    except OSError:
+        return None if _suffix(file) == "json" else name
+    if b"stac_version" in sample or b"stac-geoparquet" in sample:
+        return None
+    if name == "geoparquet":  # One that is cut short is reported by its scan.
+        return name if b"primary_column" in sample or not sample.endswith(b"PAR1") else None
+    is_features = re.search(rb'"type"\s*:\s*"Feature(Collection)?"', sample[:65536])
+    return (
+        name
+        if _suffix(file) == "geojson"
+        or (is_features and sample.lstrip(b"\xef\xbb\xbf \t\r\n")[:1] == b"{")
+        else None
+    )
 
 
 def _suffix(file: File) -> str:
@@ -82,10 +117,11 @@ def _names(dataset: Dataset, patterns: str) -> list[str]:
 def _companions(dataset: Dataset, by_path: dict[str, list[File]]) -> list[tuple[str, File]]:
     prefix = dataset.path.removesuffix(dataset.main.name)
     found = []
-    for role, patterns in _COMPANIONS[dataset.format].items():
+    for role, patterns in (_COMPANIONS.get(dataset.format, {}) | _COMMON).items():
         names = _names(dataset, patterns)
-        if dataset.shares_stem and role == "record":
-            names = names[:1]  # `stem.xml` could describe either of them.
+        # `stem.xml` could describe either. A copy in a further format must not escape its terms.
+        if dataset.shares_stem and role == "record" and not dataset.yields:
+            names = names[:1]
         if role == "record":
             names += [f"metadata/{name}" for name in names]
         for name in names:
@@ -122,7 +158,7 @@ def _adopt(datasets: list[Dataset], left: dict[str, File]) -> None:
 def _offer_to_layers(datasets: list[Dataset], left: dict[str, File]) -> None:
     """Give a file of layers the records near it. Its scan takes those that name a layer."""
     near: dict[str, list[File]] = defaultdict(list)
-    if containers := [each for each in datasets if each.format == "geopackage"]:
+    if containers := [each for each in datasets if FORMATS[each.format].layered]:
         for file in filter(_is_record, left.values()):
             near[re.sub(r"(?i)(^|/)metadata$", "", file.folder)].append(file)
     for dataset in containers:
@@ -164,8 +200,8 @@ def _account_for(left: list[File]) -> list[Finding]:
         message = f"Skipped {counted(len(files), 'file')} that no dataset needs"
         if suffix in _GEODATA:
             message = (
-                f"Skipped {counted(len(files), f'.{suffix} file')}: only GeoTIFF, shapefile, "
-                "GeoPackage and zip are read. Convert what should be catalogued"
+                f"Skipped {counted(len(files), f'.{suffix} file')}: that format is not read. "
+                "Convert what should be catalogued to GeoTIFF or GeoPackage"
             )
         message += f": {some((file.name for file in files), 10)}."
         findings.append(Finding(first.rule, first.severity, first.path, message, None, tuple(rest)))

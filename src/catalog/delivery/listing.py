@@ -10,7 +10,7 @@ from pathlib import Path
 
 from catalog.delivery.archive import Unpacker
 from catalog.delivery.files import File, unreadable
-from catalog.delivery.grouping import FORMATS
+from catalog.delivery.formats import BY_SUFFIX
 from catalog.io import bucket_listing, storage, system
 from catalog.io.disk import is_plain
 from catalog.io.text import markup_safe, printable, suggest
@@ -33,10 +33,12 @@ class Source:
         text = storage.as_folder(os.fspath(given))
         if storage.means_url(text):
             folder, _, name = text.rstrip("/").rpartition("/")
-            if folder.count("/") > 1 and Path(name).suffix.lower()[1:] in FORMATS:
+            if folder.count("/") > 1 and Path(name).suffix.lower()[1:] in BY_SUFFIX:
                 return cls(folder, Path(name).stem, None, name)
             return cls(text.rstrip("/"), name.removesuffix(".zip"), None)
         path = Path(text).expanduser().resolve()
+        if path.is_dir() and path.suffix.lower() == ".gdb":
+            return cls(str(path), markup_safe(path.stem), path.parent, path.name)
         if path.is_dir():
             return cls(str(path), markup_safe(path.name) or "delivery", path)
         if not path.is_file():
@@ -114,7 +116,7 @@ def _walk(root: Path, only: str | None, listing: Listing) -> Iterator[File]:
             if _hidden(entry.name):
                 continue
             if entry.is_dir(follow_symlinks=False) and not system.is_link(entry.path):
-                if not only or path.lower() == "metadata":
+                if not only or path == only or path.lower() == "metadata":
                     pending.append((entry.path, f"{path}/"))
             elif file := _file(root, path, entry, listing):
                 yield file

@@ -5,28 +5,7 @@ from dataclasses import dataclass, field
 from catalog.delivery.records.access import Constraints
 from catalog.model.about import About, Style
 from catalog.model.facts import Box
-
-
-@dataclass(frozen=True)
-class Row:
-    """A row of a delivered attribute table."""
-
-    value: int
-    style: Style
-    count: float | None = None
-    area_km2: float | None = None
-    area_perc: float | None = None
-    texts: dict[str, str] = field(default_factory=dict)  # its other text columns
-
-
-@dataclass(frozen=True)
-class Table:
-    """A delivered raster attribute table."""
-
-    path: str
-    band: int
-    columns: tuple[str, ...]
-    rows: tuple[Row, ...]
+from catalog.model.tables import Table
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """Decide whether a band or layer is classified, and give its classes names and colours."""
 
 import colorsys
+import dataclasses
 import re
 import zlib
 from collections.abc import Iterable, Mapping
@@ -14,9 +15,10 @@ from catalog.model.about import Style
 from catalog.model.facts import Band, Field, Raster, Value, Vector
 from catalog.model.findings import DataError
 from catalog.model.record import Class, Classification, Legend
+from catalog.model.tables import Table
+from catalog.model.vocabulary import FEW_CLASSES
 from catalog.products.model import ClassRule, Layer
 
-FEW = 32
 _CLASS_FIELD = re.compile(
     r"(?i)(?P<prefix>.*_)?"
     r"(?P<word>class|classe|klasse|category|type|code|cover|land_?cover|land_?use|lulc|lc)"
@@ -31,6 +33,8 @@ class _Styles:
     delivered: Mapping[Value, Style]
     rules: Mapping[Value, ClassRule]
     embedded: Mapping[Value, str]
+    opacities: Mapping[int, int] = dataclasses.field(default_factory=dict)
+    tabled: frozenset[int] = frozenset()  # the values of which a delivered table says something
 
     def classify(self, value: Value, is_nodata: bool = False) -> Class:
         given, delivered = (s.get(value, _NO_STYLE) for s in (self.given, self.delivered))
@@ -46,13 +50,22 @@ class _Styles:
             or ("000000" if outside else _distinct(value))
         )
         name = name or ("no data" if outside else None)
-        return Class(value, name, color, bool(rule and rule.background), outside)
+        opacity = min(
+            delivered.opacity, self.opacities.get(value, 255) if isinstance(value, int) else 255
+        )
+        opacity = 255 if given.color or rule or outside else opacity
+        return Class(value, name, color, bool(rule and rule.background), outside, opacity)
 
     def listed(self) -> set[Value]:
         """The classes that get a row even when they are empty."""
         if self.rules:
             return {value for value, rule in self.rules.items() if not rule.tolerated}
-        return {*self.given, *(value for value, style in self.delivered.items() if style.name)}
+        named = (value for value, style in self.delivered.items() if style.name)
+        return {*self.given, *named, *self.tabled}
+
+
+def _has_attributes(table: Table) -> bool:
+    return not table.ranged and any(each.holds is None for each in table.headings)
 
 
 def _rules(layer: Layer | None) -> dict[Value, ClassRule]:
@@ -95,15 +108,20 @@ def specified(layer: Layer) -> list[Class]:
 
 
 def of_raster(
-    raster: Raster, settings: Settings, sidecars: Sidecars, layer: Layer | None
+    raster: Raster, settings: Settings, sidecars: Sidecars, layer: Layer | None, may_guess: bool
 ) -> Iterable[Classification]:
     """The classes of each band that is classified."""
     for index, band in enumerate(raster.bands, 1):
+        tables = [each for each in sidecars.tables if each.band == index]
         styles = _Styles(
             _given(settings, int) if index == 1 else {},
             dict(sidecars.styles.get(index, {}).items()),
             _rules(layer) if index == 1 else {},
             dict(band.colors.items()),
+            band.opacities,
+            frozenset(
+                row.value for table in tables if _has_attributes(table) for row in table.rows
+            ),
         )
         demanded = bool(styles.given) or (index == 1 and settings.classified is True)
         if band.counts is None or band.areas is None:
@@ -112,8 +130,14 @@ def of_raster(
                     "It has fractions or too many values to be classified. "
                     "Remove `classes` and `classified` for it in catalog.toml."
                 )
-        elif demanded or styles.rules or _looks_classified(band, styles, len(raster.bands)):
-            values = sorted({*band.counts, *(v for v in styles.listed() if isinstance(v, int))})
+        elif (
+            demanded
+            or styles.rules
+            or _looks_classified(band, styles, may_guess and len(raster.bands) == 1)
+        ):
+            listed = (v for v in styles.listed() if isinstance(v, int))
+            ranged = any(each.ranged for each in tables) and not styles.rules
+            values = sorted({*band.counts, *(() if ranged else listed)})
             classes = tuple(styles.classify(value, value == band.nodata) for value in values)
             yield Classification(
                 Legend(classes=classes, band=index),
@@ -122,13 +146,14 @@ def of_raster(
             )
 
 
-def _looks_classified(band: Band, styles: _Styles, bands: int) -> bool:
+def _looks_classified(band: Band, styles: _Styles, may_guess: bool) -> bool:
     present = set(band.counts or ()) - {band.nodata}
     named = any(styles.delivered.get(value, _NO_STYLE).name for value in present)
-    if band.colors or named or (present and present <= styles.delivered.keys()):
+    colored = {value for value, style in styles.delivered.items() if style.color}
+    if band.colors or named or (present and present <= colored | styles.tabled):
         return True
     quantity = "int" not in band.data_type or band.unit or (band.scale, band.offset) != (1, 0)
-    return bands == 1 and not quantity and 0 < len(present) <= FEW
+    return may_guess and not quantity and 0 < len(present) <= FEW_CLASSES
 
 
 def of_vector(
@@ -178,7 +203,7 @@ def _class_field(
         values = {str(share.value) for share in field.values or ()}
         return len(values & given), _likelihood(field)
 
-    best = max(vector.fields, key=lambda f: (all(fitness(f)), fitness(f)), default=None)
+    best = max(by_name.values(), key=lambda f: (all(fitness(f)), fitness(f)), default=None)
     return best if best and any(fitness(best)) else None
 
 

@@ -1,12 +1,15 @@
 """Describe one dataset."""
 
+import re
 from dataclasses import dataclass, replace
 
 from catalog.config.settings import Settings
 from catalog.delivery.files import Dataset
+from catalog.delivery.formats import FORMATS
 from catalog.delivery.sidecars import Sidecars
 from catalog.describe import classes, disclosure, precedence
 from catalog.describe.missing_keys import missing_keys
+from catalog.describe.name_dates import period_in
 from catalog.model import dates
 from catalog.model.about import About, Identifier, Term
 from catalog.model.facts import Facts
@@ -15,12 +18,14 @@ from catalog.model.record import Classification, Column, Identity, Place, Record
 from catalog.model.vocabulary import CONDITIONS
 from catalog.products.match import Match
 
+_TERRAIN = re.compile(
+    r"(?i)(?<![a-z])(d[egts]m|dhm|dom|mnt|srtm|elev(ation)?|height|ndsm)(?![a-z])"
+)
 COLUMNS = (
     *(Column(name, name) for name in ("value", "count", "area_km2", "area_perc")),
     Column("class_name", "name"),
     *(Column(name, name) for name in ("red", "green", "blue")),
 )
-_FORMATS = {"geotiff": "GeoTIFF", "shapefile": "ESRI Shapefile", "geopackage": "GeoPackage"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,6 +40,8 @@ class Sources:
     shared: frozenset[str] = frozenset()  # delivered titles and codes that others have too
     withheld: bool = False
     first_seen: str | None = None  # the file's time when an earlier build read the same bytes
+    continuous: bool = False  # these two are as in `TileSet`
+    numbered: bool = False
 
     def about(self) -> About:
         """The sources merged, each key from the first that has it."""
@@ -55,7 +62,7 @@ class Sources:
             replace(delivered, identifiers=own, shared_identifiers=shared),
             precedence.from_product(match) if match else About(),
             precedence.from_tags(self.sidecars.tagged, self.facts),
-            About(title=name),
+            self.from_name(),
         )
         if record and (record.is_iso or about.restricted) and not about.conditions:
             unknown = Term("Conditions unknown", CONDITIONS["conditionsUnknown"])
@@ -70,11 +77,27 @@ class Sources:
         # The name is this file's own, while a delivered record is often the whole product's.
         return replace(about, edition=match.version) if match and match.version else about
 
+    def from_name(self) -> About:
+        """The title and period that its name gives."""
+        name = " ".join(filter(None, [self.dataset.stem, self.facts.layer]))
+        found = period_in(self.facts.layer or "") or (
+            not self.numbered and period_in(self.dataset.stem)
+        )
+        start, end = found if found and not self.match else (None, None)
+        return About(title=name, start=start, end=end)
+
+    def date_source(self, about: About) -> str | None:
+        """Where its period came from, if no person or product has stated it."""
+        people = (self.settings, self.sidecars.about)
+        if self.match or not about.start or any(each.start or each.end for each in people):
+            return None
+        return "its tags" if self.sidecars.tagged.start else "its name"
+
     @property
     def modified(self) -> str:
-        """The data file's modification time, capped by `SOURCE_DATE_EPOCH`."""
+        """The file's time, capped by `SOURCE_DATE_EPOCH`."""
         if self.first_seen:
-            return self.first_seen
+            return dates.first_moment(self.first_seen)
         seconds, epoch = self.dataset.main.modified, dates.source_epoch()
         return dates.stamp(seconds if epoch is None else min(seconds, epoch))
 
@@ -99,6 +122,10 @@ def describe(
             "Set `start` and `end` in catalog.toml."
         )
         findings.append(Finding("metadata.missing", "warning", facts.path, message))
+    if source := sources.date_source(about):
+        period = " to ".join(dict.fromkeys(filter(None, (about.start, about.end))))
+        message = f"Its date ({period}) comes from {source}. `start` and `end` would replace it."
+        findings.append(Finding("metadata.date-source", "info", facts.path, message))
     try:
         classifications = _classifications(sources)
     except DataError as error:
@@ -110,7 +137,7 @@ def describe(
         about=about,
         facts=disclosure.public_facts(facts, classifications, sources.withheld),
         withheld=sources.withheld,
-        format="Cloud Optimized GeoTIFF" if cog else _FORMATS[sources.dataset.format],
+        format="Cloud Optimized GeoTIFF" if cog else FORMATS[sources.dataset.format].label,
         moment=dates.first_moment(date) if date else sources.modified,
         by_file_time=not date,
         place=match.position if match else Place(),
@@ -119,6 +146,7 @@ def describe(
         all_rows=not match or match.layer.table_rows == "legal",
         delivered_pam=None if sources.withheld else sources.sidecars.pam,
         placed_outside=bool(sources.settings.crs or {"prj", "world"} & {*sources.dataset.files}),
+        tables=() if sources.withheld else sources.sidecars.tables,
         base_url=base_url,
         collection_title=collection_title,
     )
@@ -144,7 +172,8 @@ def _classifications(sources: Sources) -> tuple[Classification, ...]:
     if settings.classified is False or sources.withheld:
         return ()
     if facts.raster:
-        return tuple(classes.of_raster(facts.raster, settings, sources.sidecars, layer))
+        may_guess = not (sources.continuous or _TERRAIN.search(sources.dataset.stem))
+        return tuple(classes.of_raster(facts.raster, settings, sources.sidecars, layer, may_guess))
     return (
         tuple(classes.of_vector(facts.vector, settings, sources.sidecars, layer))
         if facts.vector
@@ -153,19 +182,10 @@ def _classifications(sources: Sources) -> tuple[Classification, ...]:
 
 
 def _columns(sources: Sources) -> tuple[Column, ...]:
-    if (match := sources.match) and match.layer.table:
-        return tuple(
-            Column(each.name, each.holds, match.fill(text) if isinstance(text, str) else text)
-            for each in match.layer.table
-            for text in [each.constant]
-        )
-    texts: dict[str, dict[tuple[int, int], str]] = {}
-    for table in sources.sidecars.tables:
-        for row in table.rows:
-            for name, text in row.texts.items():
-                texts.setdefault(name, {})[table.band, row.value] = text
-    ours = {column.name for column in COLUMNS}
-    further = (
-        Column(n, "text", texts=cells) for n, cells in texts.items() if n.lower() not in ours
+    if not ((match := sources.match) and match.layer.table):
+        return COLUMNS
+    return tuple(
+        Column(each.name, each.holds, match.fill(text) if isinstance(text, str) else text)
+        for each in match.layer.table
+        for text in [each.constant]
     )
-    return *COLUMNS, *further

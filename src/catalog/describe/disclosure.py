@@ -9,7 +9,8 @@ from catalog.model.facts import Facts, Field
 from catalog.model.record import Classification
 
 _PERSONAL = re.compile(
-    r"(?i)owner(?!ship|_?type)|eigent|proprie|e.?mail|phone|telefon|birth|born|geb(urt|_?dat)|naiss|iban|passw"
+    r"(?i)owner(?!ship|_?type)|eigent|proprie|e.?mail|phone|telefon|birth|born|geb(urt|_?dat)|"
+    r"naiss|iban|passw"
     r"|(first|last|sur|vor|nach|full|family|given)_?name|person|address|adresse|ssn"
 )
 
@@ -31,8 +32,9 @@ def public_facts(facts: Facts, classes: Sequence[Classification], withheld: bool
     """The facts that may be written. Those of a withheld dataset tell nothing of its content."""
     raster, vector = facts.raster, facts.vector
     if vector:
-        classified = {each.legend.field for each in classes}
-        listed = (f if f.name in classified else _public_field(f, withheld) for f in vector.fields)
+        by_name = {each.name: each for each in vector.fields}  # Of two with one name, the last.
+        classified = [by_name[each.legend.field] for each in classes if each.legend.field]
+        listed = (f if f in classified else _public_field(f, withheld) for f in vector.fields)
         vector = replace(vector, fields=tuple(listed))
     if not withheld:
         return replace(facts, vector=vector)

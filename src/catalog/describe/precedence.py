@@ -1,9 +1,9 @@
 """Merge descriptions: `catalog.toml`, the delivered record, the product, the file's tags."""
 
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import fields, replace
 
+from catalog.delivery.records.tags import tag_date
 from catalog.model import dates
 from catalog.model.about import About, Keywords, Quality, Term, Thesaurus
 from catalog.model.facts import Facts
@@ -128,7 +128,5 @@ def _quality(match: Match) -> Iterable[Quality]:
 
 def from_tags(tagged: About, facts: Facts) -> About:
     """What a file's own tags say of it."""
-    written = facts.raster.tags.get("TIFFTAG_DATETIME", "") if facts.raster else ""
-    with suppress(ValueError):
-        return replace(tagged, dates={"creation": dates.parse(written.replace(":", "-", 2))})
-    return tagged
+    written = tag_date(facts.raster.tags.get("TIFFTAG_DATETIME", "")) if facts.raster else None
+    return replace(tagged, dates={"creation": written}) if written else tagged

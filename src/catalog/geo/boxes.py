@@ -5,10 +5,13 @@ from collections.abc import Iterable
 
 from catalog.model.facts import Box
 
+NOISE = 1e-5  # degrees past 180° that come of rounding, and are no crossing
+
 
 def split(box: Box) -> list[Box]:
     """The box as one or two that do not cross 180°. Longitudes may lie past ±180."""
     west, south, east, north = box
+    west, east = (math.copysign(180, e) if 0 < abs(e) - 180 < NOISE else e for e in (west, east))
     if west > east:
         east += 360
     if east - west >= 360:
@@ -34,8 +37,8 @@ def enclose(boxes: Iterable[Box]) -> Box:
         if part[0] - reach > widest + 1e-9:
             widest, west, east = part[0] - reach, part[0], reach
         reach = max(reach, part[2])
-    if west > east and (west == 180 or east == -180):
-        west, east = (-180, east) if west == 180 else (west, 180)
+    if west > east and (west > 180 - NOISE or east < NOISE - 180):
+        west, east = (-180, east) if west > 180 - NOISE else (west, 180)
     return west, min(part[1] for part in parts), east, max(part[3] for part in parts)
 
 

@@ -3,14 +3,17 @@
 import math
 import re
 from contextlib import suppress
+from dataclasses import replace
 from functools import cache
+from itertools import product
 
 import numpy as np
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
+from catalog.geo.boxes import split
 from catalog.model.arrays import Floats
-from catalog.model.facts import Crs
+from catalog.model.facts import Box, Crs
 from catalog.model.findings import DataError
 
 REMEDY = 'Give the right one with the `crs` key in catalog.toml, such as crs = "EPSG:25832".'
@@ -21,7 +24,12 @@ def identify(text: str) -> Crs:
     """Parse a CRS and find its code. Raises `DataError` unless it is tied to the Earth."""
     try:
         crs = CRS.from_user_input(text)
-        code = _code(crs.source_crs if crs.is_bound and crs.source_crs else crs)
+        if crs.is_compound:
+            flat, *heights = crs.sub_crs_list
+            names = (_code(_unbound(each)) or each.name for each in heights if each.is_vertical)
+            whole = replace(identify(flat.to_wkt()), vertical=next(names, None))
+            return replace(whole, wkt=_wkt(crs, whole.code))
+        code = _code(_unbound(crs))
         crs = CRS.from_user_input(code) if code else crs
         if not (crs.is_projected or crs.is_geographic):
             raise DataError(f'Its CRS "{crs.name}" is not tied to the Earth. {REMEDY}', "data.crs")
@@ -37,6 +45,52 @@ def identify(text: str) -> Crs:
     except ProjError:
         raise DataError(f"Its CRS cannot be understood. {REMEDY}", "data.crs") from None
     return found
+
+
+def _unbound(crs: CRS) -> CRS:
+    return crs.source_crs if crs.is_bound and crs.source_crs else crs
+
+
+@cache
+def contradicts(text: str, code: str | None = None) -> str | None:
+    """The EPSG code that a definition cites, or is given with, if that puts the data elsewhere."""
+    cited = re.search(r'(?:AUTHORITY|ID)\["EPSG",\s*"?(\d+)"?\]\s*\]\s*$', text)
+    if not (code := code or (cited and f"EPSG:{cited[1]}")):
+        return None
+    with suppress(ProjError, DataError):
+        official, own = identify(code), identify(re.sub(r",\s*(AUTHORITY|ID)\[[^][]*\]", "", text))
+        if not (area := CRS(code).area_of_use):
+            return None
+        width = (area.east - area.west) % 360 or 360
+        lon = area.west + width * np.array([0.3, 0.6])
+        lat = area.south + (area.north - area.south) * np.array([0.3, 0.6])
+        back = to_lonlat(own, *from_lonlat(official, lon, lat))
+        # A datum shift that one of them lacks moves less than this.
+        if not np.hypot(wrap(back[0] - lon) * np.cos(np.radians(lat)), back[1] - lat).max() < 0.01:
+            return code
+    return None
+
+
+def doubt(crs: Crs, bounds: Box, box: Box) -> str | None:
+    """Why data with these bounds, and this box on the Earth, is probably in another CRS."""
+    left, bottom, right, top = bounds
+    area = west, south, east, north = _area_of_use(crs.code) or (-180, -90, 180, 90)
+    pairs = product(split(area), split(box), (-360, 0, 360))
+    across = min(max(a[0] - b[2] - turn, b[0] + turn - a[2]) for a, b, turn in pairs)
+    # Landsat keeps a northern UTM zone south of the equator.
+    down = 0 if "UTM" in crs.name and top < -90 else max(south - box[3], box[1] - north)
+    beyond = across * math.cos(math.radians(box[1] + box[3]) / 2) > 12 or down > 8
+    like_degrees = crs.metres and max(-left, right) <= 360 and max(-bottom, top) <= 90
+    if like_degrees and (beyond or east - west > 180):
+        outside = ", and it lies far outside that area of use" if beyond else ""
+        return f'Its coordinates look like degrees, but "{crs.name}" is in {crs.unit}{outside}'
+    return f'It lies far outside the area of use of "{crs.name}"' if beyond else None
+
+
+@cache
+def _area_of_use(code: str | None) -> Box | None:
+    area = CRS(code).area_of_use if code else None
+    return area.bounds if area else None
 
 
 def _wkt(crs: CRS, code: str | None) -> str:
@@ -77,7 +131,8 @@ def same(one: Crs, other: Crs) -> bool:
     """Whether two systems are equal, whatever the order of their axes."""
     if one.code and other.code:
         return one.code == other.code
-    return _without_axes(CRS(one.wkt)).equals(_without_axes(CRS(other.wkt)), True)
+    first, second = (_without_axes(CRS(each.wkt).to_2d()) for each in (one, other))
+    return first.equals(second, True)
 
 
 @cache

@@ -10,6 +10,13 @@ _TYPES = {
     "shp": "application/vnd.shp",
     "shx": "application/vnd.shx",
     "dbf": "application/vnd.dbf",
+    "jp2": "image/jp2",
+    "img": "application/x-erdas-hfa",
+    "geojson": "application/geo+json",
+    "fgb": "application/vnd.flatgeobuf",
+    "geoparquet": "application/vnd.apache.parquet",
+    "zip": "application/zip",
+    "rdf": "application/rdf+xml",
     "parquet": "application/vnd.apache.parquet",
     "json": "application/json",
     "xml": "application/xml",
@@ -19,7 +26,7 @@ _TYPES = {
     "html": "text/html",
     "css": "text/css",
     "js": "text/javascript",
-} | dict.fromkeys(["prj", "qpj", "cpg", "clr", "tfw"], "text/plain")
+} | dict.fromkeys(["prj", "qpj", "cpg", "clr", "tfw", "asc"], "text/plain")
 
 
 def media_type(name: str) -> str:

@@ -65,16 +65,20 @@ def printable(text: str) -> str:
     return _NOT_PRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
-def slug(text: str, longest: int = 120) -> str:
+def slug(text: str, longest: int = 120, *, transliterate: bool = True) -> str:
     """A name that is safe in URLs and on every file system.
 
-    >>> slug("Forêt #1 (50%)"), slug("../x")
-    ('Foret-1-50', 'x')
+    >>> slug("Forêt #1 (50%)"), slug("../x"), slug("Straßen in Łódź"), slug("Λίμνες, Реки")
+    ('Foret-1-50', 'x', 'Strassen-in-Lodz', 'Limnes-Reki')
     """
-    letters = "".join(
-        c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c)
-    )
-    safe = re.sub(r"[^A-Za-z0-9_.-]+", "-", letters)[:longest].strip("-.")
+    letters = text
+    if transliterate and not text.isascii():
+        from anyascii import anyascii
+
+        composed = unicodedata.normalize("NFC", text)
+        letters = "".join(re.sub("['`]", "", anyascii(c)) if c.isalpha() else c for c in composed)
+    plain = (c for c in unicodedata.normalize("NFKD", letters) if not unicodedata.combining(c))
+    safe = re.sub(r"[^A-Za-z0-9_.-]+", "-", "".join(plain))[:longest].strip("-.")
     return safe or digest(text)[:10]
 
 

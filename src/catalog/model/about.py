@@ -109,6 +109,7 @@ class Style:
 
     name: str | None = None
     color: str | None = None
+    opacity: int = 255
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -23,6 +23,7 @@ class Crs:
     wkt: str
     unit: str
     metres: float | None  # per unit; None for angles
+    vertical: str | None = None  # the code or name of a compound system's heights
 
     @property
     def label(self) -> str:
@@ -75,6 +76,9 @@ class Band:
     # Pixels and square metres per value, nodata included. None unless few whole numbers occur.
     counts: dict[int, int] | None
     areas: dict[int, float] | None
+    opacities: dict[int, int] = field(default_factory=dict)  # those below 255 in the colour table
+    wavelength: float | None = None  # these two in micrometres
+    bandwidth: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -92,6 +96,8 @@ class Raster:
     overviews: tuple[int, ...]
     cog_faults: tuple[str, ...]
     tags: dict[str, str]
+    # Or "control points", or "bent" if `transform` only comes near them.
+    placed_by: str = "grid"
 
     @property
     def cog(self) -> bool:
@@ -140,7 +146,7 @@ class Vector:
 
 @dataclass(frozen=True, kw_only=True)
 class Facts:
-    """One dataset: a raster, a shapefile or a layer of a GeoPackage."""
+    """One dataset: a raster, or one layer of features."""
 
     path: str  # within the delivery
     layer: str | None = None

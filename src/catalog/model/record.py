@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from catalog.model.about import About
 from catalog.model.facts import Box, Crs, Facts, Transform, Value
+from catalog.model.tables import Table
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,6 +16,7 @@ class Class:
     color: str  # rrggbb
     background: bool = False  # drawn see-through where the format is meant for overlays
     outside: bool = False  # nodata: no part of any percentage
+    opacity: int = 255
 
     @property
     def label(self) -> str:
@@ -25,6 +27,11 @@ class Class:
     def caption(self) -> str:
         """Its value with its name."""
         return f"{self.value}: {self.name}" if self.name else str(self.value)
+
+    @property
+    def alpha(self) -> int:
+        """How opaque it is drawn, from 0 to 255."""
+        return 0 if self.outside else self.opacity
 
     @property
     def rgb(self) -> tuple[int, ...]:
@@ -66,7 +73,6 @@ class Column:
     name: str
     holds: str
     constant: int | str = ""
-    texts: dict[tuple[int, int], str] | None = None  # a delivered column, by band and value
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -170,6 +176,7 @@ class Record:
     base_url: str | None
     collection_title: str
     withheld: bool = False  # whether its content is kept out of the output
+    tables: tuple[Table, ...] = ()  # the delivered ones
     by_file_time: bool = False  # whether its moment is only the file's modification time
     assets: tuple[Asset, ...] = ()
 

@@ -63,6 +63,7 @@ _TERMINOLOGY = {
     "ces": "cze", "deu": "ger", "ell": "gre", "fra": "fre",
     "isl": "ice", "nld": "dut", "ron": "rum", "slk": "slo",
 }  # fmt: skip
+FEW_CLASSES = 32  # A band with no more values than this may be taken for classes.
 SHARES = ("data", "metadata", "nothing")
 OPEN_ACCESS = "noLimitations"
 ACCESS = {

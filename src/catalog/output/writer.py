@@ -3,12 +3,13 @@
 import hashlib
 import json
 import os
-from collections.abc import Iterable
+import tempfile
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Protocol
 
-from catalog.io import disk, system
+from catalog.io import disk, system, zips
 from catalog.model.findings import UsageError
 from catalog.output import layout, state
 from catalog.output.state import Entry
@@ -76,6 +77,23 @@ class OutputWriter:
                     file.copy_to(partial)
         file.confirm_unchanged()
         self.files[path] = state.entry(target, sha256)
+
+    def pack(self, path: str, members: Mapping[str, DataFile]) -> tuple[int, str]:
+        """Write a zip of delivered files, under these names. Returns its size and SHA-256."""
+        self.announce([path])
+        scratch, target = self.root / layout.SCRATCH, self._target(path)
+        with tempfile.TemporaryDirectory(dir=scratch) as fetched:
+            local = {name: Path(file.location) for name, file in members.items()}
+            for number, (name, file) in enumerate(members.items()):
+                if file.remote:
+                    local[name] = Path(fetched, str(number))
+                    file.copy_to(local[name])
+            with disk.replacing(target, scratch) as draft, draft.open("wb") as opened:
+                size, sha256 = zips.pack(local, opened)
+                for file in members.values():
+                    file.confirm_unchanged()
+        self.files[path] = state.entry(target, sha256)
+        return size, sha256
 
     def _target(self, path: str) -> Path:
         folder, _, name = path.rpartition("/")

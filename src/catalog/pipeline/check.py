@@ -28,4 +28,7 @@ def check(inventory: Inventory, workers: WorkerPool) -> Report:
         findings += more
     count, recognised = sum(map(len, layers.values())), sum(map(bool, inventory.matches.values()))
     counts = {"datasets": count, "scanned": count, "recognised": recognised}
-    return Report(counts=counts, findings=fold(findings + inventory.remarks(layers)))
+    return Report(
+        counts=counts,
+        findings=fold(inventory.tempered(findings + inventory.remarks(layers), count > 0)),
+    )

@@ -43,7 +43,7 @@ def init(inventory: Inventory, workers: WorkerPool) -> Report:
     disk.write(target, "".join(f"{line}\n" for line in _lines(inventory, results)).encode())
     # What the new file asks about needs no second telling.
     findings = [each for each in findings_of(inventory, results) if each.rule not in _PER_FILE]
-    count = sum(len(each.layers) or 1 for each in results.values())
+    count = sum(len(each.layers) for each in results.values())
     return Report(counts={"datasets": count}, findings=fold(findings), output=target)
 
 

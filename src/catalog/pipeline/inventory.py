@@ -12,6 +12,7 @@ from catalog.config.settings import Config, Settings
 from catalog.config.toml_file import Document
 from catalog.delivery.archive import Unpacker
 from catalog.delivery.files import Dataset, File
+from catalog.delivery.formats import FORMATS
 from catalog.delivery.grouping import group
 from catalog.delivery.listing import Source, list_files
 from catalog.io import disk
@@ -48,6 +49,22 @@ class Inventory:
         }
         return [each for each in self.findings if each.path not in used]
 
+    def tempered(
+        self, findings: Iterable[Finding], has_result: bool, *, building: bool = False
+    ) -> list[Finding]:
+        """The findings, with files in the formats that yield costing only a warning."""
+        # A product that cannot be read is no acceptable delivery, in any format.
+        known = set() if building else {path for path, match in self.matches.items() if match}
+        mild = {each.path for each in self.datasets if each.yields and has_result} - known
+        unwanted = {path for path in mild if self.config.settings(path).share == "nothing"}
+        return [
+            replace(each, severity="warning")
+            if each.path in mild and each.severity == "error" and each.rule.startswith("data.")
+            else each
+            for each in findings
+            if each.path not in unwanted
+        ]
+
     def jobs(self, datasets: list[Dataset], cores: int) -> list[Job]:
         """Scan jobs, the largest first, each with cores in proportion to its bytes."""
         total = sum(dataset.size for dataset in datasets) or 1
@@ -59,7 +76,7 @@ class Inventory:
     def job(self, dataset: Dataset) -> Job:
         """The scan job for one dataset."""
         layers = sorted({each.layer for each in self.config.dataset if each.layer})
-        layers = layers if dataset.format == "geopackage" else []
+        layers = layers if FORMATS[dataset.format].layered else []
         return Job(
             dataset,
             _options(self.config.settings(dataset.path), dataset),
@@ -109,7 +126,7 @@ def take_inventory(
             if not any(each.matches(dataset.path) for dataset in datasets)
         ]
     if not datasets:
-        message = "It holds no GeoTIFF, shapefile or GeoPackage. Check the path."
+        message = "It holds no raster or vector file in a format that is read. Check the path."
         findings.append(Finding("data.none", "error", source.only or ".", message))
     matches = {each.path: recognise(products, each.stem, each.kind) for each in datasets}
     closed = listing.closed

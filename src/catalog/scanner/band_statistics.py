@@ -1,11 +1,13 @@
 """Exact statistics of a band from its pieces.
 
-8- and 16-bit bands are counted value by value in one pass. Wider ones take a second pass, since
+8- and 16-bit bands are counted value by value. Wider ones are gone through a second time, since
 the histogram's buckets depend on the range.
 """
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +17,7 @@ from catalog.model.facts import Histogram, Number, Statistics
 from catalog.scanner.byte_counts import count_bytes
 
 BUCKETS = 256
+CHUNK = 1 << 15  # values, whose doubles stay in the processor's cache from step to step
 
 
 def matchable(nodata: Number | None, dtype: PixelType) -> Pixel | None:
@@ -31,11 +34,35 @@ def matchable(nodata: Number | None, dtype: PixelType) -> Pixel | None:
     return dtype.type(nodata) if nodata == int(nodata) and info.min <= nodata <= info.max else None
 
 
+@lru_cache(typed=True)
+def _taken_for(nodata: Pixel) -> tuple[Pixel, Pixel]:
+    """The least and the greatest value that GDAL takes for this nodata value.
+
+    Floats need only be near it, and their sum with it may overflow, which also counts.
+    """
+    if not isinstance(nodata, np.floating) or not nodata:
+        return nodata, nodata
+    kind, size = type(nodata), abs(nodata)
+    tolerance = kind(np.finfo(np.float32).eps)
+
+    def is_near(bits: int) -> bool:
+        value = np.array(bits, f"i{size.itemsize}").view(kind)[()]
+        with np.errstate(over="ignore"):
+            return bool(value == size or abs(value - size) < tolerance * (value + size) * 2)
+
+    own, last = (int(np.array(e).view(f"i{size.itemsize}")) for e in (size, np.finfo(kind).max))
+    first = bisect_left(range(own), True, key=is_near)
+    end = own + bisect_left(range(own, last + 1), True, key=lambda bits: not is_near(bits))
+    low, high = np.array([first, end - 1], f"i{size.itemsize}").view(kind)
+    return (low, high) if nodata > 0 else (-high, -low)
+
+
 def is_valid(values: Pixels, mask: Mask | None, nodata: Pixel | None) -> Mask:
     """Which cells are finite, not nodata and not masked."""
     valid = np.isfinite(values) if values.dtype.kind == "f" else np.ones(values.shape, bool)
     if nodata is not None:
-        valid &= values != nodata
+        low, high = _taken_for(nodata)
+        valid &= values != nodata if low == high else (values < low) | (values > high)
     return valid if mask is None else valid & mask
 
 
@@ -48,8 +75,19 @@ def _range(minimum: Number, maximum: Number, dtype: PixelType) -> tuple[float, f
     return max(minimum - half, -limit), min(maximum + half, limit)
 
 
-def _buckets(shares: Floats) -> Integers:
-    return np.clip((shares * BUCKETS).astype(np.intp), 0, BUCKETS - 1)
+def _buckets(values: Floats, low: float, high: float) -> Integers:
+    """Each value's bucket, by GDAL's very arithmetic. The values are overwritten."""
+    values -= low
+    values *= BUCKETS / (high - low)
+    return np.minimum(values, BUCKETS - 1, out=values).astype(np.uint8)
+
+
+def _count_words(flat: Pixels) -> Integers:
+    counts = np.zeros(1 << 16, np.int64)
+    for start in range(0, flat.size, 4 * CHUNK):
+        found = np.bincount(flat[start : start + 4 * CHUNK])
+        counts[: len(found)] += found
+    return counts
 
 
 @dataclass(frozen=True)
@@ -76,6 +114,7 @@ class Range(NamedTuple):
     extremes: list[Number]
     classes: list[tuple[Number, int, float]] | None  # value, cells and area, if there are few
     weighted: bool
+    kept: Pixels  # the valid values
 
 
 class Moments(NamedTuple):
@@ -105,7 +144,7 @@ class CountedStatistics:
             counts[codes[0, 0]] = codes.size
             return Counts(counts, None if weights is None else (counts > 0) * weights.sum())
         flat = codes.ravel() if mask is None else codes[mask]
-        counts = count_bytes(flat) if size == 256 else np.bincount(flat, minlength=size)
+        counts = count_bytes(flat) if size == 256 else _count_words(flat)
         if weights is None:
             return Counts(counts, None)
         cells = weights.ravel() if mask is None else weights[mask]
@@ -144,8 +183,9 @@ class CountedStatistics:
         squares = sum(value * value * count for value, count in counts.items())
         low, high = _range(min(counts), max(counts), self.dtype)
         buckets = np.zeros(BUCKETS, np.int64)
-        shares = (np.array(list(counts)) - low) / (high - low)
-        np.add.at(buckets, _buckets(shares), list(counts.values()))
+        np.add.at(
+            buckets, _buckets(np.array(list(counts), float), low, high), list(counts.values())
+        )
         return Statistics(
             minimum=min(counts),
             maximum=max(counts),
@@ -172,28 +212,36 @@ class TwoPassStatistics:
         """Whether there are valid cells to put in buckets."""
         return self.valid > 0
 
+    def valid_values(self, values: Pixels, mask: Mask | None) -> tuple[Pixels, list[Number]]:
+        """The values of one piece that count, and the least and greatest of them."""
+        kept = values.ravel() if mask is None else values[mask]
+        if not kept.size:
+            return kept, []
+        least, most = kept.min(), kept.max()
+        low, high = (None, None) if self.nodata is None else _taken_for(self.nodata)
+        if not np.isfinite([least, most]).all() or (
+            low is not None and high is not None and low <= most and least <= high
+        ):
+            if not (kept := kept[is_valid(kept, None, self.nodata)]).size:
+                return kept, []
+            least, most = kept.min(), kept.max()
+        return kept, [least.item(), most.item()]
+
     def measure(self, values: Pixels, mask: Mask | None, weights: Floats | None) -> Range:
         """The range and any few whole values of one piece. Threads may call it at once."""
-        valid = is_valid(values, mask, self.nodata)
-        kept = values[valid]
-        extremes = [kept.min().item(), kept.max().item()] if kept.size else []
+        kept, extremes = self.valid_values(values, mask)
         classes = None
         if self.classes is not None and self._are_few(np.unique(kept[:: kept.size // 8192 + 1])):
-            if (
-                self.nodata is not None
-                and abs(float(self.nodata)) < 2**53
-                and float(self.nodata) % 1 == 0
-            ):
-                valid = is_valid(values, mask, None)
+            is_whole = self.nodata is not None and self._are_few(np.array([self.nodata]))
+            valid = is_valid(values, mask, None if is_whole else self.nodata)
             found, counts = np.unique(counted := values[valid], return_counts=True)
             if self._are_few(found):
                 areas: Floats = np.zeros(len(found))
                 if weights is not None:
-                    areas = np.bincount(
-                        np.searchsorted(found, counted), weights[valid], len(found)
-                    ).astype(float)
+                    places = np.searchsorted(found, counted)
+                    areas = np.bincount(places, weights[valid], len(found)).astype(float)
                 classes = list(zip(found.tolist(), counts.tolist(), areas.tolist(), strict=True))
-        return Range(kept.size, extremes, classes, weights is not None)
+        return Range(kept.size, extremes, classes, weights is not None, kept)
 
     def _are_few(self, found: Pixels) -> bool:
         if len(found) > self.most:
@@ -202,7 +250,7 @@ class TwoPassStatistics:
 
     def add(self, measured: Range) -> None:
         """Add a piece's range and values to the band's."""
-        valid, extremes, classes, self.weighted = measured
+        valid, extremes, classes, self.weighted, _ = measured
         self.valid += valid
         both = self.extremes + extremes
         self.extremes = [min(both), max(both)] if both else []
@@ -218,25 +266,38 @@ class TwoPassStatistics:
     def _frame(self) -> tuple[Number, float]:
         """An origin and a power of two that keep every digit and cannot overflow."""
         minimum, maximum = self.extremes
+        if self.dtype.itemsize == 4:  # A double holds these, and their squares, as they are.
+            return 0, 1
         origin = minimum if minimum > 0 else maximum if maximum < 0 else 0
         reach = max(maximum - origin, origin - minimum)
         return origin, math.ldexp(1, math.frexp(reach)[1] - 1)
 
-    def measure_again(self, values: Pixels, mask: Mask | None) -> Moments:
-        """The moments and buckets of one piece, once the range is known."""
+    def measure_again(self, kept: Pixels) -> Moments:
+        """The moments and buckets of one piece's valid values, once the range is known."""
         origin, unit = self._frame()
-        kept = values[is_valid(values, mask, self.nodata)]
-        if not kept.size:
-            return Moments(0, 0.0, 0.0, np.zeros(BUCKETS, np.int64))
-        kept = kept.astype(float) if self.dtype.kind == "f" else kept
-        scaled = (kept - origin) / unit
+        low, high = _range(self.extremes[0], self.extremes[1], self.dtype)
+        # Where doubles cannot tell the buckets apart, or overflow, they are found in the frame.
+        as_gdal = 1e-290 < high - low < math.inf and (
+            self.dtype.kind == "f" or max(-low, high) < 2**53
+        )
         least, most = ((edge - origin) / unit for edge in self.extremes)
         half = (most - least) / 2 / (BUCKETS - 1) or 0.5
-        shares = (scaled - (least - half)) / (most - least + 2 * half)
-        mean = float(scaled.mean())
-        scaled -= mean
-        squares = float(np.square(scaled, out=scaled).sum())
-        return Moments(kept.size, mean, squares, np.bincount(_buckets(shares), minlength=BUCKETS))
+        codes, sums, squares = np.empty(kept.size, np.uint8), [], []
+        for start in range(0, kept.size, CHUNK):
+            part = kept[start : start + CHUNK]
+            scaled = doubles = part.astype(float)
+            if (origin, unit) != (0, 1):
+                scaled = ((doubles if self.dtype.kind == "f" else part) - origin) / unit
+            sums.append(float(scaled.sum()))
+            gaps = scaled - sums[-1] / part.size
+            squares.append(float(np.einsum("i,i", gaps, gaps)))  # BLAS would vary with its threads.
+            frame = (doubles, low, high) if as_gdal else (scaled, least - half, most + half)
+            codes[start : start + CHUNK] = _buckets(*frame)
+        if not sums:
+            return Moments(0, 0.0, 0.0, np.zeros(BUCKETS, np.int64))
+        mean, sizes = math.fsum(sums) / kept.size, np.diff([*range(0, kept.size, CHUNK), kept.size])
+        between = float((sizes * (np.array(sums) / sizes - mean) ** 2).sum())
+        return Moments(kept.size, mean, math.fsum(squares) + between, count_bytes(codes))
 
     def add_again(self, measured: Moments) -> None:
         """Add a piece's moments and buckets to the band's."""

@@ -1,21 +1,24 @@
-"""Read a GeoTIFF in pieces of bounded size."""
+"""Read a raster in pieces of bounded size."""
 
 import threading
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from rasterio.enums import ColorInterp, MaskFlags
+from rasterio.enums import MaskFlags
 from rasterio.io import DatasetReader
 from rasterio.windows import Window
 
+from catalog.delivery.pam_file import Pam
 from catalog.model.arrays import Mask, Pixel, Pixels
 from catalog.model.findings import DataError
-from catalog.scanner.gdal import gdal, open_tiff
+from catalog.scanner.band_statistics import matchable
+from catalog.scanner.gdal import gdal, open_image, open_tiff
 from catalog.scanner.strips import Strips, can_stream
 from catalog.scanner.tiff import Structure, confirm_tiff
 from catalog.scanner.workspace import Workspace
@@ -49,19 +52,30 @@ class Piece:
 class Reader:
     """Plans the pieces, the same way for any number of threads, and reads them."""
 
-    def __init__(self, workspace: Workspace, source: DatasetReader, structure: Structure) -> None:
+    def __init__(
+        self, workspace: Workspace, source: DatasetReader, structure: Structure, pam: Pam
+    ) -> None:
         self.workspace, self.source, self.structure = workspace, source, structure
         self.dtype = np.dtype("complex64" if "complex_" in source.dtypes[0] else source.dtypes[0])
         self._pixel_bytes = self.dtype.itemsize * source.count
-        interpretations = source.colorinterp
-        self.alpha = next(
-            (i for i, c in enumerate(interpretations) if c == ColorInterp.alpha), None
-        )
+        self.interpretations = [
+            pam.bands.get(band, {}).get("ColorInterp", own.name).lower()
+            for band, own in enumerate(source.colorinterp, 1)
+        ]
         self._inner_mask = source.mask_flag_enums[0] == [MaskFlags.per_dataset]
         self._outer_mask = self._mask_file()
-        self.masked = self.alpha is not None or self._inner_mask or bool(self._outer_mask)
+        # GDAL takes the first of these that there is, and a band's nodata before an alpha band.
+        masked = self._inner_mask or bool(self._outer_mask)
+        self._blank = None if masked else self._nodata_values(pam)
+        has_nodata = source.nodata is not None or "NoDataValue" in pam.bands.get(1, {})
+        is_alpha = self.interpretations[-1] == "alpha" and source.count in (2, 4)
+        is_alpha &= self.dtype.name in ("uint8", "uint16")
+        self.alpha = (
+            source.count - 1 if is_alpha and not (masked or self._blank or has_nodata) else None
+        )
+        self.masked = masked or self.alpha is not None or bool(self._blank)
         self._local = threading.local()
-        self._local.handles = {workspace.path("data"): source}
+        self._local.handles = {None: source}
         width, height = structure.block
         block_bytes = width * min(height, source.height) * self._pixel_bytes
         self._strips = None
@@ -73,6 +87,7 @@ class Reader:
             workspace.job.limits.enforce("block_mb", needed, "The size of one block")
         # Rows of one compressed strip can only be decoded one after another.
         self.sequential = block_bytes > 4 * PIECE_BYTES and structure.compression > 1
+        self.sequential |= workspace.dataset.format in ("ascii grid", "imagine")
         self._constants = self._constant_blocks()
 
     def windows(self) -> Iterator[Area]:
@@ -101,28 +116,40 @@ class Reader:
         if value is not None:
             return Piece(rows, columns, np.broadcast_to(value, (1, len(rows), len(columns))), None)
         window = Window(columns.start, rows.start, len(columns), len(rows))
-        source = self._handle(self.workspace.path("data"))
+        source = self._handle(None)
         values = self._strips.read(rows) if self._strips else source.read(window=window)
         masks = None
         if self._outer_mask:
             masks = self._handle(self._outer_mask).read(window=window) > 0
         elif self._inner_mask:
             masks = source.read_masks([1], window=window) > 0
-        if self.alpha is not None:
-            opaque = np.repeat(values[self.alpha : self.alpha + 1] > 0, len(values), axis=0)
-            opaque[self.alpha] = True
-            masks = opaque if masks is None else opaque & masks
+        elif self._blank:
+            masks = (values != np.array(self._blank)[:, None, None]).any(axis=0, keepdims=True)
+        elif self.alpha is not None:
+            masks = np.repeat(values[self.alpha : self.alpha + 1] > 0, len(values), axis=0)
+            masks[self.alpha] = True
         masks = None if masks is None else np.broadcast_to(masks, values.shape)
         return Piece(rows, columns, values.real, masks)
 
-    def _handle(self, path: Path) -> DatasetReader:
-        """GDAL handles cannot be shared, so each thread has its own."""
+    def _handle(self, path: Path | None) -> DatasetReader:
+        """GDAL handles cannot be shared, so each thread has its own. None is the data file."""
         handles = vars(self._local).setdefault("handles", {})
         if path not in handles:
             with gdal():
-                handles[path] = open_tiff(path)
+                handles[path] = open_tiff(path) if path else open_image(self.workspace)
             self.workspace.callback(handles[path].close)
         return handles[path]
+
+    def _nodata_values(self, pam: Pam) -> list[Pixel] | None:
+        """The values, one for each band, that together mark a cell as empty."""
+        with suppress(ValueError, UnicodeDecodeError):
+            tags = self.source.tags() | pam.tags.get(0, {})
+            stated = [
+                matchable(float(e), self.dtype) for e in tags.get("NODATA_VALUES", "").split()
+            ]
+            if len(known := [each for each in stated if each is not None]) == self.source.count:
+                return known
+        return None
 
     def _mask_file(self) -> Path | None:
         def check(_: str) -> Path:

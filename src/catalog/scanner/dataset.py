@@ -1,19 +1,21 @@
 """Scan one dataset. This is the unit of caching and of parallel work."""
 
 from dataclasses import replace
+from functools import partial
 
 from catalog.delivery.pam_file import Pam
-from catalog.io import disk
+from catalog.io import disk, zips
 from catalog.model.findings import DataError
 from catalog.scanner import preview
+from catalog.scanner.georeference import question
 from catalog.scanner.job import Job, Layer, Scan
 from catalog.scanner.records import records_beside, records_within
 from catalog.scanner.sidecars import delivered_pam, read_sidecars, with_records
 from catalog.scanner.workspace import Workspace
 
 # The dataset is not what it claims to be without these; other companions may fail alone.
-_ESSENTIAL = ("data", "shx", "dbf")
-_BULKY = (*_ESSENTIAL, "ovr", "msk", "sbn", "sbx", "qix")
+_ESSENTIAL = ("data", "shx", "dbf", "ige")
+_BULKY = (*_ESSENTIAL, "ovr", "rrd", "msk", "sbn", "sbx", "qix")
 
 
 def scan(job: Job) -> tuple[Scan, list[bytes]]:
@@ -30,14 +32,13 @@ def scan_in(workspace: Workspace) -> tuple[Scan, list[bytes]]:
             with workspace.explained():
                 pam = delivered_pam(workspace)
                 found = _measure(workspace, pam)
-                checksums = _checksums(workspace)
+                checksums, sizes = _checksums(workspace)
         finally:
             # Half a file also looks damaged, and this is the better explanation.
             for file in dataset.files.values():
                 file.confirm_unchanged()
     except DataError as error:
         return Scan(findings=(error.finding(dataset.path),)), []
-    sizes = {file.path: file.size for file in dataset.files.values() if file.path in checksums}
     layers = tuple(
         replace(layer, facts=replace(layer.facts, checksums=checksums, sizes=sizes))
         for layer, _ in found
@@ -55,39 +56,56 @@ def _measure(workspace: Workspace, pam: Pam) -> list[tuple[Layer, preview.Previe
         from catalog.scanner.raster import scan_raster
 
         scanned = scan_raster(workspace, pam)
-        sidecars = read_sidecars(workspace, pam, scanned.stored)
+        question(workspace, scanned.layer.facts)
+        sidecars = read_sidecars(workspace, pam, scanned.within)
         sidecars = with_records(workspace, sidecars, beside, scanned.tags)
         return [(replace(scanned.layer, sidecars=sidecars), scanned.preview)]
-    from catalog.scanner.features import open_layers
+    from catalog.scanner.layers.any_layer import open_layers
     from catalog.scanner.vector import scan_vector
 
-    layers, common = [], read_sidecars(workspace, pam, [])
-    for source in open_layers(workspace):
+    layers, common = [], read_sidecars(workspace, pam, Pam())
+    sources = open_layers(workspace)
+    for name, open_layer in sources.items():
+        told = len(workspace.findings)
         try:
             with workspace.explained():
-                layer, samples = scan_vector(workspace, source)
+                layer, samples = scan_vector(workspace, source := open_layer())
+                question(workspace, layer.facts)
         except DataError as error:
-            if not source.layer:
+            if not name:
                 raise
-            workspace.report(error.rule, f'Layer "{source.layer}": {error}', "error")
-            workspace.unread.append(source.layer)
+            workspace.report(error.rule, f'Layer "{name}": {error}', "error")
+            workspace.unread.append(name)
             continue
-        own = records_beside(workspace, source.layer) if source.layer else []
+        if len(sources) > 1:
+            workspace.findings[told:] = (
+                replace(each, message=f'Layer "{name}": {each.message}')
+                for each in workspace.findings[told:]
+            )
+        own = records_beside(workspace, name) if name else []
         records = [*own, *beside, *records_within(workspace, source.documents)]
         sidecars = with_records(workspace, common, records, source.tags)
         layers.append((replace(layer, sidecars=sidecars), samples))
     return layers
 
 
-def _checksums(workspace: Workspace) -> dict[str, str]:
-    roles = {file.path: role for role, file in workspace.dataset.files.items()}
+def _checksums(workspace: Workspace) -> tuple[dict[str, str], dict[str, int]]:
+    """The SHA-256 and size of each file. A geodatabase as a whole has those of its zip."""
+    dataset = workspace.dataset
 
-    def checksum(path: str) -> str:
-        role = roles[path]
-        return disk.sha256(workspace.path(role) if role in _BULKY else workspace.small(role))
+    def checksum(role: str, _: str) -> str:
+        is_bulky = role in _BULKY or role in dataset.parts
+        return disk.sha256(workspace.path(role) if is_bulky else workspace.small(role))
 
-    found = {
-        path: checksum(path) if role in _ESSENTIAL else workspace.sidecar(role, checksum)
-        for path, role in roles.items()
-    }
-    return {path: value for path, value in found.items() if value}
+    checksums, sizes = {}, {}
+    for role, file in dataset.files.items():
+        if role == "data" and dataset.parts:
+            members = {name: workspace.path(part) for name, part in dataset.members.items()}
+            sizes[file.path], checksums[file.path] = zips.pack(members)
+        elif (
+            found := checksum(role, "")
+            if role in _ESSENTIAL
+            else workspace.sidecar(role, partial(checksum, role))
+        ):
+            sizes[file.path], checksums[file.path] = file.size, found
+    return checksums, sizes

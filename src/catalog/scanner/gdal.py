@@ -1,14 +1,19 @@
-"""How rasters are opened: as GeoTIFF only, and without their neighbours."""
+"""How rasters are opened: with their one driver, and without their neighbours."""
 
 import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
+from typing import BinaryIO
 
 import rasterio
 from rasterio.errors import NotGeoreferencedWarning
 from rasterio.io import DatasetReader
+
+from catalog.delivery.formats import FORMATS
+from catalog.scanner.workspace import Workspace
 
 _SETTINGS = {
     # GDAL would open a neighbouring .ovr, .msk or .aux.xml with any driver; we read those.
@@ -17,6 +22,7 @@ _SETTINGS = {
     "GDAL_CACHEMAX": 16 << 20,  # Each block is read once.
     "GDAL_NUM_THREADS": "1",
     "GTIFF_IGNORE_READ_ERRORS": "NO",
+    "GTIFF_REPORT_COMPD_CS": "YES",
 }
 _OPENING = threading.Lock()
 
@@ -32,3 +38,33 @@ def open_tiff(path: Path | str) -> DatasetReader:
     """Open a file as a GeoTIFF, with only the georeferencing that is inside it."""
     with _OPENING, warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
         return rasterio.open(path, driver="GTiff", GEOREF_SOURCES="INTERNAL")
+
+
+def open_image(workspace: Workspace) -> DatasetReader:
+    """Open a dataset's raster file. Each thread needs its own."""
+    name = workspace.dataset.format
+    if name == "geotiff":
+        return open_tiff(workspace.path("data"))
+    driver, suffix = FORMATS[name].driver, FORMATS[name].suffixes
+    with _OPENING, warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
+        if name == "imagine":
+            return rasterio.open("image.img", driver=driver, opener=partial(_own_file, workspace))
+        options = {"GEOREF_SOURCES": "INTERNAL"} if name == "jpeg2000" else {}
+        return rasterio.open(workspace.alias("data", f"image.{suffix}"), driver=driver, **options)
+
+
+def _own_file(workspace: Workspace, name: str, mode: str = "rb") -> BinaryIO:
+    """An Imagine file names further files, which could lie anywhere. It gets only its own."""
+    role = {".img": "data", ".ige": "ige"}.get(name[-4:].lower())
+    if not role or role not in workspace or (role == "data" and name != "image.img"):
+        raise FileNotFoundError(name)
+    return workspace.path(role).open("rb")
+
+
+def as_wkt(workspace: Workspace, text: str) -> str:
+    """A `.prj` file in the form of Arc/Info as WKT. Only a grid's driver reads that form."""
+    (workspace.scratch / "old.prj").write_text(text, "utf-8")
+    grid = workspace.scratch / "old.asc"
+    grid.write_text("ncols 1\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 1\n0\n", "utf-8")
+    with rasterio.open(grid, driver="AAIGrid") as source:
+        return str(source.crs.to_wkt()) if source.crs else text

@@ -1,13 +1,7 @@
-"""Where a dataset lies, when the file, its sidecars and `catalog.toml` may each say so."""
+"""Choose a CRS, when the file, its sidecars and `catalog.toml` may each state one."""
 
-import math
-
-from rasterio.io import DatasetReader
-
-from catalog.delivery.pam_file import Pam
 from catalog.geo import crs as systems
-from catalog.io.text import plain
-from catalog.model.facts import Crs, Transform
+from catalog.model.facts import Crs, Facts
 from catalog.model.findings import DataError
 from catalog.scanner.workspace import Workspace
 
@@ -24,6 +18,8 @@ def choose_crs(workspace: Workspace, given: str | None, stated: dict[str, str | 
     if not found:
         raise problem
     (source, chosen), *others = found.items()
+    if not given and (code := systems.contradicts(stated[source] or "")):
+        report_contradiction(workspace, code, "definition")
     for other_source, other in others:
         if not systems.same(chosen, other):
             workspace.report(
@@ -40,59 +36,29 @@ def choose_crs(workspace: Workspace, given: str | None, stated: dict[str, str | 
     return chosen
 
 
-def raster_crs(workspace: Workspace, source: DatasetReader, pam: Pam) -> Crs:
-    """A raster's CRS, from its sidecars or its own tags."""
-    stated = {
-        "the .aux.xml": pam.crs,
-        "the TIFF": source.crs.to_wkt() if source.crs else None,
-        "the .prj": workspace.sidecar("prj", lambda _: workspace.text("prj")),
-    }
-    return choose_crs(workspace, workspace.job.options.crs, stated)
+def report_contradiction(workspace: Workspace, code: str, used: str) -> None:
+    """Warn of a CRS whose definition and code disagree."""
+    workspace.report(
+        "data.georeference",
+        f"Its CRS cites {code}, but its definition puts the data elsewhere. The {used} was used. "
+        "Set the `crs` key in catalog.toml to the right one.",
+    )
 
 
-def raster_transform(workspace: Workspace, source: DatasetReader, pam: Pam) -> Transform:
-    """A raster's grid, by GDAL's order of precedence, as readers of the output see it."""
-    stated: dict[str, Transform | None] = {
-        "the .aux.xml": pam.transform,
-        "the TIFF": None if source.transform.is_identity else source.transform[:6],
-        "the world file": workspace.sidecar("world", lambda _: _world_file(workspace)),
-    }
-    found: dict[str, Transform] = {k: v for k, v in stated.items() if v and _is_grid(v)}
-    if not found:
-        raise DataError(
-            "It has no grid position (control points and RPCs are not one). "
-            "Warp it to a grid, or add a world file.",
-            "data.georeference",
-        )
-    (name, chosen), *others = found.items()
-    cell = math.hypot(chosen[0], chosen[3])
-    for other_name, other in others:
-        pairs = zip(corners(chosen, *source.shape), corners(other, *source.shape), strict=True)
-        if (gap := max(math.dist(*pair) for pair in pairs) / cell) > 0.05:
-            workspace.report(
-                "data.georeference",
-                f"The grid in {other_name} lies up to {plain(round(gap, 2))} cells from that in "
-                f"{name}, which was used. Correct the one that is wrong.",
-            )
-    a, b, c, d, e, f = (value + 0.0 for value in chosen)  # No negative zero.
-    return a, b, c, d, e, f
+def read_prj(workspace: Workspace) -> str | None:
+    """The WKT in a dataset's `.prj` file, if it has one."""
+    text = workspace.sidecar("prj", lambda _: workspace.text("prj"))
+    if text and text.lower().startswith("projection"):
+        from catalog.scanner.gdal import as_wkt
+
+        return as_wkt(workspace, text)
+    return text
 
 
-def corners(transform: Transform, height: float, width: float) -> list[tuple[float, float]]:
-    """The four corners of a grid, in its CRS."""
-    a, b, c, d, e, f = transform
-    grid = ((0, 0), (width, 0), (width, height), (0, height))
-    return [(a * column + b * row + c, d * column + e * row + f) for column, row in grid]
-
-
-def _is_grid(t: Transform) -> bool:
-    return all(map(math.isfinite, t)) and bool(t[0] * t[4] != t[1] * t[3])
-
-
-def _world_file(workspace: Workspace) -> Transform:
-    lines = workspace.text("world").replace(",", ".").split()
-    try:
-        a, d, b, e, x, y = map(float, lines[:6])
-    except ValueError:
-        raise DataError("It does not hold six numbers. Repair it.") from None
-    return a, b, x - (a + b) / 2, d, e, y - (d + e) / 2  # It gives the first cell's centre.
+def question(workspace: Workspace, facts: Facts) -> None:
+    """Warn if a dataset lies where its CRS is not used."""
+    found = (
+        facts.bounds and facts.extent and systems.doubt(facts.crs, facts.bounds, facts.extent.box)
+    )
+    if found:
+        workspace.report("data.crs-doubtful", f"{found}. {systems.REMEDY}")

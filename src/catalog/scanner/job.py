@@ -8,7 +8,7 @@ from catalog.delivery.sidecars import Sidecars
 from catalog.model.facts import Facts, Transform
 from catalog.model.findings import Finding
 
-VERSION = 2  # Raise it whenever a scan of the same files would give other facts.
+VERSION = 3  # Raise it whenever a scan of the same files would give other facts.
 
 
 @dataclass(frozen=True)

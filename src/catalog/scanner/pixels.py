@@ -1,11 +1,12 @@
 """The pass over a raster's pixels that yields its statistics, preview and outline at once."""
 
+from collections import deque
 from typing import Any
 
 import numpy as np
 
 from catalog.geo.measure import cell_areas
-from catalog.model.arrays import Mask, Pixel
+from catalog.model.arrays import Mask, Pixel, Pixels
 from catalog.model.facts import Crs, Transform
 from catalog.parallel.threads import in_order
 from catalog.scanner import preview
@@ -20,6 +21,7 @@ from catalog.scanner.band_statistics import (
 )
 from catalog.scanner.blocks import Area, Piece, Reader
 
+HELD_BYTES = 200 << 20
 MOST_VALUES, MOST_VALUES_PER_BAND = 4096, 256
 
 
@@ -59,11 +61,18 @@ class PixelPass:
     def run(self, threads: int) -> list[Result]:
         """Read the raster, and return each band's statistics."""
         threads = 1 if self.reader.sequential else threads
+        held: deque[list[Pixels] | None] = deque()  # so that these pieces are decoded only once
+        room = HELD_BYTES
         for measured in in_order(self._first, self.reader.windows(), threads):
             for accumulator, part in zip(self.statistics, measured, strict=True):
                 accumulator.add(part)
+            kept = [part.kept for part in measured if isinstance(part, Range)]
+            owners = (each if each.base is None else each.base for each in kept)
+            room -= sum({id(each): each.nbytes for each in owners}.values())
+            held.append(kept if room >= 0 else None)
         if any(accumulator.needs_second_pass for accumulator in self.statistics):
-            for again in in_order(self._second, self.reader.windows(), threads):
+            pieces = ((window, held.popleft()) for window in self.reader.windows())
+            for again in in_order(self._second, pieces, threads):
                 for band, moments in again.items():
                     self.statistics[band].add_again(moments)
         return [accumulator.result() for accumulator in self.statistics]
@@ -79,10 +88,13 @@ class PixelPass:
             for i, accumulator in enumerate(self.statistics)
         ]
 
-    def _second(self, window: Area) -> dict[int, Moments]:
-        piece = self.reader.read(*window)
+    def _second(self, task: tuple[Area, list[Pixels] | None]) -> dict[int, Moments]:
+        window, kept = task
+        if kept is None:
+            piece = self.reader.read(*window)
+            kept = [each.valid_values(*piece.band(n))[0] for n, each in enumerate(self.statistics)]
         return {
-            band: accumulator.measure_again(*piece.band(band))
+            band: accumulator.measure_again(kept[band])
             for band, accumulator in enumerate(self.statistics)
             if accumulator.needs_second_pass
         }

@@ -9,8 +9,9 @@ from catalog.delivery.pam_file import Pam, read_pam
 from catalog.delivery.records.any_record import join_records
 from catalog.delivery.records.qgis import read_qml
 from catalog.delivery.records.tags import read_tags
-from catalog.delivery.sidecars import DeliveredRecord, Sidecars, StoredStatistics, Table
+from catalog.delivery.sidecars import DeliveredRecord, Sidecars
 from catalog.model.about import About, Style
+from catalog.model.tables import INTEGER, REAL, TEXT, Heading, Table
 from catalog.scanner.records import ranked
 from catalog.scanner.workspace import Workspace
 
@@ -32,16 +33,16 @@ def _replaceable(workspace: Workspace, role: str, read: Callable[[str], T]) -> T
     return found
 
 
-def read_sidecars(workspace: Workspace, pam: Pam, in_tiff: list[StoredStatistics]) -> Sidecars:
-    """The attribute tables and colours that were delivered with a dataset."""
+def read_sidecars(workspace: Workspace, pam: Pam, within: Pam) -> Sidecars:
+    """The attribute tables and colours that were delivered beside a dataset, or `within` it."""
     vat = workspace.sidecar("vat", lambda path: _vat(workspace, path))
-    found = [*pam.tables, *filter(None, [vat])]
+    found = [*pam.tables, *within.tables, *filter(None, [vat])]
     clr = _replaceable(
         workspace, "clr", lambda _: attribute_tables.read_clr(workspace.small("clr").read_bytes())
     )
     qml = _replaceable(workspace, "qml", lambda _: read_qml(workspace.xml("qml")))
     sources = [(table.band, {row.value: row.style for row in table.rows}) for table in found]
-    sources += [*pam.categories.items(), (1, clr or {})]
+    sources += [*pam.categories.items(), *within.categories.items(), (1, clr or {})]
     if qml and not qml.field:
         numbered = ((attribute_tables.number(text), style) for text, style in qml.styles.items())
         sources.append((qml.band, {int(n): s for n, s in numbered if n is not None and n % 1 == 0}))
@@ -50,10 +51,10 @@ def read_sidecars(workspace: Workspace, pam: Pam, in_tiff: list[StoredStatistics
         for value, style in source.items():
             first = styles.setdefault(band, {}).get(value, _NO_STYLE)
             name = first.name or (style.name if style.name != str(value) else None)
-            styles[band][value] = Style(name, first.color or style.color)
+            styles[band][value] = replace(first if first.color else style, name=name)
     return Sidecars(
         tables=tuple(found),
-        statistics=(*pam.statistics, *in_tiff),
+        statistics=(*pam.statistics, *within.statistics),
         styles=styles,
         class_field=qml.field if qml else None,
         field_styles=qml.styles if qml and qml.field else {},
@@ -92,11 +93,11 @@ def with_records(
 def _vat(workspace: Workspace, path: str) -> Table:
     import fiona
 
-    _, declared = dbf.read_header(workspace.small("vat"))
+    declared = dbf.read_header(workspace.small("vat")).encoding
     alias = workspace.alias("vat", "table.dbf")
     with fiona.open(alias, enabled_drivers=["ESRI Shapefile"], encoding=dbf.BYTES) as layer:
         columns = [
-            attribute_tables.Heading(n, "0", kind.startswith("str"))
+            Heading(n, {"int": INTEGER, "flo": REAL}.get(kind[:3], TEXT))
             for n, kind in layer.schema["properties"].items()
         ]
         rows = [list(row.properties.values()) for row in layer]

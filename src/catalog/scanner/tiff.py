@@ -1,6 +1,7 @@
 """How a TIFF is laid out on disk: whether it is whole, and whether it is a COG."""
 
 import logging
+import re
 from dataclasses import dataclass
 from itertools import islice, pairwise
 from pathlib import Path
@@ -33,6 +34,14 @@ class Structure:
     overview_widths: tuple[int, ...]
     further_images: int
     cog_faults: tuple[str, ...]
+    metadata: str = ""  # GDAL's XML
+    dots: tuple[float, float] = (1, 1)  # per inch
+
+    @classmethod
+    def of_other(cls, block: tuple[int, int], overview_widths: tuple[int, ...]) -> "Structure":
+        """The structure of a raster that is no TIFF."""
+        none, faults = np.zeros(0, np.int64), ("it is no TIFF",)
+        return cls(False, block, none, none, 1, 1, False, "<", None, overview_widths, 0, faults)
 
 
 def confirm_tiff(path: Path) -> None:
@@ -56,7 +65,7 @@ def read_structure(path: Path) -> Structure:
         main, *rest = pages
         overviews = [page for page in rest if page.is_reduced and not page.is_mask]
         tiff.filehandle.seek(0)
-        edited = b"KNOWN_INCOMPATIBLE_EDITION=YES" in tiff.filehandle.read(1024)
+        head = tiff.filehandle.read(1024)
         nodata = main.tags.valueof(42113)
         return Structure(
             tiled=main.is_tiled,
@@ -75,7 +84,9 @@ def read_structure(path: Path) -> Structure:
             nodata=nodata.strip() if isinstance(nodata, str) else None,
             overview_widths=tuple(page.imagewidth for page in pages if _is_overview(page)),
             further_images=sum(not (page.is_reduced or page.is_mask) for page in rest),
-            cog_faults=_cog_faults(main, overviews, pages, edited),
+            cog_faults=_cog_faults(main, overviews, head),
+            metadata=str(main.tags.valueof(42112) or ""),
+            dots=main.resolution if main.resolutionunit == 2 else (1, 1),
         )
 
 
@@ -91,19 +102,28 @@ def _start(page: TiffPage) -> int:
     return min(filter(None, page.dataoffsets), default=0)
 
 
-def _cog_faults(
-    main: TiffPage, overviews: list[TiffPage], pages: list[TiffPage], edited: bool
-) -> tuple[str, ...]:
+def _cog_faults(main: TiffPage, overviews: list[TiffPage], head: bytes) -> tuple[str, ...]:
+    """The requirements of OGC 21-026 that it fails, as GDAL's validator tests them."""
     levels = [main, *overviews]
     starts = list(filter(None, map(_start, levels)))
-    one_tile = max(main.imagewidth, main.imagelength) <= max(512, main.tilewidth)
+    hints = re.search(rb"GDAL_STRUCTURAL_METADATA_SIZE=(\d{6}) bytes\n", head[:64])
+    first = hints.end() + int(hints[1]) if hints else 8
+    in_strips = (
+        each.imagewidth > 1024 and each.imagewidth == (each.tilewidth or each.imagewidth)
+        for each in levels
+    )
     faults = {
-        "it is stored in strips, not tiles": not all(level.is_tiled for level in levels),
-        "it has no internal overviews": not overviews and not one_tile,
-        "its headers do not all come before its pixels": bool(starts)
-        and max(page.offset for page in pages) > min(starts),
-        "its overviews are out of order": any(a < b for a, b in pairwise(starts))
-        or any(a.imagewidth < b.imagewidth for a, b in pairwise(levels)),
-        "it was edited after it was written as a COG": edited,
+        "tiling: it is stored in strips, not tiles": any(in_strips),
+        "overviews: they do not run from large to small": any(
+            a.imagewidth < b.imagewidth or a.imagelength < b.imagelength
+            for a, b in pairwise(levels)
+        ),
+        "layout: its headers do not all come before its pixels": (
+            main.offset not in (8, 16, first + first % 2)
+            or any(a.offset > b.offset for a, b in pairwise(levels))
+            or (bool(starts) and starts[-1] < levels[-1].offset)
+        ),
+        "layout: its smaller overviews do not come first": any(a < b for a, b in pairwise(starts)),
+        "layout: it was edited after it was written": b"KNOWN_INCOMPATIBLE_EDITION=YES" in head,
     }
     return tuple(fault for fault, found in faults.items() if found)

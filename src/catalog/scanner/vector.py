@@ -8,16 +8,16 @@ import numpy as np
 import shapely
 
 from catalog.delivery import dbf
-from catalog.geo import boxes, footprint, measure
+from catalog.geo import boxes, footprint, measure, repair
 from catalog.geo.feature_extent import lonlat_boxes
 from catalog.io.text import counted
 from catalog.model.arrays import Floats, Integers, Mask
 from catalog.model.facts import Box, Crs, Facts, Vector
 from catalog.parallel.threads import in_order
 from catalog.scanner import feature_preview, georeference, preview
-from catalog.scanner.features import Batch, Source
 from catalog.scanner.field_statistics import FieldStatistics, Part
 from catalog.scanner.job import Layer, Options
+from catalog.scanner.layers.source import Batch, Source
 from catalog.scanner.workspace import Workspace
 
 _TYPE_NAMES = (
@@ -38,12 +38,12 @@ def scan_vector(workspace: Workspace, source: Source) -> tuple[Layer, preview.Pr
     totals.run(workspace.job.threads)
     if totals.bounds and not _agree(totals.bounds, source.bounds):
         # The picture and the choice of where to measure went by the header, so start again.
-        workspace.report(
-            "data.stale-header",
-            "The extent in its header is not that of its features, which was used. "
-            "Recompute or export it.",
-            "info",
-        )
+        if source.bounds:
+            message = (
+                "The extent in its header is not that of its features, which was used. "
+                "Recompute or export it."
+            )
+            workspace.report("data.stale-header", message, "info")
         totals = _Totals(replace(source, bounds=totals.bounds), crs, options)
         totals.run(workspace.job.threads)
     if not totals.count:
@@ -56,6 +56,15 @@ def scan_vector(workspace: Workspace, source: Source) -> tuple[Layer, preview.Pr
     encoding, doubt = totals.text.verdict()
     if doubt:
         workspace.report("data.encoding", doubt)
+    if totals.invalid:
+        workspace.report(
+            "data.invalid-geometry",
+            f"{counted(totals.invalid, 'polygon')} with crossing or wrongly wound rings (first "
+            f"FID {totals.first_invalid}) counted with the ground that they cover. Repair them.",
+        )
+    for accumulator in totals.statistics:
+        if oddity := accumulator.oddity():
+            workspace.report(*oddity)
     return totals.result(workspace.dataset.path, encoding)
 
 
@@ -74,6 +83,7 @@ class _Measured:
     measures: Floats  # each feature's length and area
     drawn: Integers
     edges: Mask
+    invalid: Integers  # ids
 
 
 class _Totals:
@@ -82,12 +92,12 @@ class _Totals:
         self.stated = source.bounds or (0, 0, 1, 1)
         self.bases = [measure.basis(crs, self.stated, lengths=each) for each in (True, False)]
         self.picture = feature_preview.frame(self.stated)
-        self.statistics = [FieldStatistics(*field, source.is_shapefile) for field in source.fields]
+        self.statistics = [FieldStatistics(*field, source.raw_text) for field in source.fields]
         self.text = dbf.Detector(None, None)
-        if source.is_shapefile:
+        if source.raw_text:
             self.text = dbf.Detector(options.encoding, source.declared_encoding)
             self.text.see(accumulator.name for accumulator in self.statistics)
-        self.count = self.shapeless = 0
+        self.count = self.shapeless = self.invalid = self.first_invalid = 0
         self.dimension = -1
         self.types: set[int] = set()
         self.bounds: Box | None = None
@@ -104,12 +114,12 @@ class _Totals:
             self._add(measured)
 
     def _measure(self, batch: Batch) -> _Measured:
-        shapes = self.source.shapes(batch)
-        bounds = shapely.bounds(shapes)
-        placed = np.isfinite(bounds).all(axis=1)
-        shapes[~placed], bounds[~placed] = None, np.nan
-        dimensions = shapely.get_dimensions(shapes)
+        shapes = batch.shapes()
+        placed = np.isfinite(shapely.bounds(shapes)).all(axis=1)
+        shapes[~placed] = None
         types = shapely.get_type_id(shapes)
+        shapes, invalid = repair.mended(shapes)
+        bounds, dimensions = shapely.bounds(shapes), shapely.get_dimensions(shapes)
         measures = np.zeros((2, len(shapes)))
         if ((dimensions == 1) | (types == 7)).any():
             measures[0] = measure.lengths(shapes, self.crs, self.bases[0])
@@ -125,12 +135,16 @@ class _Totals:
             int(dimensions.max(initial=-1)),
             measures,
             *feature_preview.draw(self.picture, shapes, bounds),
+            batch.ids[invalid],
         )
 
     def _add(self, batch: _Measured) -> None:
         count = batch.measures.shape[1]
         self.count += count
         self.shapeless += count - len(batch.bounds)
+        if len(batch.invalid) and not self.invalid:
+            self.first_invalid = int(batch.invalid[0])
+        self.invalid += len(batch.invalid)
         self.types |= batch.types
         self.dimension = max(self.dimension, batch.dimension)
         self.boxes += batch.boxes
@@ -165,7 +179,7 @@ class _Totals:
 
     def result(self, path: str, encoding: str) -> tuple[Layer, preview.Preview]:
         dimension = self.dimension if self.dimension >= 0 else None
-        recode = partial(dbf.recode, encoding=encoding) if self.source.is_shapefile else str
+        recode = partial(dbf.recode, encoding=encoding) if self.source.raw_text else str
         results = [accumulator.result(recode, dimension) for accumulator in self.statistics]
         length, area = (math.fsum(each[i] for each in self.sums) for i in (0, 1))
         extent = outline = footprint.of_box(boxes.enclose(self.boxes)) if self.boxes else None

@@ -11,7 +11,7 @@ from typing import TypeVar
 
 from catalog.delivery.dbf import named_in_cpg
 from catalog.io import disk, xmlio
-from catalog.io.text import decode
+from catalog.io.text import decode, digest
 from catalog.model.findings import DataError, Finding, Severity
 from catalog.scanner.job import Job
 
@@ -47,7 +47,7 @@ class Workspace(ExitStack):
         file = self.dataset.files[role]
         if not file.remote:
             return Path(file.location)
-        if not (target := self.scratch / f"fetched-{role}").exists():
+        if not (target := self.scratch / f"fetched-{digest(role)}").exists():
             file.copy_to(target)
         return target
 
@@ -55,6 +55,7 @@ class Workspace(ExitStack):
         """The file under a plain name, where GDAL finds only the companions that we put there."""
         target = self.scratch / name
         if not target.exists():
+            target.parent.mkdir(exist_ok=True)
             try:
                 target.symlink_to(self.path(role))
             except OSError:  # Windows lets few users make symbolic links.
@@ -82,11 +83,21 @@ class Workspace(ExitStack):
 
     def code_page(self, role: str) -> str | None:
         """The encoding that a `.cpg` file names, if there is one."""
-        return self.sidecar(role, lambda _: named_in_cpg(self.text(role)))
+        name = self.sidecar(role, lambda _: self.text(role))
+        if name and not named_in_cpg(name):
+            message = f'Its .cpg names the code page "{name[:40]}", which is not known. '
+            self.report("data.encoding", f"{message}Set the `encoding` key in catalog.toml.")
+        return named_in_cpg(name) if name else None
 
     def report(self, rule: str, message: str, severity: Severity = "warning") -> None:
         """Add a finding about the dataset."""
         self.findings.append(Finding(rule, severity, self.dataset.path, message))
+
+    def skip(self, table: str) -> None:
+        """Note a part of a file of layers that holds no features."""
+        self.unread.append(table)
+        message = f'Its part "{table}" was skipped: only tables of features are read.'
+        self.report("data.skipped", message, "info" if table == "layer_styles" else "warning")
 
     def sidecar(self, role: str, read: Callable[[str], T]) -> T | None:
         """Read a companion, given its path, if there is one. A bad one only costs a warning."""
@@ -120,7 +131,7 @@ class Workspace(ExitStack):
                 cause = cause.__cause__
             text = getattr(cause, "strerror", None) or str(cause) or type(cause).__name__
             for file in self.dataset.files.values():
-                text = text.replace(file.location, file.name)
+                text = text.replace(file.location or file.name, file.name)
             if self._scratch:
                 text = text.replace(f"{self._scratch}{os.sep}", "")
             remedy = "Check its permissions" if isinstance(cause, PermissionError) else "Replace it"

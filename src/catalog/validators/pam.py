@@ -1,17 +1,23 @@
 """A GDAL `.aux.xml` against our schema, and against itself."""
 
 from collections.abc import Iterator
+from copy import deepcopy
 
 from catalog.io.resources import SCHEMAS
 from catalog.io.xmlio import Element
 from catalog.model.findings import Finding
 from catalog.validators import xsd
 
+_FOREIGN = "//Metadata[@format = 'xml']/* | /*/GeodataXform"
 _STATISTICS = ("MINIMUM", "MAXIMUM", "MEAN", "STDDEV", "VALID_PERCENT")
 
 
 def validate(root: Element, path: str) -> list[Finding]:
     """A PAM file's schema errors, or else its inconsistencies."""
+    # What other programs keep there is theirs, with types of their own.
+    if root.xpath(_FOREIGN):
+        for node in (root := deepcopy(root)).xpath(_FOREIGN):
+            node.getparent().remove(node)
     if failures := xsd.failures(root, SCHEMAS / "pam.xsd", "pam.schema", path):
         return failures
     checks = {"pam.histogram": _histograms, "pam.statistics": _statistics, "pam.table": _tables}

@@ -43,10 +43,11 @@ class Map:
 
 def of_series(series: Series, thumbnail: Callable[[ItemSummary], bytes | None]) -> list[Map]:
     """A map for each CRS that the collection's items have, the commonest first."""
-    groups = defaultdict(list)
+    groups, systems = defaultdict(list), dict[str, Crs]()
     for member in series.members:
         if member.bounds and not series.common[member.common].withheld:
-            groups[series.common[member.common].crs].append(member)
+            crs = series.common[member.common].crs
+            groups[systems.setdefault(crs.code or crs.wkt, crs)].append(member)
     largest = sorted(groups.items(), key=lambda group: -len(group[1]))[:MOST]
     return [_map(f"map-{n}.png", *group, thumbnail) for n, group in enumerate(largest, 1)]
 

@@ -1,40 +1,48 @@
 """The GDAL PAM file: statistics, histogram and attribute table, merged into a delivered one."""
 
+import re
+from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from xml.sax.saxutils import escape
 
 from lxml import etree
 
+from catalog.delivery.pam_file import ESRI_XFORM
+from catalog.geo.crs import identify, same
 from catalog.io import signature, xmlio
 from catalog.io.text import markup_safe
 from catalog.io.xmlio import Element
-from catalog.model.facts import Band, Raster
+from catalog.model.facts import Band, Crs, Raster
+from catalog.model.findings import DataError
 from catalog.model.record import Classification, Column, Record
+from catalog.model.tables import INTEGER, REAL, TEXT, Heading, Table
+from catalog.writers.georeference import prj_file
 from catalog.writers.templates import as_markup, indented
 
-_INTEGER, _REAL, _STRING = range(3)
 # GDAL's type and usage codes. Counts are real because GDAL wraps integer cells at 32 bits.
 _KINDS = {
-    "value": (_INTEGER, 5),
-    "count": (_REAL, 1),
-    "area_km2": (_REAL, 0),
-    "area_perc": (_REAL, 0),
-    "name": (_STRING, 2),
-    "red": (_INTEGER, 6),
-    "green": (_INTEGER, 7),
-    "blue": (_INTEGER, 8),
+    "value": (INTEGER, 5),
+    "count": (REAL, 1),
+    "area_km2": (REAL, 0),
+    "area_perc": (REAL, 0),
+    "name": (TEXT, 2),
+    "red": (INTEGER, 6),
+    "green": (INTEGER, 7),
+    "blue": (INTEGER, 8),
 }
-_COUNTING = "FieldDefn[Usage = 1 or re:test(Name, '^(count|histogram|pixels|area(_.*)?)$', 'i')]"
 
 
 def of_record(record: Record, raster: Raster) -> bytes:
     """A raster's `.aux.xml`."""
     root = xmlio.parse((record.delivered_pam or "<PAMDataset/>").encode())
     if record.placed_outside:
-        a, b, c, d, e, f = raster.transform
-        _put(root, "GeoTransform", ", ".join(map(repr, (c, a, b, f, d, e))))
-        _put(root, "SRS", record.facts.crs.wkt)
+        _place(root, record.facts.crs, raster)
+    given = {each.band: each for each in reversed(record.tables)}
     tables = {each.legend.band: each for each in record.classifications}
+    tables = {
+        band: each for band, each in tables.items() if not (band in given and given[band].ranged)
+    }
     delivered = {int(node.attrib["band"]): node for node in root.iterfind("PAMRasterBand")}
     for index, band in enumerate(raster.bands, 1):
         node = delivered.get(index)
@@ -42,10 +50,24 @@ def of_record(record: Record, raster: Raster) -> bytes:
             node = etree.SubElement(root, "PAMRasterBand", band=str(index))
         _add_statistics(node, band, raster.valid_percent(band))
         for table in node.findall("GDALRasterAttributeTable"):
-            node.remove(table) if index in tables else _drop_counts(table)
+            node.remove(table) if index in tables else _count_again(table, given.get(index), band)
         if index in tables:
-            node.append(xmlio.parse(as_markup("".join(_table(record, tables[index])))))
+            text = "".join(_table(record, tables[index], given.get(index)))
+            node.append(xmlio.parse(as_markup(text)))
     return signature.signed(indented(root))
+
+
+def _place(root: Element, crs: Crs, raster: Raster) -> None:
+    """State what GDAL would not find in the data file."""
+    if raster.placed_by == "grid":  # A grid here would hide the control points.
+        a, b, c, d, e, f = raster.transform
+        _put(root, "GeoTransform", ", ".join(map(repr, (c, a, b, f, d, e))))
+    _put(root, "SRS", crs.wkt)
+    for node in xmlio.find(root, f"({ESRI_XFORM})/SpatialReference/WKT"):  # GDAL prefers this one.
+        with suppress(DataError):
+            if same(identify(node.text or ""), crs):
+                continue
+        node.text = prj_file(crs).decode()
 
 
 def _put(root: Element, tag: str, text: str) -> None:
@@ -82,32 +104,48 @@ def _number(value: float) -> str:
     return repr(value).removesuffix(".0")
 
 
-def _drop_counts(table: Element) -> None:
-    """Keep a delivered table that we cannot remake, less the figures that we did not measure."""
-    columns = table.findall("FieldDefn")
-    stale = table.xpath(_COUNTING, namespaces={"re": "http://exslt.org/regular-expressions"})
-    for cells in (columns, *(row.findall("F") for row in table.iterfind("Row"))):
-        for column, cell in zip(columns, cells, strict=False):
-            if column in stale:
+def _count_again(node: Element, table: Table | None, band: Band) -> None:
+    """Keep a delivered table that we cannot remake, with measured figures or without any."""
+    headings = table.headings if table else ()
+    figures = {
+        n: e.holds for n, e in enumerate(headings) if e.holds in ("count", "area_km2", "area_perc")
+    }
+    rows = [row.findall("F") for row in node.iterfind("Row")]
+    if not table or not figures:
+        return
+    if band.counts is None or band.areas is None or not table.rows:
+        for cells in (node.findall("FieldDefn"), *rows):
+            for cell in (cell for n, cell in enumerate(cells) if n in figures):
                 xmlio.remove(cell)
-    for index, column in enumerate(table.iterfind("FieldDefn")):
-        column.set("index", str(index))
+        for index, column in enumerate(node.iterfind("FieldDefn")):
+            column.set("index", str(index))
+        return
+    values = defaultdict(list)
+    for row in table.rows:
+        values[row.cells].append(row.value)
+    whole = sum(area for value, area in band.areas.items() if value != band.nodata) or 1
+    for cells in rows:
+        own = values[tuple(cell.text or "" for cell in cells)]
+        area = sum(band.areas.get(value, 0) for value in own)
+        found = {"area_km2": area / 1e6, "area_perc": 100 * area / whole}
+        found["count"] = sum(band.counts.get(value, 0) for value in own)
+        for n, cell in enumerate(cells):
+            if holds := figures.get(n):
+                cell.text = _number(
+                    round(found[holds]) if headings[n].type == INTEGER else found[holds]
+                )
 
 
-def _table(record: Record, found: Classification) -> Iterator[str]:
+def _table(record: Record, found: Classification, delivered: Table | None) -> Iterator[str]:
     yield '<GDALRasterAttributeTable tableType="thematic">'
-    for index, column in enumerate(record.columns):
-        plain_kind = (_INTEGER if isinstance(column.constant, int) else _STRING, 0)
-        kind, usage = _KINDS.get(column.holds, plain_kind)
-        if column.holds == "value" and any(
-            abs(int(c.value)) >= 2**31 for c in found.legend.classes
-        ):
-            kind = _REAL
+    columns = [(_heading(each, found), _cells(each, found)) for each in record.columns]
+    columns += _further(delivered, found, [heading for heading, _ in columns]) if delivered else ()
+    for index, (heading, _) in enumerate(columns):
         yield (
-            f'<FieldDefn index="{index}"><Name>{escape(column.name)}</Name>'
-            f"<Type>{kind}</Type><Usage>{usage}</Usage></FieldDefn>"
+            f'<FieldDefn index="{index}"><Name>{escape(heading.name)}</Name>'
+            f"<Type>{heading.type}</Type><Usage>{heading.usage}</Usage></FieldDefn>"
         )
-    rows = zip(*(_cells(column, found) for column in record.columns), strict=True)
+    rows = zip(*(cells for _, cells in columns), strict=True)
     shown = (
         row
         for row, each, count in zip(rows, found.legend.classes, found.counts, strict=True)
@@ -118,8 +156,43 @@ def _table(record: Record, found: Classification) -> Iterator[str]:
     yield "</GDALRasterAttributeTable>"
 
 
+def _heading(column: Column, found: Classification) -> Heading:
+    kind, usage = _KINDS.get(
+        column.holds, (INTEGER if isinstance(column.constant, int) else TEXT, 0)
+    )
+    if column.holds == "value" and any(abs(int(c.value)) >= 2**31 for c in found.legend.classes):
+        kind = REAL
+    return Heading(column.name, kind, usage)
+
+
+def _further(
+    table: Table, found: Classification, ours: list[Heading]
+) -> Iterator[tuple[Heading, list[str]]]:
+    """The delivered columns that ours do not stand for, in their own types."""
+    names, usages = {each.name.lower() for each in ours}, {each.usage for each in ours}
+    rows = {row.value: row.cells for row in table.rows}
+    for n, heading in enumerate(table.headings):
+        is_ours = heading.name.lower() in names
+        if is_ours and (heading.holds or heading.name in (each.name for each in ours)):
+            continue
+        if heading.holds in ("value", "count", "area_km2", "area_perc"):
+            cells = _cells(Column(heading.name, heading.holds), found)
+        else:
+            own = (rows.get(int(each.value), ()) for each in found.legend.classes)
+            cells = [escape(row[n]) if n < len(row) else "" for row in own]
+        # GDAL wraps integer cells at 32 bits, and cuts off fractions.
+        fits = heading.type != INTEGER or all(_is_int32(cell) for cell in cells)
+        name = f"{heading.name}_delivered" if is_ours else heading.name
+        usage = 0 if heading.usage in usages else heading.usage
+        yield Heading(name, heading.type if fits else REAL, usage), cells
+
+
+def _is_int32(cell: str) -> bool:
+    return not cell or bool(re.fullmatch(r"\s*[+-]?\d{1,10}\s*", cell) and abs(int(cell)) < 2**31)
+
+
 def _cells(column: Column, found: Classification) -> list[str]:
-    classes, band = found.legend.classes, found.legend.band
+    classes = found.legend.classes
     match column.holds:
         case "value":
             return [str(each.value) for each in classes]
@@ -134,5 +207,4 @@ def _cells(column: Column, found: Classification) -> list[str]:
         case "red" | "green" | "blue":
             at = 2 * "rgb".index(column.holds[0])
             return [str(int(each.color[at : at + 2], 16)) for each in classes]
-    texts = column.texts or {}
-    return [escape(texts.get((band, int(c.value)), str(column.constant))) for c in classes]
+    return [escape(str(column.constant))] * len(classes)

@@ -20,6 +20,7 @@ from catalog.writers import stac_fields
 _EXTENSIONS = {
     "proj": "projection/v2.0.0",
     "raster": "raster/v1.1.0",
+    "eo": "eo/v1.1.0",
     "classification": "classification/v2.0.0",
     "file": "file/v2.1.0",
     "table": "table/v1.2.0",
@@ -79,7 +80,7 @@ def of_record(record: Record) -> bytes:
         fields = stac_fields.of_data(record) if each.key == "data" else {}
         item.add_asset(each.key, _asset(each, fields))
     item.stac_extensions = _extensions(
-        [*item.properties, "file", *(["raster"] if facts.raster and not record.withheld else [])]
+        [*item.properties, *(key for each in item.assets.values() for key in each.extra_fields)]
         + (["classification"] if facts.raster and record.classifications else [])
     )
     parent = f"../{layout.COLLECTION}"

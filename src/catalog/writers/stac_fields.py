@@ -3,6 +3,7 @@
 import re
 
 from catalog.io.text import slug
+from catalog.model import spectrum
 from catalog.model.facts import Band, Field, Raster
 from catalog.model.json_types import JsonObject
 from catalog.model.record import Classification, Legend, Record
@@ -14,12 +15,12 @@ def of_item(record: Record) -> JsonObject:
     fields: JsonObject = {
         "gsd": facts.gsd,
         "proj:code": facts.crs.code,
-        "proj:wkt2": None if facts.crs.code else facts.crs.wkt,
+        "proj:wkt2": None if facts.crs.code and not facts.crs.vertical else facts.crs.wkt,
         "proj:bbox": facts.bounds and list(facts.bounds),
     }
     if raster := facts.raster:
         fields["proj:shape"] = [raster.height, raster.width]
-        fields["proj:transform"] = list(raster.transform)
+        fields["proj:transform"] = None if raster.placed_by == "bent" else list(raster.transform)
     if vector := facts.vector:
         fields |= {
             "table:row_count": None if record.withheld else vector.count,
@@ -43,7 +44,25 @@ def of_data(record: Record) -> JsonObject:
         return {}
     found = {each.legend.band: each for each in record.classifications}
     bands = enumerate(raster.bands, 1)
-    return {"raster:bands": [_band(raster, b, record.facts.gsd, found.get(i)) for i, b in bands]}
+    fields = {"raster:bands": [_band(raster, b, record.facts.gsd, found.get(i)) for i, b in bands]}
+    if is_optical(raster):
+        fields["eo:bands"] = [_optical(*each) for each in enumerate(raster.bands, 1)]
+    return fields
+
+
+def is_optical(raster: Raster) -> bool:
+    """Whether any band is known by its colour or wavelength."""
+    return any(band.wavelength or spectrum.common_name(band) for band in raster.bands)
+
+
+def _optical(number: int, band: Band) -> JsonObject:
+    fields = {
+        "name": band.description or f"b{number}",
+        "common_name": spectrum.common_name(band),
+        "center_wavelength": band.wavelength,
+        "full_width_half_max": band.bandwidth,
+    }
+    return {key: value for key, value in fields.items() if value}
 
 
 def classes(legend: Legend, found: Classification | None = None) -> list[JsonObject]:

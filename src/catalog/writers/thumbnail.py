@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from PIL import Image
 
+from catalog.model import spectrum
 from catalog.model.arrays import Floats, Integers, Mask, Pixels
 from catalog.model.facts import Raster, Vector
 from catalog.model.record import Legend, Record
@@ -48,7 +49,7 @@ def _indexed(places: Integers, colors: ArrayLike) -> Image.Image:
 
 
 def _classes(legend: Legend, values: Pixels, visible: Mask) -> Image.Image:
-    colors = "00000000" + "".join(c.color + ("00" if c.outside else "ff") for c in legend.classes)
+    colors = "00000000" + "".join(f"{c.color}{c.alpha:02x}" for c in legend.classes)
     known = np.array([each.value for each in legend.classes])
     places: Integers
     if values.dtype == np.uint8:
@@ -64,7 +65,7 @@ def _continuous(raster: Raster, values: Pixels, visible: Mask) -> Image.Image:
         ramp = [np.interp(steps, range(len(_RAMP)), channel) for channel in _RAMP.T]
         colors = np.vstack([np.zeros(4), np.column_stack([*ramp, np.full(255, 255)])])
         return _indexed(((1 + _stretch(values[0], visible) * 254) * visible).astype(int), colors)
-    photograph = values.dtype == np.uint8 and raster.bands[0].interpretation == "red"
+    photograph = values.dtype == np.uint8 and "red" in map(spectrum.color, raster.bands)
     channels = values if photograph else [255 * _stretch(band, visible) for band in values]
     return Image.fromarray(np.dstack([*channels, 255 * visible]).astype(np.uint8))
 
@@ -85,7 +86,7 @@ def _vector(vector: Vector, legend: Legend | None, samples: Mapping[str, Pixels]
     colors, places = [(0, 0, 0), _PLAIN], visible.astype(np.uint16)
     if legend:
         by_value = {each.value: each.color for each in legend.classes}
-        field = next(each for each in vector.fields if each.name == legend.field)
+        field = {each.name: each for each in vector.fields}[legend.field or ""]
         shares = (bytes.fromhex(by_value[share.value]) for share in field.values or ())
         colors = [(0, 0, 0), (200, 200, 200), *((red, green, blue) for red, green, blue in shares)]
         places = places + samples[f"field {legend.field}"]

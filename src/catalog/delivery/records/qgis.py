@@ -128,4 +128,5 @@ def _style(node: Element, color: str | None) -> Style:
     return Style(
         label if label not in ("", value) else None,
         color if re.fullmatch("[0-9a-f]{6}", color) else None,
+        min(int(alpha), 255) if (alpha := node.get("alpha", "")).isdecimal() else 255,
     )

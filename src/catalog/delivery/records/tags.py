@@ -2,19 +2,38 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 
 from catalog.delivery.records.access import Constraints, sounds_restricted
 from catalog.delivery.records.licences import recognise_licence
 from catalog.delivery.sidecars import DeliveredRecord
 from catalog.io.text import is_local_path
+from catalog.model import dates
 from catalog.model.about import About, Term
 
+_MOMENTS = (
+    "ACQUISITIONDATETIME", "ACQUISITION_DATETIME", "ACQUISITION_DATE", "ACQUISITIONDATE",
+    "ACQUISITION_TIME", "DATE_ACQUIRED", "SENSING_TIME", "SENSING_DATE", "OBSERVATION_DATE",
+)  # fmt: skip
+_SPANS = (
+    ("TIME_START", "TIME_END"),
+    ("TIME_COVERAGE_START", "TIME_COVERAGE_END"),
+    ("START_DATETIME", "END_DATETIME"),
+    ("START_DATE", "END_DATE"),
+    ("START_TIME", "END_TIME"),
+    ("PRODUCT_START_TIME", "PRODUCT_STOP_TIME"),
+    ("RANGEBEGINNINGDATE", "RANGEENDINGDATE"),
+)
 _TERMS = ("LICENSE", "LICENCE", "RIGHTS", "USE_CONSTRAINTS", "ACCESS_CONSTRAINTS")
 
 
 def read_tags(tags: Mapping[str, str], path: str) -> DeliveredRecord:
     """The title, abstract, credit and terms among some metadata items."""
-    stated = {key.upper(): text.strip() for key, text in tags.items() if text.strip()}
+    stated = {
+        key.upper().removeprefix("NC_GLOBAL#"): text.strip()
+        for key, text in tags.items()
+        if text.strip()
+    }
 
     def first(*keys: str) -> str | None:
         # Programs keep paths, JSON or XML of their own in these tags.
@@ -26,12 +45,36 @@ def read_tags(tags: Mapping[str, str], path: str) -> DeliveredRecord:
     if credit and (recognise_licence(credit) or sounds_restricted(credit)):
         terms.append(credit)
         credit = credit if re.search(r"(?i)©|\(c\)|copyright", credit) else None
+    start, end = _period(stated)
     about = About(
         title=first("TITLE", "IDENTIFIER", "TIFFTAG_DOCUMENTNAME"),
         abstract=first("ABSTRACT", "DESCRIPTION", "TIFFTAG_IMAGEDESCRIPTION"),
         citation=credit,
+        start=start,
+        end=end,
     )
     return DeliveredRecord(path, about, (Constraints(limitations=tuple(map(Term, terms))),))
+
+
+def tag_date(text: str) -> str | None:
+    """A date in a tag, which TIFF writes with colons."""
+    with suppress(ValueError):
+        return dates.parse(re.sub(r"^(\d{4}):(\d\d):", r"\1-\2-", text.strip()))
+    return None
+
+
+def _period(stated: Mapping[str, str]) -> tuple[str | None, str | None]:
+    for keys in (*_SPANS, *zip(_MOMENTS, _MOMENTS, strict=True)):
+        start, end = (tag_date(stated.get(key, "")) for key in keys)
+        # Programs write the start of their clock where they know no date.
+        if (
+            start
+            and end
+            and dates.first_moment(start) <= dates.last_moment(end)
+            and not end.startswith("1970-01-01")
+        ):
+            return start, end
+    return None, None
 
 
 def _names_a_file(text: str) -> bool:

@@ -13,10 +13,15 @@ from catalog.model.record import Asset, Record
 from catalog.output import layout
 
 _PARTS = ("shx", "dbf", "prj", "cpg", "qpj", "sbn", "sbx", "qix")
+_SUFFIXES = {"shapefile": "shp", "geojson": "geojson"}
 _TITLES = {
     "ovr": "External overviews",
     "msk": "Mask",
     "tfw": "World file",
+    "vat": "Delivered attribute table",
+    "vat_cpg": "Code page of the attribute table",
+    "ige": "Pixels (Erdas Imagine spill file)",
+    "rrd": "External overviews",
     "pam": "Statistics and attribute table (GDAL PAM)",
     "metadata": "ISO 19139 record",
     "qml": "QGIS legend",
@@ -26,7 +31,7 @@ _TITLES = {
     "thumbnail": "Preview",
 } | {part: f"Shapefile part .{part}" for part in _PARTS}
 _ROLES = (
-    dict.fromkeys(("data", "shx", "dbf", "prj", "cpg"), ("data",))
+    dict.fromkeys(("data", "shx", "dbf", "prj", "cpg", "ige"), ("data",))
     | dict.fromkeys(("qml", "sld", "clr", "lyr"), ("legend", "style"))
     | {"metadata": ("metadata", "iso-19115"), "thumbnail": ("thumbnail",), "ovr": ("overview",)}
 )
@@ -43,9 +48,13 @@ class Names:
         stem = system.file_name(self.dataset.stem)
         suffix = self.dataset.main.name.rpartition(".")[2]
         # GDAL finds a shapefile's parts only if their suffixes are in one letter case.
-        name = f"{stem}.{'shp' if self.dataset.format == 'shapefile' else suffix}"
+        # A GeoJSON file must not have the name of its STAC item.
+        name = f"{stem}.{_SUFFIXES.get(self.dataset.format, suffix)}"
         own = {
-            "data": name,
+            "data": f"{name}.zip" if self.dataset.parts else name,
+            "vat": f"{name}.vat.dbf",
+            "vat_cpg": f"{name}.vat.cpg",
+            "tfw": f"{stem}.{'tfw' if self.dataset.format == 'geotiff' else 'wld'}",
             "pam": f"{name}.aux.xml",
             "ovr": f"{name}.ovr",
             "msk": f"{name}.msk",
@@ -58,8 +67,8 @@ class Names:
 def carried(dataset: Dataset, record: Record) -> Iterator[tuple[str, File]]:
     """The delivered files that go out as they are."""
     legends = ("lyr", "qml") if record.legend else ("lyr", "qml", "sld", "clr")
-    parts = _PARTS if dataset.format == "shapefile" else ()
-    for key in ("data", *parts, "ovr", "msk", *legends):
+    parts = {"shapefile": _PARTS, "ascii grid": ("prj",)}.get(dataset.format, ())
+    for key in ("data", *parts, "ige", "rrd", "ovr", "msk", "vat", "vat_cpg", *legends):
         if (file := dataset.files.get(key)) and file.path in record.facts.checksums:
             yield key, file
 

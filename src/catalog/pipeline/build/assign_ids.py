@@ -2,9 +2,9 @@
 
 import uuid
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import dataclass
-from itertools import count
+from itertools import chain, count
 
 from catalog.delivery.files import Dataset
 from catalog.io.text import digest, slug
@@ -36,9 +36,11 @@ class PlannedItem:
         return self.dataset.path, self.summary.layer
 
 
-def collection_id(name: str) -> str:
-    """A collection's id, from its name."""
-    return f"{slug(name).replace('.', '-')}-data" if layout.is_reserved(slug(name)) else slug(name)
+def collection_id(name: str, held: Container[str] = ()) -> str:
+    """A collection's id, from its name. One that is `held` in the spelling of 1.0.0 stays."""
+    old, new = (slug(name, transliterate=each) for each in (False, True))
+    old, new = (f"{e.replace('.', '-')}-data" if layout.is_reserved(e) else e for e in (old, new))
+    return old if old in held else new
 
 
 def assign(
@@ -96,19 +98,20 @@ def _ids(
     items: Sequence[PlannedItem], earlier: dict[Key, Identity], kept: Sequence[Identity]
 ) -> dict[Key, str]:
     ids = {item.key: earlier[item.key].id for item in items if item.key in earlier}
-    taken = {name.casefold() for name in (*ids.values(), *(each.id for each in kept))}
     collections = {each.id.casefold(): each.collection for each in kept}
-    options = {item.key: _names(item, collections) for item in items if item.key not in ids}
-    wanted = Counter(name for names in options.values() for name in set(map(str.casefold, names)))
-    for key, names in options.items():
-        free = (
-            name
-            for name in names
-            if wanted[name.casefold()] == 1
-            if name.casefold() not in taken and not layout.is_reserved(name)
-        )
-        further = (f"{names[-1]}{f'-{n}' if n > 1 else ''}" for n in count(1))
-        ids[key] = next(free, None) or next(n for n in further if n.casefold() not in taken)
+    for yields in (False, True):
+        taken = {name.casefold() for name in (*ids.values(), *collections)}
+        new = (item for item in items if item.key not in ids and item.dataset.yields == yields)
+        options = {item.key: _names(item, collections) for item in new}
+        wanted = Counter(n for names in options.values() for n in set(map(str.casefold, names)))
+        for key, names in options.items():
+            last = (f"{names[-1]}-{number}" for number in count(2))
+            ids[key] = next(
+                name
+                for name in chain(names, last)
+                if wanted[name.casefold()] <= 1
+                if name.casefold() not in taken and not layout.is_reserved(name)
+            )
     return ids
 
 

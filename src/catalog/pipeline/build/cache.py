@@ -35,6 +35,7 @@ class LayerSummary:
     restricted: bool | None  # by its own terms; None if they do not speak of access
     box: Box | None
     start: str | None
+    continuous: bool  # whether its first band has too many values to be taken for classes
 
 
 @dataclass(frozen=True)

@@ -22,8 +22,8 @@ class Collections:
     ) -> None:
         self.inventory, self.paired, self.earlier, self.adding = inventory, paired, earlier, adding
         self.groups: dict[str, Grouping] = {}
-        names = {each.identity.collection for each in earlier.holdings if adding}
-        self._spellings = {name.casefold(): name for name in names}
+        self._held = {each.identity.collection for each in earlier.holdings}
+        self._spellings = {name.casefold(): name for name in self._held if adding}
         # A delivery whose folder was renamed goes on in the collection that it had.
         usual = Counter(
             each.identity.collection
@@ -31,7 +31,7 @@ class Collections:
             if each.grouped_by == "delivery" and not inventory.matches.get(key[0])
             if not inventory.config.settings(*key).collection
         )
-        own = collection_id(inventory.source.name)
+        own = collection_id(inventory.source.name, self._held)
         self._default = own if own in usual or not usual else usual.most_common(1)[0][0]
 
     def choose(self, key: Key) -> tuple[str, str]:
@@ -39,10 +39,14 @@ class Collections:
         settings, match = self.inventory.config.settings(*key), self.inventory.matches.get(key[0])
         held, own = self.paired.get(key), None
         if settings.collection:
-            name, by = collection_id(settings.collection), "key"
+            name, by = collection_id(settings.collection, self._held), "key"
             own = Grouping(About(title=settings.collection), True)
         elif match:
-            name, by, own = collection_id(match.product.id), "product", _of_product(match, settings)
+            name, by, own = (
+                collection_id(match.product.id, self._held),
+                "product",
+                _of_product(match, settings),
+            )
         else:
             name, by = self._default, "delivery"
         stays = held and by != "key" and (self.adding or held.grouped_by == "delivery")
@@ -55,7 +59,7 @@ class Collections:
 
     def _describe(self, name: str, own: Grouping | None, by: str, title: str | None) -> Grouping:
         config, source = self.inventory.config, self.inventory.source
-        named = source.name if collection_id(source.name) == name else name
+        named = source.name if collection_id(source.name, [name]) == name else name
         found = own or Grouping(About(title=config.title or named, abstract=config.abstract), False)
         if self.adding and (earlier := self.earlier.grouping(name)):
             is_own = by == "delivery" and not earlier.deliberate

@@ -43,6 +43,8 @@ def write_item(context: Context, task: ItemTask) -> tuple[StepResult, CommonProp
         match=recognise(context.products, dataset.stem, dataset.kind),
         shared=frozenset(task.shared),
         withheld=task.share.level != "data",
+        continuous=task.tile_set.continuous,
+        numbered=task.tile_set.numbered,
         first_seen=_first_seen(context, task, layer.facts),
     )
     record, findings = describe(
@@ -107,7 +109,7 @@ def _sidecars(record: Record, sources: Sources) -> dict[str, bytes]:
         made["pam"] = pam.of_record(record, raster)
         if "world" in sources.dataset.files:  # Written anew: the delivered one may be wrong.
             made["tfw"] = georeference.world_file(raster)
-    elif sources.settings.crs and sources.dataset.format == "shapefile":
+    if sources.settings.crs and sources.dataset.format in ("shapefile", "ascii grid"):
         made["prj"] = georeference.prj_file(record.facts.crs)
     made |= legends.of_legend(record.legend, record.identity.id) if record.legend else {}
     if sources.sidecars.has_legend and not sources.settings.classes:
@@ -124,10 +126,15 @@ def _carry(
         if key in replaced:
             continue
         name, sha256 = names.of(key), record.facts.checksums[file.path]
-        if context.data == "reference" and not file.packed:
+        size = record.facts.sizes[file.path]
+        if key == "data" and task.dataset.parts:
+            href, files = layout.href(name), task.dataset.files
+            members = {member: files[role] for member, role in task.dataset.members.items()}
+            size, sha256 = writer.pack(f"{folder}/{name}", members)
+        elif context.data == "reference" and not file.packed:
             href = assets.reference(file, context.root / folder)
         else:
             href, path = layout.href(name), f"{folder}/{name}"
             writer.carry(path, file, sha256, context.data != "copy", task.known.get(path))
-        asset = assets.of_file(key, name, href, file.size, sha256, record)
+        asset = assets.of_file(key, name, href, size, sha256, record)
         yield replace(asset, url=storage.web_address(href)) if href == file.location else asset

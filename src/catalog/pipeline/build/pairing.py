@@ -29,9 +29,10 @@ def pair(
         if not adding or is_product(key, held) or not (member := earlier.member(held)):
             return True
         settings, layer = inventory.config.settings(*key), layers[key]
+        collection = held.identity.collection
         start, named = settings.start or layer.start, settings.collection
         return not (
-            (named and collection_id(named) != held.identity.collection)
+            (named and collection_id(named, [collection]) != collection)
             or (start and member.start and start[:4] != member.start[:4])
             or (layer.box and member.box and not _meet(layer.box, member.box))
         )

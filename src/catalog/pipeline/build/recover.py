@@ -120,6 +120,8 @@ class _Item:
             return None
         if not self.is_raster:
             return feature_preview.frame(self.properties["proj:bbox"]).transform
+        if "proj:transform" not in self.properties:
+            return None
         rows, columns = self.properties["proj:shape"]
         with Image.open(file, formats=["PNG"]) as image:
             across, down = columns / image.width, rows / image.height

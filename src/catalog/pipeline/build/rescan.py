@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from catalog.delivery.files import Dataset, File
 from catalog.io import disk
+from catalog.model.vocabulary import FEW_CLASSES
 from catalog.parallel import cluster
 from catalog.parallel.deferred import Deferred
 from catalog.parallel.failure import Failure
@@ -127,15 +128,18 @@ def _summary(cache: Cache, job: Job, found: Scan) -> ScanSummary:
 def _layer(dataset: Dataset, layer: Layer, alone: bool) -> LayerSummary:
     facts, record, about = layer.facts, layer.sidecars.record, layer.sidecars.about
     of_the_file = record and record.path in {dataset.files[role].path for role in dataset.records}
+    is_twin = dataset.yields and dataset.shares_stem  # Its record may be the other file's.
+    band = facts.raster.bands[0] if facts.raster else None
     return LayerSummary(
         layer=facts.layer,
         checksum=facts.checksums[dataset.path],
         title=about.title,
-        identifier=about.file_identifier if alone or not of_the_file else None,
+        identifier=about.file_identifier if (alone or not of_the_file) and not is_twin else None,
         codes=tuple(each.code for each in about.identifiers),
         restricted=about.restricted if about.access or about.restricted else None,
         box=facts.extent.box if facts.extent else None,
         start=about.start,
+        continuous=bool(band and (band.counts is None or len(band.counts) > FEW_CLASSES + 1)),
     )
 
 

@@ -116,7 +116,11 @@ def _build(
         findings += _complete(update, built, sidecar_writer)
     counts = {"datasets": len(built), "scanned": scanned, "collections": len(new.collections)}
     counts |= {"kept": len(new.items) - len(built)} if options.add else {}
-    return Report(counts=counts, findings=fold(findings), output=root)
+    return Report(
+        counts=counts,
+        findings=fold(inventory.tempered(findings, bool(built), building=True)),
+        output=root,
+    )
 
 
 def _catalogue(inventory: Inventory, options: Options, held: Catalogue | None) -> Catalogue:

@@ -16,6 +16,7 @@ from catalog.model.record import (
 from catalog.output.contents import Member
 from catalog.output.state import Entry
 from catalog.pipeline.build.sharing import Share
+from catalog.pipeline.build.tile_sets import TileSet
 from catalog.products.loading import Product
 
 
@@ -31,6 +32,7 @@ class ItemTask:
     shared: tuple[str, ...]
     known: dict[str, Entry]
     share: Share
+    tile_set: TileSet
 
 
 @dataclass(frozen=True)

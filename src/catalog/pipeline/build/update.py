@@ -1,7 +1,7 @@
 """Write the items, collections and root that are out of date."""
 
 import hashlib
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
@@ -32,6 +32,7 @@ from catalog.pipeline.build.earlier import Earlier
 from catalog.pipeline.build.manifest import manifest_of
 from catalog.pipeline.build.plan import Plan
 from catalog.pipeline.build.tasks import CollectionTask, Context, ItemTask, KeptTask, RootTask
+from catalog.pipeline.build.tile_sets import TileSet, tile_sets
 
 _RESTORE = "Pull the catalogue again, add its delivery again, or withdraw it with `catalog remove`."
 
@@ -68,6 +69,7 @@ class Update:
         """Write all that has changed. Returns the manifest of the result."""
         holdings.write(self.context.root, [*self.plan.kept, *self.plan.holdings.values()])
         self._items()
+        self.findings += self._same_titles()
         self._collections()
         self.new.root = self._root()
         self.findings += self.new.root.findings
@@ -129,6 +131,17 @@ class Update:
         used = sorted({step.member.common for step in self.new.items.values() if step.member})
         self.new.common = {k: self.new.common.get(k) or self.earlier.common[k] for k in used}
 
+    def _same_titles(self) -> Iterator[Finding]:
+        members = {name: step.member for name, step in self.new.items.items() if step.member}
+        titles = Counter(each.title for each in members.values())
+        for item in self.plan.items:
+            member = members.get(self.plan.holdings[item.key].identity.id)
+            if member and titles[member.title] > 1:
+                message = (
+                    f'Another dataset is called "{member.title}" too. Give each its own `title`.'
+                )
+                yield Finding("metadata.duplicate-title", "warning", item.key[0], message)
+
     def _surroundings(self, identity: Identity) -> Surroundings:
         return Surroundings(
             collection_title=self._groups[identity.collection].about.title or identity.collection,
@@ -141,14 +154,26 @@ class Update:
         context = self.context
         products = [product.digest for product in context.products]
         setting = digest(self._frame, context.config, products, context.root, context.data)
+        sets = tile_sets(self.plan.items)
         for item in self.plan.items:
-            identity = self.plan.holdings[item.key].identity
+            identity, tiles = (
+                self.plan.holdings[item.key].identity,
+                sets.get(item.key[0], TileSet()),
+            )
             scanned, around = self.new.scans[item.dataset.path], self._surroundings(identity)
             texts = (item.summary.title, *item.summary.codes)
             shared = tuple(text for text in texts if text and text in self.plan.shared)
             places = [file.location for file in item.dataset.files.values()]
             key = digest(
-                setting, scanned.key, scanned.stored, places, identity, around, shared, item.share
+                setting,
+                scanned.key,
+                scanned.stored,
+                places,
+                identity,
+                around,
+                shared,
+                item.share,
+                tiles,
             )
             step = self.old.items.get(identity.id)
             if step and self._is_fresh(step, key):
@@ -156,7 +181,15 @@ class Update:
             else:
                 known = step.files if step else {}
                 yield ItemTask(
-                    key, item.dataset, item.position, identity, around, shared, known, item.share
+                    key,
+                    item.dataset,
+                    item.position,
+                    identity,
+                    around,
+                    shared,
+                    known,
+                    item.share,
+                    tiles,
                 )
 
     def _keep(self) -> None:

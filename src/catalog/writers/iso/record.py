@@ -1,7 +1,7 @@
 """ISO 19139 records for datasets and series."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
 from urllib.parse import urljoin
@@ -151,7 +151,7 @@ def _render(
         cited=[*(party for party in about.parties if not party.email), *about.credited],
         keywords=_keywords(about),
         box=box and outward(box, 6),
-        systems=[_system(crs) for crs in systems],
+        systems=list(dict.fromkeys(term for crs in systems for term in _systems(crs))),
         further=[each for each in further if each.url not in {ours.url for ours in own}],
         locators=own,
         **values,
@@ -183,6 +183,12 @@ def _keywords(about: About) -> list[tuple[Keywords, str | None]]:
         (Keywords(repeated, "theme"), "catalog-themes"),
     ]
     return [(group, mark) for group, mark in groups if group.words]
+
+
+def _systems(crs: Crs) -> Iterator[Term]:
+    yield _system(crs)
+    if crs.vertical:
+        yield _system(replace(crs, code=crs.vertical, name=f"Heights of {crs.name}"))
 
 
 def _system(crs: Crs) -> Term:

@@ -6,7 +6,7 @@ import shapely
 from shapely.geometry import shape
 
 import make
-from catalog.scanner import features
+from catalog.scanner.layers import source
 
 LCLU, GLE = "rpz_DU032A_lclu_v01.shp", "rpz_DU032A_gle_v01.shp"
 
@@ -87,7 +87,7 @@ def island(rows):
     ],
 )
 def test_vector_rules(delivery, monkeypatch, name, change, rule, severity, words):
-    monkeypatch.setattr(features, "BATCH_FEATURES", 100)
+    monkeypatch.setattr(source, "BATCH_FEATURES", 100)
     rewrite(delivery, name, change)
     assert make.departures(delivery) == ({(f"spec.{rule}", severity)} if rule else set())
     assert not rule or words in make.finding(make.check(delivery), f"spec.{rule}").message

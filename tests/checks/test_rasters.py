@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import rasterio
 import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -26,7 +27,6 @@ ONES = np.ones((1000, 1000), "uint8")
         ("data-type", {"values": ONES.astype("uint16")}),
         ("compression", {"compress": "deflate"}),
         ("blocks", {"blocksize": 2048}),
-        ("cog", {"driver": "GTiff", "tiled": True}),
         ("values", {"values": ONES * 4}),
         ("colors", {"colors": None}),
         ("colors", {"colors": {1: (1, 2, 3)}}),
@@ -37,6 +37,13 @@ def test_raster_rules(delivery, build, rules, options):
     assert make.departures(delivery) == {(f"spec.{rule}", "error") for rule in rules.split()}
     report = build()
     assert report.ok and make.rules(report, "warning") == {f"spec.{rule}" for rule in rules.split()}
+
+
+def test_overviews_that_were_added_later_make_no_cog(delivery):
+    with rasterio.open(make.tile(delivery, driver="GTiff", tiled=True), "r+") as file:
+        file.build_overviews([2])
+    assert make.departures(delivery) == {("spec.cog", "error")}
+    assert "layout" in make.finding(make.check(delivery), "spec.cog").message
 
 
 @pytest.mark.parametrize(
@@ -68,7 +75,6 @@ def test_class_3_is_illegal_at_10_m_and_overseas_follows_no_grid(delivery):
     assert {rule for rule, _ in make.departures(delivery)} == {
         "spec.values",
         "spec.compression",
-        "spec.cog",
         "spec.colors",
     }
 

@@ -36,10 +36,10 @@ def test_litter_is_no_dataset_and_other_formats_are_listed(delivery, out, build)
         make.raster(delivery / name)
     (delivery / "loop").symlink_to(delivery)
     (delivery / "self").symlink_to(delivery / "self")
-    (delivery / "scene.jp2").write_bytes(b"x")
+    (delivery / "scene.ecw").write_bytes(b"x")
     report = build()
     assert report.ok and list(make.items(out)) == ["a"]
-    assert "scene.jp2" in make.finding(report, "data.skipped").message
+    assert "scene.ecw" in make.finding(report, "data.skipped").message
 
 
 def test_zips_nested_or_whole(tmp_path, delivery, out, build, epoch):

@@ -49,7 +49,8 @@ def test_a_vrt_under_another_name_pulls_in_nothing(delivery, out, build, watcher
     source = f"/vsicurl/{watcher}/x"
     raster = (
         '<VRTDataset rasterXSize="3" rasterYSize="2"><VRTRasterBand '
-        f'band="1"><SimpleSource><SourceFilename>{source}</SourceFilename></SimpleSource></VRTRasterBand></VRTDataset>'
+        f'band="1"><SimpleSource><SourceFilename>{source}</SourceFilename></SimpleSource>'
+        f"</VRTRasterBand></VRTDataset>"
     )
     vector = (
         "<OGRVRTDataSource><OGRVRTLayer "
@@ -123,3 +124,32 @@ def test_a_tampered_manifest_deletes_nothing_outside(tmp_path, delivery, out, bu
     )
     file.write_text(json.dumps(manifest))
     assert build().ok and (delivery / "a.tif").exists()
+
+
+@pytest.mark.parametrize(
+    "key, kind", [("crs", "link"), ("CRS", "URL"), ("\\u0063rs", "l\\u0069nk")]
+)
+def test_a_linked_crs_in_geojson_is_not_fetched(delivery, build, watcher, key, kind):
+    make.raster(delivery / "good.tif")
+    crs = f'"{key}": {{"properties": {{"href": "{watcher}/a", "url": "{watcher}/a"}}, "type": "{kind}"}}'
+    feature = (
+        '{"type": "Feature", "properties": {"type": "link", "a": "crs"}, "geometry": {"type": '
+        '"Point", "coordinates": [9, 50]}}'
+    )
+    for name, more in (("a", f", {crs}"), ("b", "")):
+        (delivery / f"{name}.geojson").write_text(
+            f'{{"type": "FeatureCollection", "features": [{feature}]{more}}}'
+        )
+    report = build()
+    assert (
+        make.finding(report, "data.unsafe").path == "a.geojson" and report.summary["datasets"] == 2
+    )
+
+
+@pytest.mark.parametrize("suffix", ["jp2", "img", "asc", "fgb", "geojson"])
+def test_a_further_format_is_opened_with_its_own_driver(delivery, out, build, watcher, suffix):
+    make.raster(delivery / "good.tif")
+    source = f"<SrcDataSource>/vsicurl/{watcher}/x</SrcDataSource>"
+    text = f'<OGRVRTDataSource><OGRVRTLayer name="a">{source}</OGRVRTLayer></OGRVRTDataSource>'
+    (delivery / f"a.{suffix}").write_text(text)
+    assert build().ok and list(make.items(out)) == ["good"]

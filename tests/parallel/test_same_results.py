@@ -10,7 +10,8 @@ import shapely
 import catalog
 import make
 import servers
-from catalog.scanner import blocks, features
+from catalog.scanner import blocks
+from catalog.scanner.layers import source
 
 
 @pytest.mark.usefixtures("epoch")
@@ -19,7 +20,7 @@ def test_serial_parallel_and_threaded_builds_are_identical(tmp_path, delivery, o
     values = random.normal(size=(1500, 1400)).astype("float32")
     assert values.nbytes > 2 * blocks.PIECE_BYTES
     make.raster(delivery / "a.tif", values, tiled=True)
-    points = random.uniform(0, 1e5, (features.BATCH_FEATURES + 5000, 2)) + np.array([4e6, 3e6])
+    points = random.uniform(0, 1e5, (source.BATCH_FEATURES + 5000, 2)) + np.array([4e6, 3e6])
     make.vector(
         delivery / "b.shp",
         list(shapely.buffer(shapely.points(points), 30, quad_segs=2)),

@@ -7,7 +7,7 @@ import make
 
 
 def test_init_asks_for_what_is_missing(delivery, out, build):
-    make.raster(delivery / "a [1].tif", crs=None)
+    make.raster(delivery / "a [1].tif", crs=None, grid=(10, 0, 5e5, 0, -10, 56e5))
     assert make.run("init", delivery).returncode == 0
     file = delivery / "catalog.toml"
     assert make.rules(build()) == {"data.crs"}

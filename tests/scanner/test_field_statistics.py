@@ -4,12 +4,12 @@ import pytest
 import shapely
 
 import make
-from catalog.scanner import features
+from catalog.scanner.layers import source
 
 
 @pytest.mark.parametrize("suffix", [".shp", ".gpkg"])
 def test_fields_are_summarised_across_batches(delivery, measure, monkeypatch, suffix):
-    monkeypatch.setattr(features, "BATCH_FEATURES", 64)
+    monkeypatch.setattr(source, "BATCH_FEATURES", 64)
     shapes = [shapely.box(4e6 + 400 * n, 3e6, 4e6 + 400 * n + 1 + n, 3e6 + 2) for n in range(300)]
     kinds = ["ab"[n % 2] if n < 290 else None for n in range(300)]
     make.vector(delivery / f"a{suffix}", shapes, kind=kinds, depth=[n - 0.5 for n in range(300)])

@@ -96,4 +96,4 @@ def test_a_delivered_pam_file_is_merged(delivery, out, build):
     assert make.item(out)["assets"]["data"]["raster:bands"][0]["scale"] == 0.5
     make.configure(delivery, "classified = false")
     build()
-    assert make.table(pam) == [{"Value": "2", "Label": "beech", "Latin": "Fagus"}]
+    assert make.table(pam) == [{"Value": "2", "Count": "2", "Label": "beech", "Latin": "Fagus"}]

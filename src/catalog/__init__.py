@@ -1,12 +1,14 @@
 """Measured, validated INSPIRE, PAM and STAC metadata for a folder of geodata."""
 
 from catalog.api import build, check, publish, pull, remove, scan, validate
+from catalog.model.acceptance import CheckReport
 from catalog.model.facts import Facts, ScanReport
 from catalog.model.findings import CatalogError, Finding, Report, UsageError
 from catalog.version import __version__
 
 __all__ = [
     "CatalogError",
+    "CheckReport",
     "Facts",
     "Finding",
     "Report",

@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Literal
 
 from catalog.config.limits import Limits
+from catalog.model.acceptance import CheckReport
 from catalog.model.facts import ScanReport
 from catalog.model.findings import Report, os_errors_explained
 
@@ -115,20 +116,28 @@ def check(
     delivery: _Location,
     *,
     config: _Location | None = None,
+    report: _Location | None = None,
+    boundary: _Location | None = None,
     jobs: int | None = None,
     limits: Mapping[str, float] | None = None,
     progress: _Progress | None = None,
-) -> Report:
-    """Compare the data with its product specification, and its sidecars with the data."""
-    from catalog.parallel.pool import WorkerPool
-    from catalog.pipeline.check import check
-    from catalog.pipeline.inventory import temporary_inventory
+) -> CheckReport:
+    """Compare the data with its product specification, and its sidecars with the data.
 
-    with (
-        temporary_inventory(delivery, config, Limits.of(limits)) as found,
-        WorkerPool(jobs, progress) as workers,
-    ):
-        return check(found, workers)
+    `report` names an HTML page to write, and `boundary` a file of the area to cover.
+    """
+    from catalog.parallel.pool import WorkerPool
+
+    with WorkerPool(jobs, progress) as workers:
+        workers.warm_up("catalog.pipeline.check")
+        from catalog.pipeline import save_report
+        from catalog.pipeline.check import check
+        from catalog.pipeline.inventory import temporary_inventory
+
+        with temporary_inventory(delivery, config, Limits.of(limits)) as found:
+            page = save_report.target(report) if report else None
+            result = check(found, workers, boundary, bool(page))
+    return save_report.save(result, page) if page else result
 
 
 @os_errors_explained()

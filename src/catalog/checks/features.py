@@ -1,219 +1,222 @@
-"""The rules of a vector product that need every feature."""
+"""Read every feature of a layer once, and test it against its product and the boundary."""
 
 import tempfile
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator
 
 import numpy as np
 import shapely
 
-from catalog.checks import neighbours
-from catalog.checks.problems import Problem, examples
-from catalog.checks.specification import comparable, fitting, is_allowed, misfit
+from catalog.checks import neighbours, spots
+from catalog.checks.attributes import AttributeRules
+from catalog.checks.boundary import beyond
+from catalog.checks.feature_faults import Attributes, Breach, FeatureFaults
+from catalog.checks.problems import MOST_SPOTS, Problem, examples
+from catalog.checks.sizes import SizeRules, narrow
 from catalog.checks.spool import Spool
-from catalog.delivery import dbf
-from catalog.io.text import counted, figure
-from catalog.model.arrays import Floats, Integers, Mask
-from catalog.model.facts import Facts, Value, Vector
-from catalog.model.findings import Severity
+from catalog.geo.repair import mended
+from catalog.io.text import counted
+from catalog.model.acceptance import Spot
+from catalog.model.arrays import Floats, Integers, Mask, Shapes
+from catalog.model.facts import Facts
+from catalog.parallel.threads import in_order
 from catalog.products.match import Match
-from catalog.products.model import Codes, FieldRule, SizeRule
 from catalog.scanner.layers.source import Batch, Source
 
-_ROUNDING = 1e-6
 
+class Audit:
+    """One pass over a layer. Afterwards it holds the layer's outline, if that was asked for."""
 
-def problems(source: Source, facts: Facts, match: Match) -> Iterator[Problem]:
-    """Read every feature, and yield the product's rules that any of them breaks."""
-    assert facts.vector
-    with tempfile.TemporaryFile() as file:
-        audit = _Audit(source, facts.vector, match, facts.crs.metres)
-        audit.spool = Spool(file)
-        for batch in source.batches():
-            audit.see(batch)
-        if audit.ids:
-            audit.finish()
-    yield from audit.problems()
-
-
-class _Fault(NamedTuple):
-    rule: str
-    severity: Severity
-    what: str
-    remedy: str
-
-
-class _Audit:
-    spool: Spool
-
-    def __init__(self, source: Source, vector: Vector, match: Match, metres: float | None) -> None:
-        self.source, self.vector, self.match, self.layer = source, vector, match, match.layer
-        self.metres = metres
-        fields = fitting(vector, self.layer)
-        self.rules = [rule for rule in self.layer.fields if rule.name in fields]
-        self.positions = {field.name.casefold(): at for at, field in enumerate(vector.fields)}
-        self.faults: dict[_Fault, list[object]] = defaultdict(list)
-        self.illegal: dict[str, dict[Value | None, list[int]]] = defaultdict(dict)
-        self.keys: dict[str, list[Value | None]] = defaultdict(list)
-        self.ids: list[Integers] = []
-        self.bounds: list[Floats] = []  # NaN for what cannot be overlaid
-        self.small: dict[int, str] = {}  # what to say, once it is known where they lie
-        self.lenient: set[int] = set()
-
-    def _note(
+    def __init__(
         self,
-        ids: Integers | Sequence[int | str],
-        rule: str,
-        what: str,
-        remedy: str,
-        severity: Severity = "error",
+        source: Source,
+        facts: Facts,
+        match: Match | None,
+        area: shapely.Geometry | None,
+        slack: float,
     ) -> None:
-        if len(ids):
-            self.faults[_Fault(rule, severity, what, remedy)] += list(ids)
-
-    def _column(self, batch: Batch, name: str) -> list[Value | None] | None:
-        if (at := self.positions.get(name.casefold())) is None:
-            return None
-        values: list[Value | None] = batch.columns[at].values.to_pylist()
-        if not self.source.raw_text:
-            return values
-        return [dbf.recode(v, self.vector.encoding) if isinstance(v, str) else v for v in values]
-
-    def _having(self, batch: Batch, codes: Codes) -> Mask:
-        found = np.zeros(len(batch.ids), bool)
-        for name, wanted in codes.items():
-            if column := self._column(batch, name):
-                found |= [value in wanted for value in column]
-        return found
-
-    def see(self, batch: Batch) -> None:
-        ids, shapes = batch.ids.copy(), batch.shapes()
-        self.spool.add(shapes)
-        valid = shapely.is_valid(shapes) & ~shapely.is_empty(shapes)
-        self._note(ids[~valid], "spec.geometry", "Missing or invalid geometry", "Repair it.")
-        valid &= shapely.get_dimensions(shapes) == 2
-        self.ids.append(ids)
-        self.bounds.append(np.where(valid[:, None], shapely.bounds(shapes), np.nan))
-        # Without metres, the CRS is already reported as wrong and sizes mean nothing.
-        valid &= bool(self.metres)
-        area = np.where(valid, shapely.area(shapes), np.nan) * (self.metres or 1) ** 2
-        outline = np.where(valid, shapely.length(shapes), np.nan) * (self.metres or 1)
-        exempt = self._having(batch, self.layer.exempt)
-        for rule in self.rules:
-            self._field(batch, rule, area, exempt)
-        for size in self.layer.sizes:
-            applies = valid & ~exempt & (self._having(batch, size.when) if size.when else True)
-            self._size(batch, size, np.where(applies, area, np.nan), outline)
-
-    def _field(self, batch: Batch, rule: FieldRule, area: Floats, exempt: Mask) -> None:
-        values, ids = self._column(batch, rule.name) or [], batch.ids
-        wrong = {value for value in set(values) if not is_allowed(value, rule, self.match)}
-        for value, number, excused in (
-            zip(values, ids.tolist(), exempt, strict=True) if wrong else ()
-        ):
-            if value in wrong and not (excused and not value):
-                self.illegal[rule.name].setdefault(value, []).append(number)
-        if rule.unique:
-            self.keys[rule.name] += values
-        if rule.parent and (parents := self._column(batch, rule.parent)):
-            pairs = zip(values, parents, strict=True)
-            broken = [isinstance(v, int) and v // 10 != parent for v, parent in pairs]
-            what = f"{rule.parent} is not {rule.name} without its last digit"
-            self._note(ids[broken], "spec.hierarchy", what, "Derive it again.")
-        if rule.describes and (codes := self._column(batch, rule.describes)):
-            labels: dict[Value | None, str] = {
-                code: str(comparable(text)).casefold() for code, text in rule.labels.items()
-            }
-            texts = (str(comparable(value or "")).casefold() for value in values)
-            broken = [
-                labels.get(code, text) != text for code, text in zip(codes, texts, strict=True)
-            ]
-            what = f"{rule.name} is not the label of {rule.describes}"
-            self._note(ids[broken], "spec.codes", what, "Derive it again.")
-        if rule.square_metres:
-            stated = np.array(values, float) * rule.square_metres
-            # A thousandth of the unit allows for rounding, as the specified ranges do.
-            slack = np.maximum(area * 1e-3, np.clip(rule.square_metres * 1e-3, 0.51, 10))
-            what = f"{rule.name} differs from the geometry's area"
-            self._note(ids[np.abs(stated - area) > slack], "spec.area", what, "Compute it again.")
-
-    def _size(self, batch: Batch, rule: SizeRule, area: Floats, outline: Floats) -> None:
-        ids = batch.ids
-        clipped = self._having(batch, self.layer.clipped or {})
-        if rule.min_area:
-            small = area < rule.min_area * (1 - _ROUNDING)
-            what = f"Polygons under {figure(rule.min_area)} m²"
-            if self.layer.clipped is None:
-                self.small |= dict.fromkeys(ids[small].tolist(), what)
-                self.lenient.update(ids[small & self._having(batch, rule.lenient)].tolist())
-            else:
-                self._note(
-                    ids[small & ~clipped], "spec.mmu", what, "Remove them, or flag the clip."
-                )
-        if rule.max_area:
-            what = f"Polygons over {figure(rule.max_area)} m²"
-            self._note(
-                ids[area > rule.max_area * (1 + _ROUNDING)], "spec.size", what, "Remove them."
-            )
-        applies = np.isfinite(area) & ~clipped
-        if rule.min_length:
-            # No shape is longer than half its outline, whatever its table says.
-            stated = np.array(self._column(batch, rule.length_field or "") or outline, float)
-            short = np.fmin(stated, outline / 2) < rule.min_length * (1 - _ROUNDING)
-            what = f"Elements shorter than {figure(rule.min_length)} m"
-            self._note(ids[applies & short], "spec.length", what, "Remove them, or flag the clip.")
-        # Width and compactness are estimates, so they only warn.
-        width = (outline - np.sqrt((outline**2 - 16 * area).clip(0))) / 4  # of a like rectangle
-        circularity = 4 * np.pi * area / outline**2
-        for wrong, what in (
-            (
-                width > (rule.max_width or np.inf) * 1.001,
-                f"wider than {rule.max_width} m on average",
-            ),
-            (circularity > (rule.max_circularity or np.inf), "too compact for their type"),
-            (circularity < (rule.min_circularity or 0), "too elongated for their type"),
-        ):
-            self._note(
-                ids[applies & wrong], "spec.shape", f"Elements {what}", "Review them.", "warning"
-            )
-
-    def finish(self) -> None:
-        ids = np.concatenate(self.ids)
-        for name, values in self.keys.items():
-            first: dict[Value, int] = {}
-            pairs = zip(values, ids.tolist(), strict=True)
-            again = [
-                n for value, n in pairs if value is not None and first.setdefault(value, n) != n
-            ]
-            self._note(again, "spec.unique", f"{name} repeats an earlier one", "Number them again.")
-        if not self.layer.polygons:
-            return
-        slivers = neighbours.SLIVER / (self.metres or 111_000) ** 2
-        found = neighbours.compare(
-            self.spool,
-            max(16, self.source.batch_size // 2),
-            ids,
-            np.vstack(self.bounds),
-            set(self.small),
-            slivers,
+        """`area` is the boundary in the layer's CRS, and `slack` how far data may miss its line."""
+        assert facts.vector
+        self.source, self.vector, self.metres = source, facts.vector, facts.crs.metres
+        self.layer, self.area, self.slack = match and match.layer, area, slack
+        self.faults = FeatureFaults()
+        self.attributes = match and AttributeRules(facts.vector, match, self.faults)
+        self.sizes = (
+            [SizeRules(each, match.layer, self.faults) for each in match.layer.sizes]
+            if match
+            else []
         )
-        overlaps = [f"{one} with {other}" for one, other in found.overlaps]
-        self._note(overlaps, "spec.overlap", "Overlapping polygons", "Cut one from the other.")
-        for number, what in self.small.items():
-            if number in found.enclosed and number not in self.lenient:
-                self._note([number], "spec.mmu", what, "Merge them with a neighbour.")
-            else:
-                remedy = "Clipping or a finer source may explain them. Review them."
-                self._note([number], "spec.mmu", what, remedy, "warning")
+        self.tests = (
+            (match.layer.boundary if match else ("gaps", "outside")) if area is not None else ()
+        )
+        self.outline: shapely.Geometry | None = None
+        self._ids: list[Integers] = []
+        self._bounds: list[Floats] = []
+        self._kinds: list[Integers] = []
+        self._codes: dict[object, int] = {}
+        self._outside: list[Spot] = []
 
-    def problems(self) -> Iterator[Problem]:
-        for rule in self.rules:
-            if found := self.illegal.get(rule.name):
-                ids = sorted(number for numbers in found.values() for number in numbers)
-                where = f"{counted(len(ids), 'feature')}, FID {examples(ids)}"
-                yield misfit(rule, self.match, list(found), where)
-        for (name, severity, what, remedy), faulty in self.faults.items():
+    def problems(self, threads: int) -> Iterator[Problem]:
+        """The rules that any feature breaks."""
+        shapely.prepare(self.area)
+        with tempfile.TemporaryFile() as file:
+            spool, start = Spool(file), 0
+            for batch, shapes, valid, thin in in_order(
+                self._shapes, self.source.batches(), threads
+            ):
+                spool.add(shapes)
+                self._see(
+                    batch,
+                    Attributes(batch, start, self.vector, self.source.raw_text),
+                    shapes,
+                    valid,
+                    thin,
+                )
+                start += len(shapes)
+            if start:
+                yield from self._together(spool, threads)
+                yield from self.faults.problems(np.concatenate(self._ids), spool)
+        if self._outside:
+            ids = list(dict.fromkeys(each.features[0] for each in self._outside))
             yield Problem(
-                name, f"{what}: {len(faulty):,} (FID {examples(faulty)}). {remedy}", severity
+                "spec.boundary-outside",
+                f"Features outside the boundary: {len(ids):,} (FID {examples(ids)}). Clip them.",
+                expected="no data outside the boundary",
+                found=counted(len(ids), "feature"),
+                spots=tuple(self._outside[:MOST_SPOTS]),
+                count=len(self._outside),
+            )
+
+    def _shapes(self, batch: Batch) -> tuple[Batch, Shapes, Mask, list[Mask]]:
+        shapes = batch.shapes()
+        valid = shapely.is_valid(shapes) & ~shapely.is_empty(shapes)
+        polygon = valid & (shapely.get_dimensions(shapes) == 2)
+        thin = [np.zeros(len(shapes), bool) for _ in self.sizes]
+        for each, found in zip(self.sizes, thin, strict=True):
+            if each.rule.min_width and self.metres:
+                found[polygon] = narrow(shapes[polygon], each.rule.min_width / self.metres)
+        return batch, shapes, valid, thin
+
+    def _see(
+        self, batch: Batch, rows: Attributes, shapes: Shapes, valid: Mask, thin: list[Mask]
+    ) -> None:
+        layer, polygon = self.layer, valid & (shapely.get_dimensions(shapes) == 2)
+        self._ids.append(batch.ids)
+        self._bounds.append(np.where(polygon[:, None], shapely.bounds(shapes), np.nan))
+        self._kinds.append(self._kind(rows))
+        if "outside" in self.tests:
+            for at in np.flatnonzero(valid & ~shapely.covers(self.area, shapes)):
+                if polygon[at]:
+                    near = shapely.intersection(self.area, shapes[at].envelope)
+                    parts = list(beyond(shapes[at], near, self.slack))
+                else:
+                    parts = (
+                        []
+                        if shapely.dwithin(
+                            self.area,
+                            shapely.points(shapely.get_coordinates(shapes[at])),
+                            self.slack,
+                        ).all()
+                        else [shapes[at]]
+                    )
+                self._outside += (spots.of_shape(each, [int(batch.ids[at])]) for each in parts)
+        if not (layer and self.attributes):
+            return
+        reasons = (
+            None if valid.all() else [each or "none" for each in shapely.is_valid_reason(shapes)]
+        )
+        self.faults.note(
+            Breach(
+                "spec.geometry", "Missing or invalid geometry", "Repair it.", "a valid geometry"
+            ),
+            rows.positions,
+            ~valid,
+            reasons,
+        )
+        if layer.single_parts:
+            parts = shapely.get_num_geometries(shapes)
+            self.faults.note(
+                Breach("spec.multipart", "Features of several parts", "Split them.", "1 part"),
+                rows.positions,
+                parts > 1,
+                parts,
+            )
+        # Without metres, the CRS is already reported as wrong and sizes mean nothing.
+        scale = np.where(polygon, self.metres or np.nan, np.nan)
+        area, outline = shapely.area(shapes) * scale**2, shapely.length(shapes) * scale
+        self.attributes.see(rows, area)
+        for each, too_narrow in zip(self.sizes, thin, strict=True):
+            each.see(rows, area, outline, too_narrow)
+
+    def _kind(self, rows: Attributes) -> Integers:
+        rule = self.layer and self.layer.dissolved
+        columns = [column for name in rule.fields if (column := rows.column(name))] if rule else []
+        if not (self.layer and rule and len(columns) == len(rule.fields)):
+            return np.zeros(len(rows.positions), int)
+        codes = [
+            self._codes.setdefault(each, len(self._codes) + 1)
+            for each in zip(*columns, strict=True)
+        ]
+        return np.where(rows.having(rule.unless) | rows.having(self.layer.exempt), 0, codes)
+
+    def _together(self, spool: Spool, threads: int) -> Iterator[Problem]:
+        layer, bounds = self.layer, np.vstack(self._bounds)
+        sliver = (layer.sliver if layer else 0.01) / (self.metres or 111_000) ** 2
+        gapless = bool(layer and layer.gapless)
+        around = neighbours.Neighbours()
+        if "gaps" in self.tests or (
+            layer and (layer.polygons or layer.sizes or layer.dissolved or gapless)
+        ):
+            small = np.any(
+                [np.zeros(len(bounds), bool), *(each.small for each in self.sizes if each.excuses)],
+                axis=0,
+            )
+            size, outlined = max(16, self.source.batch_size // 2), gapless or "gaps" in self.tests
+            around = neighbours.Mosaic(
+                spool, bounds, np.concatenate(self._kinds), small, sliver, size, outlined
+            ).compare(threads)
+        if around.outline is not None:  # An invalid polygon is a fault of its own, and no gap.
+            invalid, _ = mended(spool.read(np.flatnonzero(np.isnan(bounds[:, 0]))[:MOST_SPOTS]))
+            invalid = invalid[shapely.area(invalid) > 0]
+            self.outline = (
+                shapely.union_all([around.outline, *invalid]) if len(invalid) else around.outline
+            )
+        if not layer:
+            return
+        if layer.polygons:
+            self.faults.note_pairs(
+                Breach(
+                    "spec.overlap", "Overlapping polygons", "Cut one from the other.", "no overlap"
+                ),
+                around.overlaps,
+            )
+        if rule := layer.dissolved:
+            names = ", ".join(rule.fields)
+            breach = Breach(
+                "spec.neighbours",
+                f"Neighbours with the same {names}",
+                "Merge them.",
+                f"neighbours that differ in {names}",
+                "warning" if rule.warns else "error",
+            )
+            self.faults.note_pairs(breach, around.alike)
+        for each in self.sizes:
+            each.finish(around)
+        # With a boundary, a hole is either a gap inside it or no fault at all.
+        if (
+            gapless
+            and "gaps" not in self.tests
+            and (holes := neighbours.gaps(self.outline, sliver))
+        ):
+            found = spots.of_areas(holes, self.metres)
+            yield Problem(
+                "spec.gap",
+                (
+                    f"Gaps between polygons: {len(holes):,} ({spots.located(found)}). Fill "
+                    f"them, or give --boundary if the area has holes."
+                ),
+                "warning",
+                expected="no gap",
+                found=examples([each.found for each in found]),
+                spots=found,
+                count=len(holes),
             )

@@ -3,54 +3,64 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
-from catalog.checks.problems import examples
+from catalog.checks.problems import Problem, examples
 from catalog.delivery.files import Dataset
-from catalog.model.findings import Finding
+from catalog.output.holdings import Key
 from catalog.products.loading import Product
 from catalog.products.match import Match, nearest
 
 
-def findings(
-    datasets: Sequence[Dataset], matches: Mapping[str, Match | None], products: Sequence[Product]
-) -> Iterator[Finding]:
+def problems(
+    datasets: Sequence[Dataset], matches: Mapping[Key, Match | None], products: Sequence[Product]
+) -> Iterator[tuple[Key, Problem]]:
     """Near misses of product names, tiles delivered twice, and tiles that a layer lacks."""
-    for dataset in datasets:
-        if not matches[dataset.path] and (meant := nearest(products, dataset.stem, dataset.kind)):
+    known = {key: match for key, match in matches.items() if match}
+    by_path, recognised = {each.path: each for each in datasets}, {path for path, _ in known}
+    for path, layer in (key for key in matches if key[0] not in recognised):
+        dataset = by_path[path]
+        names = {
+            name: nearest(products, name, dataset.kind) for name in (layer, dataset.stem) if name
+        }
+        for name, meant in [(name, meant) for name, meant in names.items() if meant][:1]:
             message = (
                 f'Its name is close to those of "{meant.family.title}" but fits none, so it was '
                 f'not treated as that product. Name it like "{meant.layer.example}".'
             )
-            yield Finding("spec.name", "error", dataset.path, message)
-    known = {path: match for path, match in matches.items() if match}
+            yield (
+                (path, layer),
+                Problem("spec.name", message, expected=meant.layer.example, found=name),
+            )
     yield from _repeated(known)
     yield from _lacking(known)
 
 
-def _repeated(matches: Mapping[str, Match]) -> Iterator[Finding]:
+def _repeated(matches: Mapping[Key, Match]) -> Iterator[tuple[Key, Problem]]:
     groups = defaultdict(list)
-    for path, match in matches.items():
+    for key, match in matches.items():
         if where := match.place_code or match.parts.get("region"):
-            groups[match.product.id, match.period, where].append(path)
-    for (_, _, where), paths in groups.items():
-        *older, newest = sorted(paths, key=lambda path: matches[path].rank)
-        for path in older:
+            groups[match.product.id, match.period, where].append(key)
+    for (_, _, where), keys in groups.items():
+        *older, (newest, _) = sorted(keys, key=lambda key: matches[key].rank)
+        for key in (key for key in older if key[0] != newest):
             message = f'{where} is delivered twice, also as "{newest}". Keep only one version.'
-            yield Finding("spec.duplicate", "error", path, message)
+            yield key, Problem("spec.duplicate", message)
 
 
-def _lacking(matches: Mapping[str, Match]) -> Iterator[Finding]:
+def _lacking(matches: Mapping[Key, Match]) -> Iterator[tuple[Key, Problem]]:
     """Places that another layer or year of the same product has."""
-    families: dict[str, dict[tuple[str, str], dict[str, str]]] = defaultdict(dict)
-    for path, match in matches.items():
+    families: dict[str, dict[str, dict[str, Key]]] = defaultdict(dict)
+    for key, match in matches.items():
         if match.place:
-            layers = families[match.product.family.title]
-            layers.setdefault((match.product.id, match.period or ""), {})[match.place] = path
+            families[match.product.family.title].setdefault(match.label, {})[match.place] = key
     for layers in families.values():
         everywhere = set().union(*layers.values())
         for name, places in layers.items():
             if missing := sorted(everywhere - places.keys()):
                 message = (
-                    f'"{" ".join(name).strip()}" lacks {len(missing):,} of the tiles or units that '
+                    f'"{name}" lacks {len(missing):,} of the tiles or units that '
                     f"other layers or years have ({examples(missing)}). Add them if they are due."
                 )
-                yield Finding("spec.coverage", "warning", min(places.values()), message)
+                yield (
+                    min(places.values(), key=lambda key: key[0]),
+                    Problem("spec.coverage", message, "warning"),
+                )

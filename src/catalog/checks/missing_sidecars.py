@@ -1,6 +1,6 @@
 """Report the sidecars that a delivery should have, if they are missing or invalid."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from catalog.checks.problems import Problem, examples
 from catalog.delivery.sidecars import Sidecars
@@ -41,7 +41,7 @@ def _table(sidecars: Sidecars, match: Match) -> Iterator[Problem]:
     if missing := [name for name in wanted if name.casefold() not in has]:
         message = f"The attribute table lacks columns ({examples(missing)}). {_REMEDY}"
         yield Problem("spec.table", message, path=table.path)
-    legal = {value for rule in layer.classes if not rule.tolerated for value in rule.values}
+    legal = {value for rule in layer.classes if rule.is_listed for value in rule.values}
     if layer.table_rows == "legal" and (absent := legal - {row.value for row in table.rows}):
         message = (
             f"The attribute table has no row for some classes ({examples(sorted(absent))}). "
@@ -50,8 +50,9 @@ def _table(sidecars: Sidecars, match: Match) -> Iterator[Problem]:
         yield Problem("spec.table", message, "warning", table.path)
 
 
-def invalid(workspace: Workspace) -> Iterator[Finding]:
+def invalid(workspace: Workspace, layers: Iterable[str | None]) -> Iterator[Finding]:
     """What validation finds in the delivered ISO record and PAM file."""
-    for role in (*workspace.dataset.records, "pam"):
+    own = (role for name in layers if name for role in workspace.dataset.layer_records(name))
+    for role in (*workspace.dataset.records, *own, "pam"):
         if data := workspace.sidecar(role, lambda _: workspace.small(role).read_bytes()):  # noqa: B023
             yield from validate_xml(data, workspace.dataset.files[role].path).findings

@@ -1,8 +1,8 @@
-"""Compare polygons with their neighbours, holding only one district in memory at a time."""
+"""Compare polygons with their neighbours, holding only a few districts in memory at a time."""
 
 import math
-from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -10,53 +10,105 @@ import shapely
 
 from catalog.checks.spool import Spool
 from catalog.model.arrays import Floats, Integers, Mask, Shapes
+from catalog.parallel.threads import in_order
 
-SLIVER = 0.01  # square metres of overlap that rounding of coordinates can explain
+Pair = tuple[int, int]  # positions in the layer
 
 
 @dataclass
 class Neighbours:
-    """The pairs of polygons that overlap, and the small ones that others enclose."""
+    """How the polygons of a layer lie to each other."""
 
-    overlaps: list[tuple[int, int]] = field(default_factory=list)
+    overlaps: list[Pair] = field(default_factory=list)
+    alike: list[Pair] = field(default_factory=list)  # those of one kind that share an edge
+    beside: list[Pair] = field(
+        default_factory=list
+    )  # a small one, and one that it shares an edge with
     enclosed: set[int] = field(default_factory=set)  # of the small: those with no free edge
+    outline: shapely.Geometry | None = None
 
 
-def compare(
-    spool: Spool, size: int, ids: Integers, bounds: Floats, small: set[int], sliver: float
-) -> Neighbours:
-    """Find overlaps above `sliver`, and which of the `small` features have no free edge."""
-    placed = np.isfinite(bounds[:, 0])
-    ids, bounds = ids[placed], bounds[placed]
-    at_id = dict(zip(ids.tolist(), np.flatnonzero(placed).tolist(), strict=True))
+@dataclass(frozen=True)
+class Mosaic:
+    """A layer's polygons, with what is asked about them."""
 
-    def by_id(wanted: Integers) -> Shapes:
-        return spool.read(np.array([at_id[each] for each in wanted.tolist()]))
+    spool: Spool
+    bounds: Floats  # NaN for what cannot be overlaid
+    kinds: Integers  # equal where neighbours should have been merged, unless it is 0
+    small: Mask
+    sliver: float  # the area that rounding of coordinates can explain
+    size: int  # of a district
+    outlined: bool
 
-    found = Neighbours()
-    for district in _districts(bounds, size):
-        own, shapes = ids[district], by_id(ids[district])
+    def compare(self, threads: int) -> Neighbours:
+        """Compare each polygon with those around it."""
+        placed = np.flatnonzero(np.isfinite(self.bounds[:, 0]))
+        found, outlines = Neighbours(), []
+        for part in in_order(
+            self._compare, (placed[e] for e in _districts(self.bounds[placed], self.size)), threads
+        ):
+            found.overlaps += part.overlaps
+            found.alike += part.alike
+            found.beside += part.beside
+            found.enclosed |= part.enclosed
+            outlines.append(part.outline)
+        found.overlaps.sort()
+        found.alike.sort()
+        found.outline = shapely.union_all(outlines) if self.outlined else None
+        return found
+
+    def _compare(self, own: Integers) -> Neighbours:
+        found, bounds, shapes = Neighbours(), self.bounds, self.spool.read(own)
         tree = shapely.STRtree(shapes)
-        low, high = bounds[district, :2].min(axis=0), bounds[district, 2:].max(axis=0)
+        low, high = bounds[own, :2].min(axis=0), bounds[own, 2:].max(axis=0)
         near = (bounds[:, :2] <= high).all(axis=1) & (bounds[:, 2:] >= low).all(axis=1)
-        near[district] = False
-        around = ids[near]
-        is_small = np.isin(own, list(small))
-        shared: dict[int, float] = defaultdict(float)
-        for chunk in (own, *(around[at : at + size] for at in range(0, len(around), size))):
-            others = shapes if chunk is own else by_id(chunk)
+        near[own] = False
+        around, shared = np.flatnonzero(near), np.zeros(len(own))
+        for chunk in (
+            own,
+            *(around[at : at + self.size] for at in range(0, len(around), self.size)),
+        ):
+            others = shapes if chunk is own else self.spool.read(chunk)
             theirs, ours = tree.query(others)
-            once = own[ours] < chunk[theirs]
-            hit = _overlapping(shapes[ours[once]], others[theirs[once]], sliver)
-            pairs = own[ours[once]][hit].tolist(), chunk[theirs[once]][hit].tolist()
-            found.overlaps += zip(*pairs, strict=True)
-            beside = is_small[ours] & (own[ours] != chunk[theirs])
-            lengths = _shared_edges(shapes[ours[beside]], others[theirs[beside]], sliver)
-            for at, length in zip(ours[beside].tolist(), lengths.tolist(), strict=True):
-                shared[at] += length
-        found.enclosed |= {int(own[at]) for at in shared if shared[at] >= 0.999 * shapes[at].length}
-    found.overlaps.sort()
-    return found
+            pairs, these, those = (
+                np.column_stack([own[ours], chunk[theirs]]),
+                shapes[ours],
+                others[theirs],
+            )
+            once = pairs[:, 0] < pairs[:, 1]
+            hit = once.copy()
+            hit[hit] = shapely.relate_pattern(these[hit], those[hit], "T********")
+            hit[hit] = shapely.area(shapely.intersection(these[hit], those[hit])) > self.sliver
+            found.overlaps += map(tuple, pairs[hit].tolist())
+            one, other = self.kinds[pairs.T]
+            alike = once & (one == other) & (one > 0)
+            alike[alike] = shapely.relate_pattern(these[alike], those[alike], "****1****")
+            found.alike += map(tuple, pairs[alike & ~hit].tolist())
+            beside = self.small[pairs[:, 0]] & (pairs[:, 0] != pairs[:, 1])
+            lengths = _shared_edges(these[beside], those[beside], self.sliver)
+            np.add.at(shared, ours[beside], lengths)
+            found.beside += map(tuple, pairs[beside][lengths > math.sqrt(self.sliver)].tolist())
+        found.enclosed = set(own[shared >= 0.999 * shapely.length(shapes)].tolist())
+        found.outline = _outline(shapes, not found.overlaps) if self.outlined else None
+        return found
+
+
+def _outline(shapes: Shapes, apart: bool) -> shapely.Geometry:
+    with suppress(shapely.errors.GEOSException):  # Far quicker, if neighbours share their vertices.
+        if apart and (outline := shapely.coverage_union_all(shapes)).is_valid:
+            return outline
+    return shapely.union_all(shapes)
+
+
+def gaps(outline: shapely.Geometry, sliver: float) -> list[shapely.Geometry]:
+    """The holes in an outline, less those that rounding of coordinates can explain."""
+    parts = shapely.get_parts(outline)
+    rings, owners = shapely.get_rings(parts, return_index=True)
+    holes = shapely.polygons(rings[np.diff(owners, prepend=-1) == 0])
+    areas = shapely.area(holes)
+    holes = holes[(areas > sliver) & (20 * areas / shapely.length(holes) > math.sqrt(sliver))]
+    tree = shapely.STRtree(parts)
+    return [each.difference(shapely.union_all(parts[tree.query(each, "covers")])) for each in holes]
 
 
 def _districts(bounds: Floats, size: int) -> Iterator[Integers]:
@@ -67,12 +119,6 @@ def _districts(bounds: Floats, size: int) -> Iterator[Integers]:
     for strip in np.array_split(np.argsort(bounds[:, 0], kind="stable"), strips):
         ordered = strip[np.argsort(bounds[strip, 1], kind="stable")]
         yield from map(np.sort, np.array_split(ordered, math.ceil(len(strip) / size)))
-
-
-def _overlapping(these: Shapes, those: Shapes, sliver: float) -> Mask:
-    hit: Mask = shapely.relate_pattern(these, those, "T********")
-    hit[hit] = shapely.area(shapely.intersection(these[hit], those[hit])) > sliver
-    return hit
 
 
 def _shared_edges(these: Shapes, those: Shapes, sliver: float) -> Floats:

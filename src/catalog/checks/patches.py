@@ -1,67 +1,75 @@
-"""A raster's minimum mapping unit, window by window."""
+"""A raster's minimum mapping unit, followed into the neighbouring tiles."""
 
-from collections.abc import Iterator
-from itertools import product
+from collections.abc import Iterator, Sequence
 
 import numpy as np
-from rasterio.io import DatasetReader
-from rasterio.windows import Window
-from scipy import ndimage
 
+from catalog.checks import spots
+from catalog.checks.labelling import Patches, small_patches
 from catalog.checks.problems import Problem, examples
-from catalog.delivery.pam_file import Pam
-from catalog.model.arrays import Integers
-from catalog.model.facts import Raster
-from catalog.products.model import Layer, PatchRule
-from catalog.scanner.raster import open_raster
-from catalog.scanner.workspace import Workspace
-
-SIDE = 2048
+from catalog.checks.windows import Sheet, among, widened
+from catalog.model.arrays import Mask
+from catalog.products.model import Layer
 
 
-def problems(workspace: Workspace, raster: Raster, layer: Layer) -> Iterator[Problem]:
-    """The patches of cells that are smaller than the layer's minimum mapping unit."""
-    source = open_raster(workspace, Pam()).source
-    outside = [rule.value for rule in layer.classes if rule.outside]
-    a, b, c, d, e, f = raster.transform
-    for rule in layer.patches:
-        count = 0
-        first: list[tuple[int, int]] = []
-        for top, left in product(range(0, source.height, SIDE), range(0, source.width, SIDE)):
-            found = _small(source, top, left, rule, outside)
-            count += len(found)
-            first += found[: 5 - len(first)].tolist()
-        if count:
-            places = [
-                f"row {row} column {column} at x {a * x + b * y + c:.0f} y {d * x + e * y + f:.0f}"
-                for row, column in first
-                for x, y in [(column + 0.5, row + 0.5)]
-            ]
-            message = (
-                f"Patches of class {' or '.join(map(str, rule.values))} under {rule.pixels} cells: "
-                f"{count:,} ({examples(places, count)}). Sieve them out."
+def problems(sheet: Sheet, around: Sequence[Sheet], layer: Layer) -> Iterator[Problem]:
+    """The patches that are too small. Each belongs to the tile where it begins."""
+    a, _, c, _, e, f = sheet.transform
+    offsets = ((each, each.offset(c, f)) for each in around if each.transform[:5:4] == (a, e))
+    sheets = [(sheet, (0, 0)), *((each, offset) for each, offset in offsets if offset)]
+    unknown = [int(rule.value) for rule in layer.classes if rule.outside or rule.unknown]
+    # A patch that reaches the end of a halo as wide as the unit is large enough.
+    halo = max(rule.pixels for rule in layer.patches)
+    found = [_Found() for _ in layer.patches]
+    for rows, columns in sheet.windows():
+        down, across = widened(rows, halo), widened(columns, halo)
+        values = np.zeros((len(down), len(across)), sheet.dtype)
+        is_open = np.ones(values.shape, bool)
+        for each, (row, column) in sheets[::-1]:
+            part, at = each.read(
+                range(down.start + row, down.stop + row),
+                range(across.start + column, across.stop + column),
             )
-            yield Problem("spec.mmu", message)
+            values[at], is_open[at] = part, among(part, {*unknown, *sheet.nodata})
+        for rule, tally in zip(layer.patches, found, strict=True):
+            groups = (
+                values + values.dtype.type(1) if rule.values is None else among(values, rule.values)
+            )
+            small = small_patches(groups * ~is_open, rule.pixels, is_open)
+            y, x = (each - halo for each in np.divmod(small.firsts, len(across)))
+            own = (y >= 0) & (y < len(rows)) & (x >= 0) & (x < len(columns))
+            if own.any():
+                tally.add(small, own, sheet, down, across)
+    for rule, tally in zip(layer.patches, found, strict=True):
+        if tally.count:
+            what = f"class {' or '.join(map(str, rule.values))}" if rule.values else "one class"
+            yield Problem(
+                "spec.mmu",
+                (
+                    f"Patches of {what} under {rule.pixels} cells: {tally.count:,} "
+                    f"({examples(tally.firsts, tally.count)}). Sieve them out."
+                ),
+                expected=f"{rule.pixels} cells or more in a patch of {what}",
+                found=f"{tally.count:,} smaller",
+                spots=tuple(tally.cells.spots),
+                count=tally.count,
+            )
 
 
-def _small(
-    source: DatasetReader, top: int, left: int, rule: PatchRule, outside: list[int | str]
-) -> Integers:
-    """The first cell of each small patch that begins in this window.
+class _Found:
+    def __init__(self) -> None:
+        self.count, self.cells = 0, spots.FaultyCells()
+        self.firsts: list[str] = []
 
-    The halo is as wide as the unit, so a patch that reaches its edge from here is large enough.
-    """
-    start = np.maximum((top - rule.pixels, left - rule.pixels), 0)
-    stop = np.minimum((top + SIDE + rule.pixels, left + SIDE + rule.pixels), source.shape)
-    values = source.read(1, window=Window.from_slices(*zip(start, stop, strict=True)))
-    labels, count = ndimage.label(np.isin(values, rule.values))  # 4-connected
-    small = np.bincount(labels.ravel(), minlength=count + 1) < rule.pixels
-    small[0] = False
-    for edge in (labels[0], labels[-1], labels[:, 0], labels[:, -1]):
-        small[edge] = False
-    if small.any() and (beyond := np.isin(values, outside)).any():
-        small[labels[ndimage.binary_dilation(beyond)]] = False
-    cells = np.flatnonzero(small[labels])
-    firsts = cells[np.unique(labels.ravel()[cells], return_index=True)[1]]
-    found: Integers = np.column_stack(np.divmod(firsts, values.shape[1])) + start
-    return found[((found >= (top, left)) & (found < (top + SIDE, left + SIDE))).all(axis=1)]
+    def add(self, small: Patches, own: Mask, sheet: Sheet, rows: range, columns: range) -> None:
+        firsts = np.unique(small.firsts[own])
+        self.count += len(firsts)
+        for first in firsts[: 5 - len(self.firsts)].tolist():
+            row, column = rows[first // len(columns)], columns[first % len(columns)]
+            a, b, c, d, e, f = sheet.grid(range(row, row), range(column, column))
+            self.firsts.append(
+                f"row {row} column {column} at x {c + (a + b) / 2:.0f} y {f + (d + e) / 2:.0f}"
+            )
+        faulty = np.zeros((len(rows), len(columns)), bool)
+        faulty.flat[small.cells(own)] = True
+        self.cells.add(faulty, sheet.grid(rows, columns))

@@ -1,9 +1,12 @@
 """What a check yields, and how it words its examples."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass
 
+from catalog.model.acceptance import Spot
 from catalog.model.findings import Finding, Severity
+
+MOST_SPOTS = 10_000  # of one problem
 
 
 @dataclass(frozen=True)
@@ -14,10 +17,28 @@ class Problem:
     message: str
     severity: Severity = "error"
     path: str | None = None  # if it is not the dataset's main file
+    _: KW_ONLY
+    expected: str = ""  # by default, what the rule demands
+    found: str = ""  # by default, the message's first sentence
+    spots: tuple[Spot, ...] = ()
+    count: int = 0  # of which `spots` may be only the first
+    part: str | None = None  # which of the relations it is
 
     def finding(self, path: str) -> Finding:
         """The problem as a finding about the dataset at `path`."""
         return Finding(self.rule, self.severity, self.path or path, self.message)
+
+
+@dataclass(frozen=True)
+class NotRun:
+    """A rule that applies, but could not be tested in full."""
+
+    rule: str
+    reason: str
+    part: str | None = None
+
+
+Results = Iterator[Problem | NotRun]
 
 
 def examples(found: Sequence[object], total: int | None = None) -> str:

@@ -26,12 +26,18 @@ def problems(facts: Facts, match: Match) -> Iterator[Problem]:
 
 def _crs(facts: Facts, match: Match) -> Iterator[Problem]:
     if match.epsg and facts.crs.code != f"EPSG:{match.epsg}":
+        due, found = f"EPSG:{match.epsg}", facts.crs.label
         yield Problem(
-            "spec.crs", f'Its CRS is "{facts.crs.label}". Deliver it in EPSG:{match.epsg}.'
+            "spec.crs", f'Its CRS is "{found}". Deliver it in {due}.', expected=due, found=found
         )
     named = match.parts.get("epsg")
     if named and match.epsg and int(named) != match.epsg:
-        yield Problem("spec.name", f"Its name says EPSG {named}. Write {match.epsg:05}.")
+        yield Problem(
+            "spec.name",
+            f"Its name says EPSG {named}. Write {match.epsg:05}.",
+            expected=f"{match.epsg:05}",
+            found=named,
+        )
 
 
 def _period(match: Match) -> Iterator[Problem]:
@@ -39,12 +45,20 @@ def _period(match: Match) -> Iterator[Problem]:
     if not (layer.first_year and "year" in match.parts):
         return
     year, until = int(match.parts["year"]), match.parts.get("until")
-    if (year - layer.first_year) % layer.every or (until and int(until) - year != layer.every):
+    if ((year - layer.first_year) % layer.every and year not in layer.years) or (
+        until and int(until) - year != layer.every
+    ):
         message = (
             f"{match.period} is off this layer's cycle of {layer.every} years from "
             f"{layer.first_year}. Check the name."
         )
-        yield Problem("spec.period", message, "warning")
+        yield Problem(
+            "spec.period",
+            message,
+            "warning",
+            expected=f"every {layer.every} years from {layer.first_year}",
+            found=match.period or "",
+        )
 
 
 def _grid(facts: Facts, raster: Raster, match: Match) -> Iterator[Problem]:
@@ -53,7 +67,12 @@ def _grid(facts: Facts, raster: Raster, match: Match) -> Iterator[Problem]:
     if size := layer.resolution:
         if not all(math.isclose(step, size, rel_tol=1e-9) for step in raster.resolution):
             found = " × ".join(map(plain, raster.resolution))
-            yield Problem("spec.resolution", f"Its cells are {found}. Resample to {plain(size)}.")
+            yield Problem(
+                "spec.resolution",
+                f"Its cells are {found}. Resample to {plain(size)}.",
+                expected=plain(size),
+                found=found,
+            )
         elif b or d or a < 0 or e > 0:
             yield Problem("spec.resolution", "Its grid is rotated or flipped. Warp it north-up.")
     step = None if match.area and match.area.epsg else layer.origin
@@ -61,25 +80,45 @@ def _grid(facts: Facts, raster: Raster, match: Match) -> Iterator[Problem]:
         message = (
             f"Its origin is ({plain(x)}, {plain(y)}). Align it to a multiple of {plain(step)}."
         )
-        yield Problem("spec.origin", message)
+        yield Problem(
+            "spec.origin",
+            message,
+            expected=f"a multiple of {plain(step)}",
+            found=f"{plain(x)}, {plain(y)}",
+        )
     tile, bounds = match.tile_box, facts.bounds
     if tile and bounds and math.dist(tile, bounds) > 1e-3:
         stated, found = (", ".join(map(plain, box)) for box in (tile, bounds))
         message = f"It covers ({found}), but {match.place} is ({stated}). Rename it or cut it anew."
-        yield Problem("spec.extent", message)
+        yield Problem("spec.extent", message, expected=stated, found=found)
 
 
 def _storage(raster: Raster, layer: Layer) -> Iterator[Problem]:
     band = raster.bands[0]
     if layer.data_type and (band.data_type != layer.data_type or len(raster.bands) > 1):
         found = f"{counted(len(raster.bands), 'band')} of {band.data_type}"
-        yield Problem("spec.data-type", f"It has {found}. Write one band of {layer.data_type}.")
+        yield Problem(
+            "spec.data-type",
+            f"It has {found}. Write one band of {layer.data_type}.",
+            expected=f"1 band of {layer.data_type}",
+            found=found,
+        )
     if layer.compression and (raster.compression or "").lower() != layer.compression.lower():
         message = f'Its compression is "{raster.compression or "none"}". Use {layer.compression}.'
-        yield Problem("spec.compression", message)
+        yield Problem(
+            "spec.compression",
+            message,
+            expected=layer.compression,
+            found=raster.compression or "none",
+        )
     if layer.max_block and max(raster.block) > layer.max_block:
         message = "Its blocks are {} × {}. Use at most {}.".format(*raster.block, layer.max_block)
-        yield Problem("spec.blocks", message)
+        yield Problem(
+            "spec.blocks",
+            message,
+            expected=f"at most {layer.max_block}",
+            found=str(max(raster.block)),
+        )
     if layer.cog and not raster.cog:
         message = f"It is no COG ({'; '.join(raster.cog_faults)}). Use gdal_translate -of COG."
         yield Problem("spec.cog", message)
@@ -89,12 +128,37 @@ def _storage(raster: Raster, layer: Layer) -> Iterator[Problem]:
             f"Its nodata value is {'not set' if band.nodata is None else band.nodata}, so "
             f"statistics count the outside area. Set it to {outside[0]}."
         )
-        yield Problem("spec.nodata", message, "warning")
+        yield Problem(
+            "spec.nodata",
+            message,
+            "warning",
+            expected=str(outside[0]),
+            found=str(band.nodata).lower(),
+        )
 
 
 def _values(raster: Raster, layer: Layer) -> Iterator[Problem]:
     band = raster.bands[0]
     rules = {value: rule for rule in layer.classes for value in rule.values}
+    outside = {rule.value for rule in layer.classes if rule.outside}
+    if not band.valid or (band.counts and band.counts.keys() <= outside):
+        yield Problem("spec.empty", "Every cell is nodata. Fill it, or leave it out.", "warning")
+    if layer.range and (measured := band.statistics):
+        held = [
+            value
+            for value in band.counts or (measured.minimum, measured.maximum)
+            if value != band.nodata and value not in outside
+        ]
+        if held and not layer.range[0] <= min(held) <= max(held) <= layer.range[1]:
+            due, span = (
+                " to ".join(map(figure, each)) for each in (layer.range, (min(held), max(held)))
+            )
+            yield Problem(
+                "spec.range",
+                f"Its values run from {span}. Keep them within {due}.",
+                expected=due,
+                found=span,
+            )
     if rules and band.counts is None:
         yield Problem("spec.values", "It holds fractions or thousands of values. Reclassify it.")
     if not (rules and band.counts):
@@ -102,14 +166,16 @@ def _values(raster: Raster, layer: Layer) -> Iterator[Problem]:
     # Where the product names no outside value, the file's own nodata is free.
     free = None if any(rule.outside for rule in layer.classes) else band.nodata
     found = {v: f"{v} in {counted(n, 'cell')}" for v, n in band.counts.items() if v != free}
+    specified = sorted((e for e in layer.classes if not e.tolerated), key=lambda each: each.value)
+    legal = ", ".join(str(e.value) if e.to is None else f"{e.value} to {e.to}" for e in specified)
     if illegal := [text for value, text in found.items() if value not in rules]:
         message = f"It holds values that the product lacks ({examples(illegal)}). Reclassify them."
-        yield Problem("spec.values", message)
+        yield Problem("spec.values", message, expected=legal, found=examples(illegal))
     if rare := [text for value, text in found.items() if value in rules and rules[value].tolerated]:
         message = (
             f"It holds values that are accepted but not specified ({examples(rare)}). Check them."
         )
-        yield Problem("spec.values", message, "warning")
+        yield Problem("spec.values", message, "warning", expected=legal, found=examples(rare))
 
 
 def _colors(raster: Raster, layer: Layer) -> Iterator[Problem]:
@@ -148,22 +214,33 @@ def _fields(vector: Vector, layer: Layer) -> Iterator[Problem]:
     for rule in layer.fields:
         if problem := _definition(rule, by_name.pop(rule.name.casefold(), None)):
             yield problem
-    if layer.fields and by_name:
-        names = examples([field.name for field in by_name.values()])
+    ignored = {name.casefold() for name in layer.ignored_fields}
+    if layer.fields and (further := [e.name for key, e in by_name.items() if key not in ignored]):
+        names = examples(further)
         message = f"It has fields that are not specified ({names}). Remove them."
         yield Problem("spec.fields", message, "warning")
 
 
 def _definition(rule: FieldRule, field: Field | None) -> Problem | None:
     if not field:
-        return Problem("spec.fields", f"The field {rule.name} is missing. Add it as {rule.type}.")
+        return Problem(
+            "spec.fields",
+            f"The field {rule.name} is missing. Add it as {rule.type}.",
+            expected=rule.name,
+            found="no such field",
+        )
     if field.type != rule.type:
         return Problem(
-            "spec.fields", f"The field {rule.name} is {field.type}. Make it {rule.type}."
+            "spec.fields",
+            f"The field {rule.name} is {field.type}. Make it {rule.type}.",
+            expected=rule.type,
+            found=field.type,
         )
     if rule.width and field.width and field.width != rule.width:
         message = f"The field {rule.name} is {field.width} wide. Make it {rule.width}."
-        return Problem("spec.fields", message, "warning")
+        return Problem(
+            "spec.fields", message, "warning", expected=str(rule.width), found=str(field.width)
+        )
     return None
 
 
@@ -181,27 +258,33 @@ def is_allowed(value: Value | None, rule: FieldRule, match: Match) -> bool:
     return not rule.codes or comparable(value) in map(comparable, rule.codes)
 
 
-def misfit(rule: FieldRule, match: Match, values: list[Value | None], where: str) -> Problem:
-    """The problem of a field that holds these illegal values."""
-    found = examples(["null" if value is None else repr(value) for value in values])
+def allowed_values(rule: FieldRule, match: Match) -> str:
+    """What a field may hold, as text; empty if that is anything."""
     if rule.equals:
-        message = f"{rule.name} differs from the name in {where} ({found}). "
-        return Problem(
-            "spec.unit", f"{message}Set it to {match.fill(rule.equals)}, or rename the file."
-        )
-    allowed = " to ".join(map(figure, rule.range)) if rule.range else examples(rule.codes)
+        return match.fill(rule.equals)
+    return " to ".join(map(figure, rule.range)) if rule.range else examples(rule.codes)
+
+
+def _misfit(rule: FieldRule, match: Match, values: list[Value | None]) -> Problem:
+    found = examples(["null" if value is None else repr(value) for value in values])
+    allowed = allowed_values(rule, match)
+    if rule.equals:
+        message = f"{rule.name} differs from the name in some features ({found}). "
+        return Problem("spec.unit", f"{message}Set it to {allowed}, or rename the file.")
     remedy = f"Use {allowed}." if allowed else "Fill it in."
-    return Problem("spec.codes", f"{rule.name} has illegal values in {where} ({found}). {remedy}")
+    return Problem(
+        "spec.codes", f"{rule.name} has illegal values in some features ({found}). {remedy}"
+    )
 
 
 def codes(vector: Vector, match: Match) -> Iterator[Problem]:
     """Code lists and ranges as far as the facts show them. `check` reads every feature instead."""
     fields = fitting(vector, match.layer)
-    for rule in (rule for rule in match.layer.fields if rule.name in fields):
+    for rule in (e for e in match.layer.fields if e.name in fields and not e.unless):
         field = fields[rule.name]
         values: list[Value | None] = [share.value for share in field.values or ()]
         if field.values is None:
             values = [edge for edge in (field.minimum, field.maximum) if edge is not None]
         values += [None] if field.nulls else []
         if wrong := [value for value in values if not is_allowed(value, rule, match)]:
-            yield misfit(rule, match, wrong, "some features")
+            yield _misfit(rule, match, wrong)

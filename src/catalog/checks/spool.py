@@ -1,5 +1,6 @@
 """Keep a layer's polygons in a temporary file, to fetch them again in any order."""
 
+import threading
 from functools import cached_property
 from typing import BinaryIO
 
@@ -13,7 +14,7 @@ class Spool:
     """Shapes by their position in the layer."""
 
     def __init__(self, file: BinaryIO) -> None:
-        self.file = file
+        self.file, self._reading = file, threading.Lock()
         self._sizes: list[Integers] = [np.zeros(1, np.int64)]
 
     def add(self, shapes: Shapes) -> None:
@@ -32,7 +33,8 @@ class Spool:
         spans = zip(
             self._edges[positions].tolist(), self._edges[positions + 1].tolist(), strict=True
         )
-        for at, (start, end) in enumerate(spans):
-            self.file.seek(start)
-            stored[at] = self.file.read(end - start) or None
+        with self._reading:
+            for at, (start, end) in enumerate(spans):
+                self.file.seek(start)
+                stored[at] = self.file.read(end - start) or None
         return np.asarray(shapely.from_wkb(stored))

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 from catalog.checks.problems import Problem, examples
 from catalog.delivery.sidecars import DeliveredRecord, Sidecars, StoredStatistics
+from catalog.geo.boxes import split
 from catalog.io.text import figure
 from catalog.model.facts import Band, Box, Facts, Raster
 from catalog.model.tables import Table
@@ -100,7 +101,25 @@ def _box(record: DeliveredRecord, facts: Facts) -> Iterator[Problem]:
     gaps = (abs(math.remainder(a - b, 360)) for a, b in zip(record.box, box, strict=True))
     if max(gaps) > slack:
         message = f"Its box is ({_edges(record.box)}), but the data's is ({_edges(box)}). {_REMEDY}"
-        yield Problem("data.stale-box", message, path=record.path)
+        # A box of the whole product is too large, but not untrue.
+        holds = all(
+            any(
+                a[0] - slack <= b[0]
+                and a[1] - slack <= b[1]
+                and a[2] + slack >= b[2]
+                and a[3] + slack >= b[3]
+                for a in split(record.box)
+            )
+            for b in split(box)
+        )
+        yield Problem(
+            "data.stale-box",
+            message,
+            "warning" if holds else "error",
+            record.path,
+            expected=_edges(box),
+            found=_edges(record.box),
+        )
 
 
 def _edges(box: Box) -> str:

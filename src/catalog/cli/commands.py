@@ -171,6 +171,12 @@ def init(delivery: Delivery, jobs: Jobs = None, limit: Limit = None, as_json: Js
 def check(
     delivery: Delivery,
     config: Config = None,
+    page: Annotated[
+        Path | None, Option("--report", metavar="FILE.html", help="Write an acceptance report.")
+    ] = None,
+    boundary: Annotated[
+        str | None, Option(metavar="FILE", help="The area to cover: polygons or a raster.")
+    ] = None,
     jobs: Jobs = None,
     limit: Limit = None,
     strict: Strict = False,
@@ -179,14 +185,22 @@ def check(
     """Check data against its product specification, and sidecars against the data."""
     with terminal.progress() as progress:
         report = api.check(
-            delivery, config=config, jobs=jobs, limits=limits(limit), progress=progress
+            delivery,
+            config=config,
+            report=page,
+            boundary=boundary,
+            jobs=jobs,
+            limits=limits(limit),
+            progress=progress,
         )
     counts = report.summary
     summary = (
         f"Checked {counted(counts['datasets'], 'dataset')}, {counts['recognised']:,} of a known "
         "product."
     )
-    terminal.finish(report, summary, as_json=as_json, strict=strict)
+    advice = [f"Verdict: {report.verdict}."]
+    advice += [f"Report:  {terminal.argument(report.output)}"] if report.output else []
+    terminal.finish(report, summary, *advice, as_json=as_json, strict=strict)
 
 
 @app.command()

@@ -10,6 +10,7 @@ from catalog.delivery.formats import BY_SUFFIX, FORMATS
 from catalog.delivery.geodatabase import geodatabases
 from catalog.io.system import folded
 from catalog.io.text import counted, some
+from catalog.model.acceptance import FAULTS
 from catalog.model.findings import Finding, Severity
 from catalog.output import layout
 
@@ -81,7 +82,7 @@ def _stem(dataset: Dataset) -> str:
 
 def _format(file: File) -> str | None:
     """By its suffix, and where other kinds of file have that too, by a look inside."""
-    name = BY_SUFFIX.get(_suffix(file))
+    name = None if file.name.endswith(FAULTS) else BY_SUFFIX.get(_suffix(file))
     if name not in ("geojson", "geoparquet"):
         return name
     if file.remote:

@@ -61,6 +61,7 @@ class Listing:
     """A delivery's files, and what went wrong in listing them."""
 
     files: list[File] = field(default_factory=list)
+    archives: list[File] = field(default_factory=list)  # the zips that they came in
     findings: list[Finding] = field(default_factory=list)
     closed: list[str] = field(default_factory=list)  # folders and zips that could not be listed
 
@@ -87,6 +88,7 @@ def list_files(source: Source, unpacker: Unpacker) -> Listing:
             listing.files.append(file)
         elif not source.only:
             prefix = "" if whole_zip else f"{file.path}/"
+            listing.archives.append(file)
             try:
                 listing.files += unpacker.unpack(file, prefix)
             except DataError as error:

@@ -59,7 +59,7 @@ class _Styles:
     def listed(self) -> set[Value]:
         """The classes that get a row even when they are empty."""
         if self.rules:
-            return {value for value, rule in self.rules.items() if not rule.tolerated}
+            return {value for value, rule in self.rules.items() if rule.is_listed}
         named = (value for value, style in self.delivered.items() if style.name)
         return {*self.given, *named, *self.tabled}
 

@@ -74,7 +74,7 @@ def contradicts(text: str, code: str | None = None) -> str | None:
 def doubt(crs: Crs, bounds: Box, box: Box) -> str | None:
     """Why data with these bounds, and this box on the Earth, is probably in another CRS."""
     left, bottom, right, top = bounds
-    area = west, south, east, north = _area_of_use(crs.code) or (-180, -90, 180, 90)
+    area = west, south, east, north = area_of_use(crs.code) or (-180, -90, 180, 90)
     pairs = product(split(area), split(box), (-360, 0, 360))
     across = min(max(a[0] - b[2] - turn, b[0] + turn - a[2]) for a, b, turn in pairs)
     # Landsat keeps a northern UTM zone south of the equator.
@@ -88,7 +88,8 @@ def doubt(crs: Crs, bounds: Box, box: Box) -> str | None:
 
 
 @cache
-def _area_of_use(code: str | None) -> Box | None:
+def area_of_use(code: str | None) -> Box | None:
+    """The WGS 84 box within which a CRS is used."""
     area = CRS(code).area_of_use if code else None
     return area.bounds if area else None
 

@@ -1,34 +1,216 @@
-"""`catalog check`: compare a delivery with its specification, and change nothing."""
+"""`catalog check`: compare a delivery with its specification, and change nothing in it."""
 
+import tempfile
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
+from pathlib import Path
 
-from catalog.checks import file_names
-from catalog.model.findings import Finding, Report, fold
+from catalog.checks import across, boundary, file_names, verdict
+from catalog.checks.boundary import Boundary
+from catalog.checks.inspection import InspectedLayer, Inspection, Task, inspect
+from catalog.checks.problems import NotRun, Problem
+from catalog.checks.relations import Subject
+from catalog.delivery.files import Dataset, File
+from catalog.io import disk
+from catalog.model import dates
+from catalog.model.acceptance import CheckedFile, CheckedLayer, CheckReport
+from catalog.model.findings import DataError, Finding, UsageError, fold
+from catalog.output.holdings import Key
 from catalog.parallel.failure import Failure
 from catalog.parallel.pool import WorkerPool
-from catalog.pipeline.inventory import Inventory
-from catalog.products.loading import Product
-from catalog.products.match import recognise
+from catalog.pipeline.inventory import Inventory, Location, temporary_inventory
 from catalog.scanner.job import Job
+from catalog.version import __version__
 
 
-def _check(products: tuple[Product, ...], job: Job) -> tuple[list[str | None], list[Finding]]:
-    from catalog.checks.dataset import check_data
-
-    return check_data(job, recognise(products, job.dataset.stem, job.dataset.kind))
-
-
-def check(inventory: Inventory, workers: WorkerPool) -> Report:
-    """Check each dataset, and the delivery as a whole."""
-    findings = [*file_names.findings(inventory.datasets, inventory.matches, inventory.products)]
-    jobs, layers = inventory.jobs(inventory.datasets, workers.count), {}
-    for job, result in workers.map("Checking", partial(_check, inventory.products), jobs):
-        path = job.dataset.path
-        layers[path], more = ([], [result.finding(path)]) if isinstance(result, Failure) else result
-        findings += more
-    count, recognised = sum(map(len, layers.values())), sum(map(bool, inventory.matches.values()))
-    counts = {"datasets": count, "scanned": count, "recognised": recognised}
-    return Report(
-        counts=counts,
-        findings=fold(inventory.tempered(findings + inventory.remarks(layers), count > 0)),
+def check(
+    inventory: Inventory, workers: WorkerPool, boundary_file: Location | None, pictures: bool
+) -> CheckReport:
+    """Check each dataset, the layers against each other, and the delivery as a whole."""
+    limit, limit_file = (
+        _boundary(boundary_file, inventory, workers) if boundary_file else (None, None)
     )
+    inventory = _without(inventory, boundary_file)
+    jobs = {job.dataset.path: job for job in inventory.jobs(inventory.datasets, workers.count)}
+    work = partial(inspect, inventory.products, limit, pictures)
+    files = {
+        task.job.dataset.path: Inspection(findings=[result.finding(task.job.dataset.path)])
+        if isinstance(result, Failure)
+        else result
+        for task, result in workers.map("Checking", work, _tasks(inventory, jobs))
+    }
+    inventory = inventory.with_layers(
+        {p: [*(e.name for e in found.layers), *found.unread] for p, found in files.items()}
+    )
+    layers = {(path, each.name): each for path in sorted(files) for each in files[path].layers}
+    matches = inventory.matches
+    results = {key: list(layers[key].results) if key in layers else [] for key in matches}
+    for key, result in _across(inventory, jobs, layers, limit, workers):
+        results[key].append(result)
+    findings = [*inventory.findings, *(each for found in files.values() for each in found.findings)]
+    findings = inventory.tempered(findings, bool(layers))
+    by_path = defaultdict(list)
+    for finding in findings:
+        by_path[finding.path].append(finding)
+    checked = []
+    for key in sorted(matches, key=lambda key: (key[0], key[1] or "")):
+        dataset = jobs[key[0]].dataset
+        own = [*results[key], *_from_reading(dataset, key[1], by_path)]
+        checked.append(
+            verdict.of_layer(key, dataset.kind, matches[key], layers.get(key), own, bool(limit))
+        )
+        named = f'Layer "{key[1]}": ' if len(files[key[0]].layers) > 1 else ""
+        findings += (
+            replace(e, message=named + e.message).finding(key[0])
+            for e in results[key]
+            if isinstance(e, Problem)
+        )
+    findings += _uncovered(checked)
+    known = {path: value for found in files.values() for path, value in found.checksums.items()}
+    return CheckReport(
+        counts={
+            "datasets": len(layers),
+            "scanned": len(layers),
+            "recognised": sum(map(bool, matches.values())),
+        },
+        findings=fold(findings),
+        verdict=verdict.of_delivery(checked, findings),
+        delivery=inventory.source.name,
+        version=__version__,
+        date=dates.now(),
+        boundary=limit_file,
+        files=_files(inventory.files, known, workers),
+        layers=tuple(checked),
+        grid=verdict.grid(checked),
+    )
+
+
+def _boundary(
+    given: Location, inventory: Inventory, workers: WorkerPool
+) -> tuple[Boundary, CheckedFile]:
+    with temporary_inventory(given, None, inventory.limits) as found:
+        if len(found.datasets) != 1:
+            raise UsageError(f"--boundary: {given} is not one vector or raster dataset. Give one.")
+        ((job, result),) = workers.map(
+            "Reading the boundary", boundary.read, found.jobs(found.datasets, 1)
+        )
+        if isinstance(result, Failure):
+            raise UsageError(f"--boundary: {given}: {result.message}")
+        main = job.dataset.main
+        return result, CheckedFile(main.name, main.size, _checksum(main) if main.location else None)
+
+
+def _without(inventory: Inventory, boundary_file: Location | None) -> Inventory:
+    """A boundary that lies in the delivery is none of its datasets."""
+    folder, place = inventory.source.folder, Path(boundary_file or "").resolve()
+    if not (boundary_file and folder):
+        return inventory
+    kept = [each for each in inventory.datasets if not (folder / each.path).is_relative_to(place)]
+    return replace(
+        inventory,
+        datasets=kept,
+        matches={(e.path, None): inventory.matches[e.path, None] for e in kept},
+    )
+
+
+def _tasks(inventory: Inventory, jobs: dict[str, Job]) -> list[Task]:
+    tiles = {
+        path: (match.label, int(match.parts["east"]), int(match.parts["north"]))
+        for (path, _), match in sorted(
+            inventory.matches.items(), key=lambda e: e[1].rank if e[1] else ()
+        )
+        if match and match.tile_box and match.layer.patches
+    }
+    newest, tasks = {place: path for path, place in tiles.items()}, []
+    for path, job in jobs.items():
+        name, east, north = tiles.get(path, ("", 0, 0))
+        around = (
+            newest.get((name, east + x, north + y))
+            for x in (-1, 0, 1)
+            for y in (-1, 0, 1)
+            if x or y
+        )
+        tasks.append(Task(job, tuple(jobs[each] for each in around if each)))
+    return tasks
+
+
+def _across(
+    inventory: Inventory,
+    jobs: dict[str, Job],
+    layers: dict[Key, InspectedLayer],
+    limit: Boundary | None,
+    workers: WorkerPool,
+) -> across.Placed:
+    matches = inventory.matches
+    tasks, found = across.comparisons(
+        Subject(jobs[key[0]], key[1], match, each.crs, each.transform, each.nodata)
+        for key, each in layers.items()
+        if (match := matches[key])
+    )
+    for task, result in workers.map("Comparing", across.compare, tasks):
+        if isinstance(result, Failure):
+            found += (
+                (task.key(name), NotRun("spec.relation", result.message, e.title))
+                for name, e in task.tests
+            )
+            found.append((task.key(task.tests[0][0]), Problem(result.rule, result.message)))
+        else:
+            found += result
+    found += file_names.problems(inventory.datasets, matches, inventory.products)
+    return found + (across.filling(limit, layers, matches) if limit else [])
+
+
+def _from_reading(
+    dataset: Dataset, layer: str | None, by_path: Mapping[str, list[Finding]]
+) -> Iterator[Problem]:
+    """The findings about a layer's files, less those that name another layer."""
+    own = set(dataset.layer_records(layer)) if layer else set()
+    for role, file in dataset.files.items():
+        for each in (
+            by_path.get(file.path, ()) if role in own or not role.startswith("layer ") else ()
+        ):
+            if not each.message.startswith('Layer "') or each.message.startswith(
+                f'Layer "{layer}": '
+            ):
+                yield Problem(each.rule, each.message, each.severity, each.path)
+
+
+def _uncovered(layers: list[CheckedLayer]) -> Iterator[Finding]:
+    paths = [each.path for each in layers if not each.product]
+    remedy = "`catalog products` lists the known names; a product file adds your own."
+    if paths and len(paths) == len(layers):
+        yield Finding(
+            "data.no-specification",
+            "warning",
+            ".",
+            f"No dataset is of a known product, so no specification was tested. {remedy}",
+        )
+    else:
+        yield from (
+            Finding("data.no-specification", "info", path, f"No specification covers it. {remedy}")
+            for path in paths
+        )
+
+
+def _files(
+    files: list[File], known: Mapping[str, str], workers: WorkerPool
+) -> tuple[CheckedFile, ...]:
+    rest = workers.map("Checksums", _checksum, [each for each in files if each.path not in known])
+    found = {**known, **{file.path: result for file, result in rest if isinstance(result, str)}}
+    return tuple(
+        CheckedFile(e.path, e.size, found.get(e.path))
+        for e in sorted(files, key=lambda each: each.path)
+    )
+
+
+def _checksum(file: File) -> str | None:
+    with suppress(OSError, DataError):
+        if not file.remote:
+            return disk.sha256(Path(file.location))
+        with tempfile.TemporaryDirectory(prefix="catalog-") as scratch:
+            file.copy_to(copy := Path(scratch, "copy"))
+            return disk.sha256(copy)
+    return None

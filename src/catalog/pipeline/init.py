@@ -40,7 +40,8 @@ def init(inventory: Inventory, workers: WorkerPool) -> Report:
     if not inventory.datasets:
         return Report(counts={"datasets": 0}, findings=fold(inventory.findings))
     results = scans(inventory, workers)
-    disk.write(target, "".join(f"{line}\n" for line in _lines(inventory, results)).encode())
+    known = inventory.with_layers({path: each.names for path, each in results.items()})
+    disk.write(target, "".join(f"{line}\n" for line in _lines(known, results)).encode())
     # What the new file asks about needs no second telling.
     findings = [each for each in findings_of(inventory, results) if each.rule not in _PER_FILE]
     count = sum(len(each.layers) for each in results.values())
@@ -51,21 +52,21 @@ def _missing(inventory: Inventory, results: dict[str, Scan]) -> dict[str, list[s
     """The names of the datasets that lack each key."""
     missing = defaultdict(list)
     for dataset in inventory.datasets:
-        scan, match = results[dataset.path], inventory.matches[dataset.path]
+        scan = results[dataset.path]
         # A file that only lacks its CRS will need the other keys once it has one.
         keys = (
             set()
-            if scan.layers or match
+            if scan.layers or inventory.matches.get((dataset.path, None))
             else {each.key for each in MISSING_KEYS} - {"access"} | {"start"}
         )
         for layer in scan.layers:
-            settings = inventory.config.settings(dataset.path)
+            settings = inventory.config.settings(dataset.path, layer.facts.layer)
             about = Sources(
                 dataset=dataset,
                 facts=layer.facts,
                 sidecars=layer.sidecars,
                 settings=settings,
-                match=match,
+                match=inventory.matches.get((dataset.path, layer.facts.layer)),
             ).about()
             keys |= {each.key for each in missing_keys(about)} | (
                 set() if about.start else {"start"}

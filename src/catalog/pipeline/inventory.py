@@ -1,7 +1,7 @@
 """What every command learns first: the delivery's datasets, configuration and products."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -17,9 +17,10 @@ from catalog.delivery.grouping import group
 from catalog.delivery.listing import Source, list_files
 from catalog.io import disk
 from catalog.model.findings import DataError, Finding, UsageError
+from catalog.output.holdings import Key
 from catalog.products import loading
 from catalog.products.loading import Product
-from catalog.products.match import Match, recognise
+from catalog.products.match import Match, recognise, recognise_layers
 from catalog.scanner.job import Job, Options
 
 Location = str | os.PathLike[str]
@@ -34,27 +35,37 @@ class Inventory:
     config: Config
     products: tuple[Product, ...]
     datasets: list[Dataset]
-    matches: dict[str, Match | None]
+    files: list[File]  # all that were listed, and the zips that they came in
     findings: list[Finding]
     closed: list[str]  # what could not be listed
     limits: Limits
+    matches: dict[Key, Match | None]  # by the files' names, until their layers are known
 
-    def remarks(self, layers: Mapping[str, Iterable[str | None]]) -> list[Finding]:
-        """Its findings, less those about records that turned out to name one of these layers."""
+    def with_layers(self, layers: Mapping[str, Sequence[str | None]]) -> "Inventory":
+        """The inventory once the layers of its files are known, by their paths."""
+        matches = dict(self.matches)
+        for dataset in self.datasets:
+            if any(names := layers.get(dataset.path, ())):
+                del matches[dataset.path, None]
+                found = recognise_layers(self.products, dataset.stem, dataset.kind, names)
+                matches |= {(dataset.path, name): match for name, match in found.items()}
         used = {
             dataset.files[role].path
             for dataset in self.datasets
             for layer in filter(None, layers.get(dataset.path, ()))
             for role in dataset.layer_records(layer)
         }
-        return [each for each in self.findings if each.path not in used]
+        # Those records have turned out to belong to a layer.
+        return replace(
+            self, matches=matches, findings=[e for e in self.findings if e.path not in used]
+        )
 
     def tempered(
         self, findings: Iterable[Finding], has_result: bool, *, building: bool = False
     ) -> list[Finding]:
         """The findings, with files in the formats that yield costing only a warning."""
         # A product that cannot be read is no acceptable delivery, in any format.
-        known = set() if building else {path for path, match in self.matches.items() if match}
+        known = set() if building else {path for (path, _), match in self.matches.items() if match}
         mild = {each.path for each in self.datasets if each.yields and has_result} - known
         unwanted = {path for path in mild if self.config.settings(path).share == "nothing"}
         return [
@@ -128,9 +139,19 @@ def take_inventory(
     if not datasets:
         message = "It holds no raster or vector file in a format that is read. Check the path."
         findings.append(Finding("data.none", "error", source.only or ".", message))
-    matches = {each.path: recognise(products, each.stem, each.kind) for each in datasets}
-    closed = listing.closed
-    return Inventory(source, config, products, datasets, matches, findings, closed, unpacker.limits)
+    if source.only:
+        files = [file for each in datasets for file in each.files.values() if file.location]
+    return Inventory(
+        source,
+        config,
+        products,
+        datasets,
+        [*listing.archives, *files],
+        findings,
+        listing.closed,
+        unpacker.limits,
+        {(each.path, None): recognise(products, each.stem, each.kind) for each in datasets},
+    )
 
 
 def configure(
@@ -164,6 +185,7 @@ def configure(
     products: dict[str, Product] = {}
     for product in (*(p for each in further for p in loading.read(each)), *loading.shipped()):
         products.setdefault(product.id, product)
+    loading.confirm_relations(products)
     findings = [finding for each in (document, *further) for finding in each.findings]
     return config, tuple(products.values()), findings
 

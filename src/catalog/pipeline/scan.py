@@ -37,6 +37,6 @@ def scan(inventory: Inventory, workers: WorkerPool) -> ScanReport:
 
 def findings_of(inventory: Inventory, results: dict[str, Scan]) -> list[Finding]:
     """What was found in listing a delivery and in scanning it."""
-    listed = inventory.remarks({path: each.names for path, each in results.items()})
-    listed += (finding for each in results.values() for finding in each.findings)
+    inventory = inventory.with_layers({path: each.names for path, each in results.items()})
+    listed = [*inventory.findings, *(f for each in results.values() for f in each.findings)]
     return inventory.tempered(listed, any(each.layers for each in results.values()))

@@ -1,7 +1,9 @@
 """Read product files, merging what their layers share."""
 
+import tomllib
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, reduce
 from pathlib import Path
 from string import Template
 from typing import Any
@@ -12,6 +14,9 @@ from catalog.model.findings import UsageError
 from catalog.model.json_types import JsonObject
 from catalog.products.model import Family, Layer
 
+_PARTS = Path(__file__).with_name("parts")
+_parsed = cache(tomllib.loads)
+
 
 @dataclass(frozen=True)
 class Product:
@@ -21,6 +26,7 @@ class Product:
     layer: Layer
     family: Family
     digest: str
+    variants: tuple[tuple[dict[str, str], Layer], ...] = ()  # by the parts of a name
 
 
 @cache
@@ -32,17 +38,55 @@ def shipped() -> tuple[Product, ...]:
 
 def read(document: Document) -> list[Product]:
     """The layers of a product file, each with the keys that it inherits."""
-    family = document.read(Family, document.data)
+    family, parts = document.read(Family, document.data), {e.stem: e for e in _PARTS.glob("*.toml")}
+    if unknown := [name for name in family.includes if name not in parts]:
+        raise UsageError(
+            f'{document.name}: there is no part "{unknown[0]}". {suggest(unknown[0], parts)}'
+        )
+    texts = [parts[name].read_text("utf-8") for name in family.includes]
+    family = document.read(Family, reduce(_merge, [*map(_parsed, texts), document.data]))
+    version = digest(document.text, *texts)
     products = []
     for name, keys in family.layers.items():
         if slug(name) != name:
             raise UsageError(f'{document.name}: name the layer "{name}" in ASCII, as {slug(name)}.')
         merged = _merge(family.shared, _inherit(document, family, keys, ()))
-        values = merged.get("values")
-        filled = _fill(merged, values if isinstance(values, dict) else {})
-        layer = document.read(Layer, filled, f"layer {name}")
-        products.append(Product(name, layer, family, digest(document.text)))
+        layer, variants = (
+            _layer(document, name, merged),
+            dict[str, tuple[dict[str, str], JsonObject]](),
+        )
+        for variant in layer.variants:
+            when = variant.get("when")
+            if not (isinstance(when, dict) and all(isinstance(v, str) for v in when.values())):
+                raise UsageError(
+                    f"{document.name}: a variant of {name} needs `when`, a table of texts."
+                )
+            own = {key: value for key, value in variant.items() if key != "when"}
+            emptied = {key: value for key, value in own.items() if value == []}
+            before = variants.get(repr(when), (when, merged))[1]
+            variants[repr(when)] = when, _merge(before, own) | emptied
+        forms = tuple((when, _layer(document, name, keys)) for when, keys in variants.values())
+        products.append(Product(name, layer, family, version, forms))
     return products
+
+
+def _layer(document: Document, name: str, keys: JsonObject) -> Layer:
+    values = keys.get("values")
+    filled = _fill(keys, (values if isinstance(values, dict) else {}) | {"self": name})
+    return document.read(Layer, filled, f"layer {name}")
+
+
+def confirm_relations(products: Mapping[str, Product]) -> None:
+    """Raise `UsageError` if a relation names a layer that it cannot be tested against."""
+    for product in products.values():
+        for relation in product.layer.relations:
+            kind = "vector" if relation.kind == "within" else "raster"
+            for name in (product.id, *relation.layers):
+                if name not in products or products[name].layer.kind != kind:
+                    raise UsageError(
+                        f'The relation "{relation.title}" of {product.id} needs {kind} '
+                        f'layers, and "{name}" is none. Correct its product file.'
+                    )
 
 
 def _inherit(
@@ -73,7 +117,10 @@ def _merge(base: Any, more: Any) -> Any:
 
 def _fill(value: Any, values: JsonObject) -> Any:
     if isinstance(value, dict):
-        return {key: _fill(each, values) for key, each in value.items()}
+        return {_fill(key, values): _fill(each, values) for key, each in value.items()}
     if isinstance(value, list):
         return [_fill(each, values) for each in value]
-    return Template(value).safe_substitute(values) if isinstance(value, str) else value
+    if not (isinstance(value, str) and "$" in value):
+        return value
+    listed = values.get(value[1:])
+    return listed if isinstance(listed, list) else Template(value).safe_substitute(values)

@@ -1,8 +1,9 @@
 """Recognise a dataset by its name, and say what the name's parts mean."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
 from functools import lru_cache
 from string import Template
 
@@ -23,8 +24,13 @@ class Match:
 
     @property
     def layer(self) -> Layer:
-        """The product's specification."""
-        return self.product.layer
+        """The product's specification, in the variant that holds for this name."""
+        fitting = (
+            layer
+            for when, layer in self.product.variants
+            if all(is_like(self.parts.get(group), text.upper()) for group, text in when.items())
+        )
+        return next(fitting, self.product.layer)
 
     def fill(self, text: str) -> str:
         """A text with each `$group` replaced by that part of the name."""
@@ -106,6 +112,21 @@ class Match:
         x, y = int(self.parts["east"]) * size, int(self.parts["north"]) * size
         return x, y, x + size, y + size
 
+    def tile_name(self, east: int, north: int) -> str:
+        """The name of another tile of its grid."""
+        numbers = {"east": east, "north": north}
+        own = [key for key in self.parts if key in numbers]  # in the order of the name
+        form = re.fullmatch(
+            "(.*?){}(.*?){}(.*)".format(*map(self.parts.get, own)), self.place or ""
+        )
+        one, other = (f"{numbers[key]:0{len(self.parts[key])}}" for key in own)
+        return f"{form[1]}{one}{form[2]}{other}{form[3]}" if form else f"{one}-{other}"
+
+    @property
+    def label(self) -> str:
+        """Its layer and period."""
+        return " ".join(filter(None, [self.product.id, self.period]))
+
     @property
     def qualifier(self) -> str:
         """What tells it from the other datasets of its layer."""
@@ -131,6 +152,26 @@ def recognise(products: Sequence[Product], stem: str, kind: str) -> Match | None
     return None
 
 
+def recognise_layers(
+    products: Sequence[Product], stem: str, kind: str, layers: Iterable[str | None]
+) -> dict[str | None, Match | None]:
+    """The product of each layer of a file: by its own name, or if none has one by the file's."""
+    own = {name: recognise(products, name, kind) if name else None for name in layers}
+    return own if any(own.values()) else dict.fromkeys(own, recognise(products, stem, kind))
+
+
+def is_like(value: object, wanted: int | str) -> bool:
+    """Whether a value is the wanted one, in which * stands for any text. Blank is like nothing.
+
+    >>> is_like(12210, "122*"), is_like(" ", "*"), is_like(1, "1")
+    (True, False, False)
+    """
+    if not (isinstance(wanted, str) and "*" in wanted):
+        return value == wanted
+    text = "" if value is None else str(value).strip()
+    return bool(text) and fnmatchcase(text, re.sub(r"([?[])", r"[\1]", wanted))
+
+
 def _possible(match: Match) -> bool:
     parts = match.parts
     if not all(parts.get(key, "0").isdecimal() for key in ("east", "north", "epsg")):
@@ -145,6 +186,8 @@ def _possible(match: Match) -> bool:
 
 def nearest(products: Sequence[Product], stem: str, kind: str) -> Product | None:
     """The product that an unrecognised name was probably meant for."""
+    if any(re.fullmatch(each.family.others or "", stem, re.I) for each in products):
+        return None
     scores = {
         product.id: _likeness(_shape(stem), _shape(product.layer.example), claimed)
         for product in products

@@ -9,7 +9,8 @@ from catalog.config.keys import Address, Color, Date, DescriptiveKeys, Many, Tex
 from catalog.config.toml_file import Model
 from catalog.model.json_types import JsonObject
 
-Codes = dict[str, tuple[int | str, ...]]  # by field
+Codes = dict[str, tuple[int | str, ...]]  # by field; * stands for any text
+Values = dict[str, tuple[int | tuple[int, int], ...]]  # by layer: values, or ranges of them
 Holds = Literal[
     "value", "count", "area_km2", "area_perc", "name", "red", "green", "blue", "constant"
 ]
@@ -38,6 +39,7 @@ class ClassRule(Model):
     background: bool = False
     outside: bool = False
     tolerated: bool = False
+    unknown: bool = False
 
     @model_validator(mode="after")
     def _is_a_range(self) -> Self:
@@ -51,6 +53,11 @@ class ClassRule(Model):
     def values(self) -> list[int | str]:
         """Every value that the rule covers."""
         return [self.value] if self.to is None else list(range(int(self.value), self.to + 1))
+
+    @property
+    def is_listed(self) -> bool:
+        """Whether it has a row in the attribute table even when it is empty."""
+        return not (self.tolerated or self.unknown)
 
     def fixed_color(self, value: object) -> str | None:
         """The colour that a value must have, if one is binding."""
@@ -80,27 +87,89 @@ class FieldRule(Model):
     describes: Text | None = None
     labels: dict[int, str] = {}
     square_metres: PositiveFloat | None = None
+    tolerance: PositiveFloat = 0.001
+    unless: Codes = {}
+    zero_when: Codes = {}
 
 
 class PatchRule(Model):
-    """The minimum mapping unit of some raster values."""
+    """The minimum mapping unit of some raster values together, or else of every value alone."""
 
-    values: tuple[int, ...]
+    values: tuple[int, ...] | None = None
     pixels: PositiveInt
+
+
+class Excuse(Model):
+    """When a polygon may be under the minimum area. All that is given must hold."""
+
+    when: Codes = {}
+    edge: bool = False
+    beside: Codes = {}
+    joined: Many[Text] = ()
+    min_area: float = 0
+    warns: bool = False
 
 
 class SizeRule(Model):
     """Bounds on polygons, in metres and square metres."""
 
     when: Codes = {}
+    unless: Codes = {}
     lenient: Codes = {}
     min_area: PositiveFloat | None = None
+    excuses: tuple[Excuse, ...] | None = None
+    min_width: PositiveFloat | None = None
     max_area: PositiveFloat | None = None
     min_length: PositiveFloat | None = None
     length_field: Text | None = None
     max_width: PositiveFloat | None = None
     min_circularity: PositiveFloat | None = None
     max_circularity: PositiveFloat | None = None
+
+
+class Dissolved(Model):
+    """The fields in which polygons that share an edge must differ."""
+
+    fields: Many[Text]
+    unless: Codes = {}
+    warns: bool = False
+
+
+class ChangeRule(Model):
+    """The two status codes of a change, and the field that joins them."""
+
+    before: Text
+    after: Text
+    field: Text | None = None
+    separator: str = "-"
+    differ: bool = True
+    unless: Codes = {}
+
+
+class Relation(Model):
+    """How a layer agrees with others of the same place and period."""
+
+    kind: Literal["share", "mean", "implies", "within"]
+    title: Text
+    section: Text
+    layer: Text | None = None
+    values: tuple[int | tuple[int, int], ...] = ()
+    where: Values = {}
+    then: Values = {}
+    pixels: PositiveInt = 1
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        if self.kind == "implies" and not (self.where and self.then):
+            raise ValueError('a relation of the kind "implies" needs `where` and `then`.')
+        if self.kind != "implies" and not (self.layer and (self.values or self.kind != "share")):
+            raise ValueError("this relation needs a `layer`, and a share also its `values`.")
+        return self
+
+    @property
+    def layers(self) -> list[str]:
+        """The ids of the layers that it names."""
+        return list(dict.fromkeys(filter(None, [self.layer, *self.where, *self.then])))
 
 
 class Target(Model):
@@ -148,7 +217,7 @@ class Layer(DescriptiveKeys):
     names: Many[Pattern]
     example: Text
     extends: Many[Text] = ()
-    values: dict[str, str] = {}
+    values: dict[str, str | tuple[int | str, ...]] = {}
     sources: Many[Text] = ()
     notes: Many[Text] = ()
     links: dict[str, Address] = {}
@@ -157,6 +226,7 @@ class Layer(DescriptiveKeys):
     verified: Many[Verification] = ()
     first_year: int | None = None
     every: PositiveInt = 1
+    years: tuple[int, ...] = ()
     epsg: PositiveInt | None = None
     sidecars: Many[Literal["record", "table"]] = ()
     classes: tuple[ClassRule, ...] = ()
@@ -167,6 +237,7 @@ class Layer(DescriptiveKeys):
     max_block: PositiveInt | None = None
     cog: bool = False
     palette: bool = False
+    range: tuple[float, float] | None = None
     patches: tuple[PatchRule, ...] = ()
     table: tuple[Column, ...] = ()
     table_rows: Literal["legal", "present"] = "legal"
@@ -176,6 +247,16 @@ class Layer(DescriptiveKeys):
     sizes: tuple[SizeRule, ...] = ()
     clipped: Codes | None = None
     exempt: Codes = {}
+    ignored_fields: Many[Text] = ()
+    single_parts: bool = False
+    gapless: bool = False
+    sliver: PositiveFloat = 0.01
+    dissolved: Dissolved | None = None
+    change: ChangeRule | None = None
+
+    boundary: tuple[Literal["gaps", "outside", "tiles"], ...] = ("gaps", "outside", "tiles")
+    relations: tuple[Relation, ...] = ()
+    variants: tuple[JsonObject, ...] = ()
 
     @model_validator(mode="after")
     def _example_fits(self) -> Self:
@@ -189,7 +270,9 @@ class Family(Model):
 
     format: Literal[1] = 1
     title: Text
+    includes: Many[Text] = ()
     resembles: Pattern | None = None
+    others: Pattern | None = None
     tile_size: PositiveFloat | None = None
     tile_prefix: Annotated[str, AfterValidator(str.strip)] = "TILE-"
     area_prefix: Text = "AREA-"

@@ -64,7 +64,8 @@ def _grid(workspace: Workspace, source: DatasetReader, pam: Pam) -> Transform | 
     esri = None
     if pam.polynomial:  # It starts from the centre of the first cell, with y upwards.
         before = _matrix(own or world or (1, 0, -0.5, 0, -1, 0.5))
-        esri = tuple((_matrix(pam.polynomial) @ before)[:2].ravel().tolist())
+        a, b, c, d, e, f = (_matrix(pam.polynomial) @ before)[:2].ravel().tolist()
+        esri = a, b, c, d, e, f
     stated = {"the .aux.xml": pam.transform or esri, "the file": own, "the world file": world}
     found: dict[str, Transform] = {k: v for k, v in stated.items() if v and _is_grid(v)}
     if not found:

@@ -29,6 +29,14 @@ def of_record(record: Record, samples: Mapping[str, Pixels]) -> bytes:
     return png(_continuous(facts.raster, values, visible))
 
 
+def in_grey(samples: Mapping[str, Pixels]) -> bytes:
+    """A layer in pale grey, on which faults stand out."""
+    visible = samples["visible"]
+    shades = _stretch(samples["values"][0], visible) if "values" in samples else samples["edges"]
+    colors = [(0, 0, 0, 0), *((level, level, level, 255) for level in (222, 205, 188, 170))]
+    return png(_indexed((1 + np.round(3 * shades).astype(int)) * visible, colors))
+
+
 def png(image: Image.Image) -> bytes:
     """Encode a picture as PNG."""
     stream = io.BytesIO()

@@ -28,7 +28,7 @@ class Collections:
         usual = Counter(
             each.identity.collection
             for key, each in paired.items()
-            if each.grouped_by == "delivery" and not inventory.matches.get(key[0])
+            if each.grouped_by == "delivery" and not inventory.matches.get(key)
             if not inventory.config.settings(*key).collection
         )
         own = collection_id(inventory.source.name, self._held)
@@ -36,7 +36,7 @@ class Collections:
 
     def choose(self, key: Key) -> tuple[str, str]:
         """The id of a layer's collection, and what chose it."""
-        settings, match = self.inventory.config.settings(*key), self.inventory.matches.get(key[0])
+        settings, match = self.inventory.config.settings(*key), self.inventory.matches.get(key)
         held, own = self.paired.get(key), None
         if settings.collection:
             name, by = collection_id(settings.collection, self._held), "key"

@@ -19,7 +19,7 @@ from catalog.pipeline.build import assets
 from catalog.pipeline.build.cache import Cache, StepResult
 from catalog.pipeline.build.self_check import validate_written
 from catalog.pipeline.build.tasks import Context, ItemTask
-from catalog.products.match import recognise
+from catalog.products.match import recognise_layers
 from catalog.scanner import preview
 from catalog.writers import georeference, legends, pam, site, stac, surroundings, thumbnail
 from catalog.writers.iso import record as iso
@@ -40,7 +40,9 @@ def write_item(context: Context, task: ItemTask) -> tuple[StepResult, CommonProp
         facts=layer.facts,
         sidecars=layer.sidecars,
         settings=context.config.settings(dataset.path, layer.facts.layer),
-        match=recognise(context.products, dataset.stem, dataset.kind),
+        match=recognise_layers(context.products, dataset.stem, dataset.kind, scan.names)[
+            layer.facts.layer
+        ],
         shared=frozenset(task.shared),
         withheld=task.share.level != "data",
         continuous=task.tile_set.continuous,

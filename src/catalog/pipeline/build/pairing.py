@@ -22,7 +22,7 @@ def pair(
         return bool(member and member.checksum == layers[key].checksum)
 
     def is_product(key: Key, _: Holding) -> bool:
-        return bool(inventory.matches.get(key[0]))
+        return bool(inventory.matches.get(key))
 
     def may_be_an_edition(key: Key, held: Holding) -> bool:
         """Another delivery may use the same path for another place or year."""

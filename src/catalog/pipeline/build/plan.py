@@ -38,7 +38,7 @@ def plan(
     adding: bool,
 ) -> Plan:
     """Put each scanned layer in its collection, and give it its identity."""
-    findings = inventory.remarks({p: [e.layer for e in s.layers] for p, s in scans.items()})
+    findings = list(inventory.findings)
     findings += (finding for scan in scans.values() for finding in scan.findings)
     layers = {(path, each.layer): each for path, scan in scans.items() for each in scan.layers}
     paired = pair(inventory, layers, earlier, adding)
@@ -57,7 +57,7 @@ def plan(
         findings += remarks
         for position, (summary, share) in enumerate(zip(scan.layers, shares, strict=True)):
             name, grouped_by = collections.choose((dataset.path, summary.layer))
-            alone, match = len(shares) == 1, inventory.matches.get(dataset.path)
+            alone, match = len(shares) == 1, inventory.matches.get((dataset.path, summary.layer))
             items.append(
                 PlannedItem(dataset, summary, position, alone, name, grouped_by, share, match)
             )

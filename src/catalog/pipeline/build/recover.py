@@ -24,7 +24,7 @@ from catalog.model.record import Asset, Class, CommonProperties, ItemSummary, Le
 from catalog.output import contents, layout
 from catalog.output.holdings import Holding
 from catalog.products.loading import Product
-from catalog.products.match import recognise
+from catalog.products.match import recognise_layers
 from catalog.scanner import feature_preview
 
 
@@ -82,7 +82,8 @@ class _Item:
         ):
             box = record.box  # The item's own is that of its outline.
         stem = self.holding.source.rpartition("/")[2].rpartition(".")[0]
-        match = recognise(products, stem, "raster" if self.is_raster else "vector")
+        kind, layer = "raster" if self.is_raster else "vector", self.holding.layer
+        match = recognise_layers(products, stem, kind, [layer])[layer]
         code = found.get("grid:code")
         member = item_summary(
             about,

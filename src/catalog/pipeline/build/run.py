@@ -97,6 +97,7 @@ def _build(
         force=options.force,
         scheduler=options.scheduler,
     )
+    inventory = inventory.with_layers({p: [e.layer for e in s.layers] for p, s in scans.items()})
     planned = plan(inventory, scans, earlier, catalogue.base_url, options.add)
     if planned.continues and earlier.catalogue:
         catalogue = replace(catalogue, name=earlier.catalogue.name)
@@ -160,8 +161,10 @@ def _catalogue(inventory: Inventory, options: Options, held: Catalogue | None) -
 
 
 def _remarks(inventory: Inventory, base_url: str | None) -> Iterator[Finding]:
-    for finding in file_names.findings(inventory.datasets, inventory.matches, inventory.products):
-        yield replace(finding, severity="warning")
+    for (path, _), problem in file_names.problems(
+        inventory.datasets, inventory.matches, inventory.products
+    ):
+        yield replace(problem, severity="warning").finding(path)
     if base_url and not LOCATOR.match(base_url):
         message = (
             "Its host has no dot, so the records' locators fail INSPIRE 1.8. Use a public one."

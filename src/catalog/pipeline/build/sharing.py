@@ -69,7 +69,7 @@ def share_out(
 
 def configured_share(inventory: Inventory, key: Key, delivered: bool | None) -> str:
     """The `share` key, or its default. `delivered` is whether the layer's own terms restrict it."""
-    settings, match = inventory.config.settings(*key), inventory.matches.get(key[0])
+    settings, match = inventory.config.settings(*key), inventory.matches.get(key)
     codes = (settings.access, match.layer.access if match else None)
     given, product = (None if code is None else code != OPEN_ACCESS for code in codes)
     restricted = next((each for each in (given, delivered, product) if each is not None), False)

@@ -1,14 +1,17 @@
 """A conforming synthetic raster of any product."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import rasterio
 
+from catalog.checks.windows import among
 from catalog.demo import landscape
 from catalog.describe.classes import specified
 from catalog.io import disk
-from catalog.model.arrays import Floats, Pixels
+from catalog.model.arrays import Floats, Mask, Pixels
+from catalog.products.loading import shipped
 from catalog.products.match import Match
 
 SAMPLES = 1000  # Finer grids repeat each sample, which also keeps them above any mapping unit.
@@ -21,7 +24,9 @@ def write(target: Path, match: Match) -> None:
     left, bottom, right, top = match.tile_box or VALLEY
     cell = layer.resolution or 25
     width, height = round((right - left) / cell), round((top - bottom) / cell)
-    step = max(-(-width // SAMPLES), *(int(rule.pixels**0.5) + 1 for rule in layer.patches), 1)
+    # Layers that are compared with each other must repeat their samples alike.
+    units = (e.pixels for p in shipped() if p.layer.resolution == cell for e in p.layer.patches)
+    step = max(-(-width // SAMPLES), 10 * -(-max(units, default=0) // 100), 1)
     x = left + cell * np.arange(0, width, step)
     y = top - cell * np.arange(0, height, step)
     values = (
@@ -29,7 +34,13 @@ def write(target: Path, match: Match) -> None:
         .repeat(step, 0)
         .repeat(step, 1)[:height, :width]
     )
-    profile = {"width": width, "height": height, "count": 1, "dtype": "uint8", "nodata": 255}
+    profile = {
+        "width": width,
+        "height": height,
+        "count": 1,
+        "dtype": values.dtype,
+        "nodata": np.iinfo(values.dtype).max,
+    }
     placement = {
         "crs": f"EPSG:{match.epsg}",
         "transform": rasterio.Affine(cell, 0, left, 0, -cell, top),
@@ -39,13 +50,16 @@ def write(target: Path, match: Match) -> None:
         disk.replacing(target) as partial,
         rasterio.open(partial, "w", **profile, **placement, **options) as file,
     ):
-        file.write_colormap(1, {each.value: each.rgb for each in specified(layer)})
+        if values.dtype == np.uint8:
+            file.write_colormap(1, {each.value: each.rgb for each in specified(layer)})
         file.write(values, 1)
 
 
 def _paint(x: Floats, y: Floats, match: Match) -> Pixels:
     classes = specified(match.layer)
-    shown = np.array([c.value for c in classes if not (c.outside or c.background)], np.uint8)
+    shown = np.array(
+        [c.value for c in classes if not (c.outside or c.background)], match.layer.data_type
+    )
     if not match.tile_box:
         away = np.abs(y[:, None] - (VALLEY[1] + VALLEY[3]) / 2 - landscape.river(x))
         level = 1.25 - away / 1300 + landscape.noise(x, y, 400, 12) - 0.6
@@ -59,5 +73,32 @@ def _paint(x: Floats, y: Floats, match: Match) -> Pixels:
         if each.background:
             values[level < 0] = each.value
     if match.tile_box:
-        values[landscape.is_sea(x, y)] = 255
+        values[landscape.is_sea(x, y)] = np.iinfo(values.dtype).max
+    return _in_agreement(values, x, y, match)
+
+
+def _in_agreement(values: Pixels, x: Floats, y: Floats, match: Match) -> Pixels:
+    """The values, changed where they would break a relation to another layer."""
+    own, relations = match.product.id, match.layer.relations
+    names = {name for each in relations for name in each.layers} - {own}
+    others = {e.id: _paint(x, y, replace(match, product=e)) for e in shipped() if e.id in names}
+    inside = values != np.iinfo(values.dtype).max
+    for each in (each for each in relations if each.layer):
+        finer = others[each.layers[0]]
+        values[inside] = (100 * among(finer, each.values) if each.values else finer)[inside]
+
+    def breaks(tried: Pixels) -> Mask:
+        layers, found = others | {own: tried}, np.zeros(values.shape, bool)
+        for each in (each for each in relations if each.where):
+            where, then = (
+                np.all([among(layers[n], v) for n, v in side.items()], 0)
+                for side in (each.where, each.then)
+            )
+            found |= where & ~then
+        return found
+
+    for legal in specified(match.layer):
+        if not (wrong := breaks(values)).any():
+            break
+        values[wrong] = legal.value
     return values

@@ -18,13 +18,20 @@ from catalog.products.model import FieldRule, Layer
 _TYPES = {"integer": "int32:9", "real": "float", "string": "str"}
 
 
-def write(target: Path, match: Match) -> None:
-    """Write a shapefile that meets the matched product's specification."""
+def write(target: Path, match: Match, name: str | None = None) -> None:
+    """Write a shapefile or GeoPackage that meets the matched product's specification."""
     layer = match.layer
-    shaped = _elements(layer) if any(rule.when for rule in layer.sizes) else _parcels(layer)
+    shaped = (
+        _elements(layer)
+        if any(rule.max_area or rule.min_length for rule in layer.sizes)
+        else _parcels(layer)
+    )
     fields = {r.name: _TYPES[r.type] + (f":{r.width}" if r.width else "") for r in layer.fields}
     schema = {"geometry": "Polygon", "properties": fields}
-    with fiona.open(target, "w", "ESRI Shapefile", schema, f"EPSG:{match.epsg}", "utf-8") as file:
+    driver = "GPKG" if target.suffix == ".gpkg" else "ESRI Shapefile"
+    with fiona.open(
+        target, "w", driver, schema, f"EPSG:{match.epsg or 3035}", "utf-8", name
+    ) as file:
         file.writerecords(
             {"geometry": shape.__geo_interface__, "properties": _row(match, n, shape, given)}
             for n, (shape, given) in enumerate(shaped, 1)
@@ -32,31 +39,33 @@ def write(target: Path, match: Match) -> None:
 
 
 def _parcels(layer: Layer) -> list[tuple[Geometry, JsonObject]]:
-    """Fields along a river, which has the class whose colour is bluest."""
+    """Rows of fields along a river, which has the class whose colour is bluest."""
     left, bottom, right, top = VALLEY
-    x = np.linspace(left, right, 300)
-    river = shapely.linestrings(x, (bottom + top) / 2 + landscape.river(x))
     least = max((rule.min_area or 0 for rule in layer.sizes), default=0)
-    random = np.random.default_rng(3)
-    seeds = random.uniform((left, bottom), (right, top), (int(min(900, 3e7 / (least or 1))), 2))
-    water, valley = (river.buffer(width, cap_style="flat") for width in (90, 1500))
-    cells = shapely.get_parts(shapely.voronoi_polygons(shapely.multipoints(seeds)))
-    shapes = shapely.get_parts(shapely.intersection(cells, valley.difference(water)))
-    shapes = shapes[shapely.area(shapes) > max(least * 1.01, 1)]
-    classes = specified(layer)
-    if not (classes and layer.class_field):
-        return [(shape, {}) for shape in shapes]
-    bluest = max(classes, key=lambda each: each.rgb[2] - each.rgb[0])
-    centres = shapely.get_coordinates(shapely.centroid(shapes)).T
-    picks = (
-        (landscape.noise(centres[0], centres[1], 700, 4).diagonal() * 7 - 1.2)
-        .clip(0, len(classes) - 1)
-        .astype(int)
+    side = max(260, 1.8 * least**0.5)
+    half, count = int(1500 // side), int((right - left) // side)
+    corners = np.stack(
+        np.meshgrid(left + side * np.arange(count + 1.0), side * np.arange(-half, half + 2.0)), -1
     )
-    land = [
-        (s, {layer.class_field: classes[pick].value}) for s, pick in zip(shapes, picks, strict=True)
-    ]
-    return [(water, {layer.class_field: bluest.value}), *land]
+    corners += np.random.default_rng(3).uniform(-0.16, 0.16, corners.shape) * side
+    corners[..., 1] += (bottom + top) / 2 + landscape.river(corners[..., 0]) * 200 / side
+    classes = sorted(specified(layer), key=lambda each: each.rgb[2] - each.rgb[0])
+    kinds = [each.value for each in classes]
+    if len(kinds) < 4 or not layer.class_field:  # Too few for neighbours to differ.
+        return [(shapely.box(*VALLEY), {layer.class_field: kinds[0]} if layer.class_field else {})]
+    level = landscape.noise(corners[0, :-1, 0], corners[:-1, 0, 1], 700, 4)
+    picks = (level * 14).astype(int) % (len(kinds) - 1)
+    found = [(shapely.Polygon([*corners[half], *corners[half + 1][::-1]]), kinds[-1])]
+    for row, column in np.ndindex(picks.shape):
+        while (
+            picks[row, column]
+            in (picks[row - 1, column], picks[row, column - 1])[row == 0 : 1 + bool(column)]
+        ):
+            picks[row, column] = (picks[row, column] + 1) % (len(kinds) - 1)
+        if row != half:
+            ring = corners[[row, row, row + 1, row + 1], [column, column + 1, column + 1, column]]
+            found.append((shapely.Polygon(ring), kinds[picks[row, column]]))
+    return [(shape, {layer.class_field: kind}) for shape, kind in found]
 
 
 def _elements(layer: Layer) -> list[tuple[Geometry, JsonObject]]:
@@ -79,6 +88,12 @@ def _row(match: Match, number: int, shape: Geometry, given: JsonObject) -> JsonO
     row = dict(given)
     for rule in match.layer.fields:
         row.setdefault(rule.name, _value(rule, match, number, shape, row))
+    if change := match.layer.change:
+        earlier = next(each.codes for each in match.layer.fields if each.name == change.before)
+        if row[change.before] == row[change.after] and change.differ:
+            row[change.before] = earlier[-1]
+        joined = f"{row[change.before]}{change.separator}{row[change.after]}"
+        row |= {change.field: joined} if change.field else {}
     return row
 
 
@@ -86,7 +101,7 @@ def _value(
     rule: FieldRule, match: Match, number: int, shape: Geometry, row: JsonObject
 ) -> Value | None:
     if rule.unique:
-        return number
+        return str(number) if rule.type == "string" else number
     if rule.equals:
         return match.fill(rule.equals)
     if rule.square_metres:

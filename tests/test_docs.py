@@ -66,10 +66,9 @@ def test_the_json_schemas_are_current_and_fit_the_shipped_products(tmp_path):
         assert (tmp_path / name).read_text() == (SCHEMAS / name).read_text(), (
             "run `python dev.py schemas`"
         )
-    assert [fits(file.read_text("utf-8"), name) for file in SOURCE.glob("products/*.toml")] == [
-        True,
-        True,
-    ]
+    assert {fits(file.read_text("utf-8"), name) for file in SOURCE.glob("products/*.toml")} == {
+        True
+    }
 
 
 def test_shell_and_python_examples_run(tmp_path, demo, capsys):

@@ -45,7 +45,9 @@ def reshape(new, at=4, **values):
 def island(rows):
     host, properties = max(rows[1:], key=lambda row: row[0].area)
     small = host.centroid.buffer(10)
-    rows.append([small, properties | {"ID": 9999, "AREA_HA": small.area / 1e4}])
+    rows.append(
+        [small, properties | {"ID": 9999, "COMMENT": "Island", "AREA_HA": small.area / 1e4}]
+    )
     next(row for row in rows if row[0] is host)[0] = host.difference(small)
     properties["AREA_HA"] -= small.area / 1e4
 
@@ -57,7 +59,7 @@ def island(rows):
         (LCLU, put(MAES_1=1, MAES_2=11, MAES_3=111, MAES_4=1119), "codes", "error", "FID 4 (1119)"),
         (LCLU, put(UA="UA2099"), "codes", "error", "UA2099"),
         (LCLU, put(ID=0), "codes", "error", "Use 1 to"),
-        (LCLU, put(MAES_1=10), "hierarchy", "error", "MAES_1 is not MAES_2"),
+        (LCLU, put(MAES_1=0), "hierarchy", "error", "MAES_1 is not MAES_2"),
         (LCLU, put(DU_ID="DU001A"), "unit", "error", "Set it to DU032A"),
         (LCLU, put(ID=1), "unique", "error", "FID 4"),
         (LCLU, put(AREA_HA=999.0), "area", "error", "FID 4"),

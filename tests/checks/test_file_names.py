@@ -15,8 +15,10 @@ import make
         ("CLMS_HRLVLCC_TCPCL_C2018-2021_R20m_E63N15_03035_V01_R00.tif", "_TCPC"),
         ("TCD_S2017_R10m.tif", "_TCD_"),
         ("rpz_DU044A_lclu_v01.shp", "_lclu_"),
-        ("rpz_DU007T_lclu2012_v01.shp", None),
-        ("CLMS_HRLVLCC_GRA_S2020_R10m_E63N15_03035_V01_R00.tif", None),
+        ("rpz_DU007T_lclu_2018_2012_v01.shp", None),
+        ("n2k_du001z_lclu_v01_20200101.shp", None),
+        ("clc00_de.shp", None),
+        ("CLMS_HRLVLCC_GRACL_S2020_R10m_E63N15_03035_V01_R00.tif", None),
         ("dem.tif", None),
     ],
 )

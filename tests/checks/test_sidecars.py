@@ -36,6 +36,7 @@ def test_missing_sidecars_are_errors_only_where_a_product_demands_them(delivery)
     assert make.rules(make.check(delivery), "warning") == {
         "data.missing-record",
         "data.missing-statistics",
+        "data.no-specification",
     }
     assert make.check(delivery).ok
     make.tile(delivery)

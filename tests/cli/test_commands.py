@@ -10,10 +10,13 @@ import pytest
 
 import catalog
 import make
+from catalog.products.loading import shipped
 
 
 def test_the_demo_has_both_families_and_passes(demo):
-    assert {name.partition("_")[0] for name in make.items(demo / "catalog")} == {"CLMS", "rpz"}
+    assert {
+        each["collection"].partition("-")[0] for each in make.items(demo / "catalog").values()
+    } == {"hrl", "rz"}
     assert all(
         "Synthetic" in item["properties"]["description"]
         for item in make.items(demo / "catalog").values()
@@ -78,7 +81,7 @@ def test_one_problem_in_850_tiles_is_one_finding(delivery):
     first = make.raster(delivery / "0.tif", crs=None)
     for n in range(1, 850):
         (delivery / f"{n}.tif").hardlink_to(first)
-    (found,) = catalog.check(delivery).findings
+    (found,) = (each for each in catalog.check(delivery).findings if each.severity == "error")
     assert "849 more" in found.message and len({each.path for each in found.others}) == 849
 
 
@@ -98,7 +101,7 @@ def test_a_terminal_gets_a_progress_bar(delivery):
 
 
 def test_products_are_listed_and_shown():
-    assert make.run("products").stdout.count("\n") == 23
+    assert make.run("products").stdout.count("\n  ") == len(shipped())
     assert "mixed zones" in make.run("products", "hrl-fty-100m").stdout
     assert len(json.loads(make.run("products", "tcd", "--json").stdout)["products"]) == 2
 

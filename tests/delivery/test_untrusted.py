@@ -131,7 +131,8 @@ def test_a_tampered_manifest_deletes_nothing_outside(tmp_path, delivery, out, bu
 )
 def test_a_linked_crs_in_geojson_is_not_fetched(delivery, build, watcher, key, kind):
     make.raster(delivery / "good.tif")
-    crs = f'"{key}": {{"properties": {{"href": "{watcher}/a", "url": "{watcher}/a"}}, "type": "{kind}"}}'
+    target = json.dumps({"href": f"{watcher}/a", "url": f"{watcher}/a"})
+    crs = f'"{key}": {{"properties": {target}, "type": "{kind}"}}'
     feature = (
         '{"type": "Feature", "properties": {"type": "link", "a": "crs"}, "geometry": {"type": '
         '"Point", "coordinates": [9, 50]}}'

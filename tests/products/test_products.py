@@ -1,5 +1,6 @@
 """Recognition, what a product adds, and legends."""
 
+import json
 import re
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 import catalog
 import make
 from catalog.products.loading import shipped
+from catalog.products.match import recognise
 
 OWN = """
 title = "Soil survey"
@@ -31,19 +33,23 @@ example = "soil_2020_N"
 @pytest.mark.parametrize("product", shipped(), ids=lambda product: product.id)
 def test_every_layer_builds_and_passes_with_no_configuration(delivery, out, build, product):
     make.conforming(
-        delivery, product.layer.example + {"raster": ".tif", "vector": ".shp"}[product.layer.kind]
+        delivery, product.layer.example + {"raster": ".tif", "vector": ".gpkg"}[product.layer.kind]
     )
     assert not build(sidecars=True).findings
     assert not catalog.validate(out).findings
     assert not catalog.check(delivery, jobs=1).findings
     item = make.item(out)
-    assert item["collection"] == product.id and item["properties"]["classification:classes"]
+    is_numbered = isinstance(product.layer.classes[0].value, int)
+    assert item["collection"] == product.id
+    assert ("classification:classes" in item["properties"]) == is_numbered
     assert {"qml", "sld"} <= set(item["assets"])
     assert "$" not in (out / "iso" / f"{item['id']}.xml").read_text("utf-8")
 
 
-def test_there_are_21_variants_and_43_units():
-    assert len(shipped()) == 21 and len(shipped()[-1].family.areas) == 43
+def test_the_products_of_the_first_release_keep_their_names(release):
+    listed = json.loads(release.succeed("products", "--json").stdout)["products"]
+    found = [recognise(shipped(), each["example"], each["kind"]).product.id for each in listed]
+    assert found == [each["id"] for each in listed] and len(found) == 21
 
 
 @pytest.mark.parametrize(
@@ -149,7 +155,8 @@ def test_a_product_of_ones_own(delivery, out, build):
 
 
 def test_no_product_is_named_in_python():
-    codes = {product.layer.values["code"] for product in shipped()} | {"Riparian", "CLMS"}
+    codes = {product.layer.values.get("code", "CLMS") for product in shipped()}
+    codes |= {"Riparian", "CORINE", "Urban Atlas"}
     for file in (make.REPOSITORY / "src").rglob("*.py"):
         assert not [
             code for code in codes if re.search(rf"\b{code}(\b|_)", file.read_text("utf-8"))

@@ -14,6 +14,21 @@ layer = Layer.model_json_schema()
 # A layer may take any key from `shared` or a group, so none is required in any one place.
 del layer["required"]
 product["$defs"] |= layer.pop("$defs") | {"Layer": layer}
+
+
+def with_variables(schema):
+    """Any list may be given as the `$name` of one."""
+    if isinstance(schema, list):
+        return list(map(with_variables, schema))
+    if not isinstance(schema, dict):
+        return schema
+    found = {key: with_variables(value) for key, value in schema.items()}
+    if found.get("type") == "array":
+        found |= {"type": ["array", "string"], "pattern": r"^\$\w+$"}
+    return found
+
+
+product["$defs"] = with_variables(product["$defs"])
 reference = {"$ref": "#/$defs/Layer"}
 product["properties"]["shared"] = reference
 for key in ("groups", "layers"):

@@ -1,0 +1,84 @@
+"""The acceptance report, as a page, as JSON and as a GeoPackage."""
+
+import json
+import subprocess
+
+import lxml.html
+import numpy as np
+import pytest
+
+import catalog
+import make
+
+ODD = "<img src=x onerror=alert(1)> & co"
+
+
+def faulty(delivery):
+    values = np.ones((1000, 1000), "uint8")
+    values[100:102, 300] = 7
+    make.tile(delivery, values=values)
+    make.tile(delivery, make.tile_name(tile="E41N29"))
+    make.tile(delivery, make.tile_name(year=2018))
+    make.raster(delivery / f"{ODD}.tif")
+    (delivery / "notes.txt").write_text("Read me")
+
+
+def test_the_page_json_and_geopackage_say_the_same(tmp_path, delivery):
+    faulty(delivery)
+    result = make.run("check", delivery, "--report", "r/report.html", "--json")
+    found, page = json.loads(result.stdout), lxml.html.parse(tmp_path / "r/report.html")
+    assert (result.returncode, found["verdict"], page.findtext(".//strong")) == (
+        1,
+        "failed",
+        "failed",
+    )
+    assert {e["path"]: e["sha256"] for e in found["files"]} == make.snapshot(delivery)
+    text = page.getroot().text_content()
+    assert all(each["sha256"] in text for each in found["files"]) and catalog.__version__ in text
+    assert ODD in text and not page.xpath("//img | //script | //link | //*[@src]")
+    assert [each["places"] for each in found["grid"]] == [
+        {"E40N29": "failed", "E41N29": "missing"},
+        {"E40N29": "failed", "E41N29": "failed"},
+    ]
+    (fault,) = (f for e in found["layers"] for f in e["faults"] if f["rule"] == "spec.values")
+    assert (fault["expected"], fault["found"], fault["places"][0]["x"]) == (
+        "0, 1, 2, 3, 255",
+        "7 in 2 cells",
+        4_030_050,
+    )
+    listed = subprocess.check_output(
+        [make.program("ogrinfo"), "-al", "r/report.faults.gpkg"], text=True
+    )
+    assert "(4030000.000000, 2989800.000000) - (4030100.000000, 2990000.000000)" in listed
+
+
+def test_what_no_specification_covers_never_passes(delivery):
+    make.raster(delivery / "a.tif")
+    report = make.check(delivery)
+    assert (report.verdict, report.layers[0].status) == ("not tested", "not covered")
+    assert make.finding(report, "data.no-specification").severity == "warning"
+    make.tile(delivery)
+    make.configure(delivery)
+    catalog.build(delivery, "out", sidecars=True, jobs=1)
+    assert make.check(delivery).verdict == "incomplete"
+
+
+def test_no_rule_passes_for_a_file_that_cannot_be_read(delivery):
+    (delivery / make.tile_name()).write_text("x")
+    outcomes = {each.rule: each.status for each in make.check(delivery).layers[0].rules}
+    assert (outcomes["data.unreadable"], outcomes["spec.values"], outcomes["spec.crs"]) == (
+        "failed",
+        "not run",
+        "not run",
+    )
+
+
+def test_earlier_faults_are_no_dataset_and_do_not_outlast_their_report(delivery):
+    make.tile(delivery, values=np.full((1000, 1000), 7, "uint8"))
+    catalog.check(delivery, report=delivery / "r.html", jobs=1)
+    assert (delivery / "r.faults.gpkg").exists()
+    make.tile(delivery)
+    assert catalog.check(delivery, report=delivery / "r.html", jobs=1).summary["datasets"] == 1
+    assert not (delivery / "r.faults.gpkg").exists()
+    with pytest.raises(catalog.UsageError, match=r"End it in \.html"):
+        catalog.check(delivery, report=delivery / make.tile_name())

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 from typing import Annotated, Self, TypeVar
 
@@ -9,18 +10,21 @@ from pydantic import (
     AfterValidator,
     BeforeValidator,
     GetJsonSchemaHandler,
+    PlainSerializer,
+    PlainValidator,
     PositiveInt,
     model_validator,
 )
 from pydantic_core import CoreSchema
 
-from catalog.config import themes
+from catalog.config import languages, themes
 from catalog.config.toml_file import Model
 from catalog.io.text import is_web_address, suggest
 from catalog.model import dates, vocabulary
-from catalog.model.about import About, Keywords, Party, Term
+from catalog.model.about import About, Keywords, Party, Service, Term
 from catalog.model.json_types import JsonObject
 
+WORD = re.compile(r"\{([^\W\d]\w*)\}")  # of a pattern
 COMMON_LICENSES = (
     "CC-BY-4.0", "CC-BY-SA-4.0", "CC-BY-NC-4.0", "CC-BY-ND-4.0", "CC0-1.0", "ODbL-1.0",
     "ODC-By-1.0", "PDDL-1.0", "DL-DE-BY-2.0", "DL-DE-ZERO-2.0", "etalab-2.0", "OGL-UK-3.0",
@@ -47,6 +51,26 @@ def _address(text: str) -> str:
     if not is_web_address(text):
         raise ValueError(f'"{text}" is not a web address. Begin it with https://.')
     return text
+
+
+def _without_login(address: str) -> str:
+    if "@" in address.split("/")[2]:
+        raise ValueError("it holds a login, which would be published. Remove it.")
+    return address
+
+
+def _word_by_word(given: object) -> object:
+    """Accept a list for each language, as well as a table of languages for each word."""
+    if not (isinstance(given, dict) and all(isinstance(each, list) for each in given.values())):
+        return _listed(given)
+    if len(set(map(len, given.values()))) > 1:  # They are no translations of each other.
+        return [{language: word} for language, words in given.items() for word in words]
+    return [dict(zip(given, each, strict=True)) for each in zip(*given.values(), strict=True)]
+
+
+def _date(value: object) -> str:
+    """One with a word of a pattern in it is parsed once that is filled in."""
+    return str(value) if WORD.search(str(value)) else dates.parse(value)
 
 
 def _license(text: str) -> str:
@@ -97,25 +121,31 @@ T = TypeVar("T")
 Many = Annotated[tuple[T, ...], BeforeValidator(_listed), _OneOrMany]
 Text = Annotated[str, AfterValidator(str.strip)]
 Address = Annotated[Text, AfterValidator(_address)]
-Date = Annotated[str, BeforeValidator(dates.parse, json_schema_input_type=str | int)]
+Words = Annotated[
+    str,
+    PlainValidator(languages.parse, json_schema_input_type=str | dict[str, str]),
+    PlainSerializer(str),
+]
+_KeywordsInput = tuple[Words, ...] | str | dict[str, str | list[str]]
+Date = Annotated[str, BeforeValidator(_date, json_schema_input_type=str | int)]
 Color = Annotated[str, BeforeValidator(_color, json_schema_input_type=str | list[int])]
-Theme = Annotated[str, _choice(themes.code_of, vocabulary.THEMES.values())]
-Language = Annotated[str, _choice(vocabulary.language_code, vocabulary.LANGUAGES)]
+Theme = Annotated[str, AfterValidator(themes.parse)]
+Language = Annotated[str, AfterValidator(languages.code_of)]
 
 
 class Contact(Model):
     """A `[[contact]]` table."""
 
-    organisation: Text
+    organisation: Words
     email: Annotated[Text, AfterValidator(_email)]
     role: Annotated[str, one_of(vocabulary.ROLES)] = "pointOfContact"
-    name: Text | None = None
+    name: Words | None = None
     url: Address | None = None
     phone: Text | None = None
-    address: Text | None = None
-    city: Text | None = None
+    address: Words | None = None
+    city: Words | None = None
     postcode: Text | None = None
-    country: Text | None = None
+    country: Words | None = None
 
     @model_validator(mode="after")
     def _named(self) -> Self:
@@ -124,18 +154,28 @@ class Contact(Model):
         return self
 
 
+class ServiceKeys(Model):
+    """A view or download service."""
+
+    type: Annotated[str, one_of(vocabulary.SERVICES)]
+    url: Annotated[Address, AfterValidator(_without_login)]
+    layer: Text | None = None
+
+
 class DescriptiveKeys(Model):
     """The keys that describe a dataset, in `catalog.toml` and in product files."""
 
-    title: Text | None = None
-    abstract: Text | None = None
-    lineage: Text | None = None
+    title: Words | None = None
+    abstract: Words | None = None
+    lineage: Words | None = None
     license: Annotated[Text, AfterValidator(_license)] | None = None
-    conditions: Text | None = None
+    conditions: Words | None = None
     access: Annotated[str, one_of(vocabulary.ACCESS)] | None = None
     themes: Many[Theme] = ()
     topics: Many[Annotated[str, one_of(vocabulary.TOPICS)]] = ()
-    keywords: Many[Text] = ()
+    keywords: Annotated[
+        tuple[Words, ...], BeforeValidator(_word_by_word, json_schema_input_type=_KeywordsInput)
+    ] = ()
     start: Date | None = None
     end: Date | None = None
     published: Date | None = None
@@ -143,17 +183,28 @@ class DescriptiveKeys(Model):
     language: Language | None = None
     conformity: bool | None = None
     scale: PositiveInt | None = None
-    citation: Text | None = None
+    citation: Words | None = None
+    service: Many[ServiceKeys] = ()
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
-        if self.start and self.end and dates.first_moment(self.start) > dates.last_moment(self.end):
-            raise ValueError(f"start ({self.start}) is after end ({self.end}). Swap them.")
+        start, end = (None if WORD.search(each or "") else each for each in (self.start, self.end))
+        if start and end and dates.first_moment(start) > dates.last_moment(end):
+            raise ValueError(f"start ({start}) is after end ({end}). Swap them.")
+        if not getattr(self, "pattern", None):
+            for each in filter(None, (self.start, self.end, self.published)):
+                dates.parse(each)
         return self
 
     def about(self, configured: bool = False) -> About:
         """What these keys say of a dataset. `configured` tells that they are a `catalog.toml`'s."""
-        words = tuple(map(Term, self.keywords))
+        texts = {key: getattr(self, key) for key in DescriptiveKeys.model_fields}
+        return replace(
+            self._about(configured), translations=languages.translations_of(texts, self.language)
+        )
+
+    def _about(self, configured: bool) -> About:
+        words = tuple(Term(str(each)) for each in self.keywords)
         spdx, conditions = self.license, []
         if spdx and is_web_address(spdx):
             spdx, conditions = "other", [Term(spdx, spdx)]
@@ -161,11 +212,11 @@ class DescriptiveKeys(Model):
             listed = not spdx.startswith("LicenseRef-")
             conditions = [Term(spdx, f"https://spdx.org/licenses/{spdx}.html" if listed else None)]
         if self.conditions:
-            spdx, conditions = spdx or "other", [*conditions, Term(self.conditions)]
+            spdx, conditions = spdx or "other", [*conditions, Term(str(self.conditions))]
         return About(
-            title=self.title or None,
-            abstract=self.abstract or None,
-            lineage=self.lineage or None,
+            title=str(self.title or "") or None,
+            abstract=str(self.abstract or "") or None,
+            lineage=str(self.lineage or "") or None,
             license=spdx,
             conditions=tuple(conditions),
             access=self.access,
@@ -175,9 +226,14 @@ class DescriptiveKeys(Model):
             start=self.start,
             end=self.end,
             dates={"publication": self.published} if self.published else {},
-            parties=tuple(Party(**vars(contact)) for contact in self.contact),
+            parties=tuple(
+                Party(**languages.mapped(vars(contact), str)) for contact in self.contact
+            ),
             language=self.language,
             conformity=self.conformity,
             scale=self.scale,
-            citation=self.citation or None,
+            services=tuple(
+                Service(each.type, each.url, each.layer or None) for each in self.service
+            ),
+            citation=str(self.citation or "") or None,
         )

@@ -2,17 +2,23 @@
 
 import codecs
 import re
+from collections.abc import Iterable, Iterator
 from fnmatch import fnmatchcase
-from typing import Annotated, Literal
+from functools import cached_property
+from typing import Annotated, Literal, Self
 from urllib.parse import quote, urlsplit
 
-from pydantic import AfterValidator, BeforeValidator
+from pydantic import AfterValidator, BeforeValidator, PrivateAttr, model_validator
 
-from catalog.config.keys import Color, DescriptiveKeys, Many, Text, one_of
+from catalog.config import languages, patterns
+from catalog.config.keys import WORD, Color, DescriptiveKeys, Many, Text, Words, one_of
+from catalog.config.languages import Multilingual
 from catalog.config.toml_file import Model
 from catalog.io.system import folded
+from catalog.io.text import suggest
+from catalog.model.about import About
 from catalog.model.json_types import JsonObject
-from catalog.model.vocabulary import SHARES
+from catalog.model.vocabulary import SHARES, language_code
 
 
 def folder_url(text: str) -> str:
@@ -63,8 +69,12 @@ class ClassKeys(Model):
     """The name and colour that the user gives one class."""
 
     value: int | str
-    name: Text | None = None
+    name: Words | None = None
     color: Color | None = None
+
+
+def _is_text(keys: JsonObject) -> bool:
+    return bool(keys) and all(map(language_code, keys))
 
 
 def _classes(given: object) -> object:
@@ -73,7 +83,7 @@ def _classes(given: object) -> object:
         return given
     return [
         {"value": int(value) if re.fullmatch(r"0|-?[1-9]\d*", value) else value}
-        | (keys if isinstance(keys, dict) else {"name": keys})
+        | (keys if isinstance(keys, dict) and not _is_text(keys) else {"name": keys})
         for value, keys in given.items()
     ]
 
@@ -85,8 +95,8 @@ _ClassInput = _ClassList | dict[str, str | JsonObject]
 class Settings(DescriptiveKeys):
     """The keys that can be set for all datasets, or for some."""
 
-    collection: Text | None = None
-    collection_title: Text | None = None
+    collection: Words | None = None
+    collection_title: Words | None = None
     crs: Annotated[str, BeforeValidator(_crs, json_schema_input_type=str | int)] | None = None
     encoding: Annotated[Text, AfterValidator(_encoding)] | None = None
     classes: Annotated[
@@ -101,17 +111,51 @@ class Settings(DescriptiveKeys):
 class Override(Settings):
     """A `[[dataset]]` table: settings for the datasets that it matches."""
 
-    match: _Path
+    match: _Path | None = None
+    pattern: _Path | None = None
     layer: Text | None = None
 
-    def matches(self, path: str) -> bool:
-        """Whether the pattern fits the whole path or any tail of it, in any letter case."""
-        pattern = folded(self.match.removeprefix("./"))
-        path = folded(path)
+    @model_validator(mode="after")
+    def _selects(self) -> Self:
+        if (self.match is None) == (self.pattern is None):
+            raise ValueError("it needs either `match` or `pattern`. Give one of them.")
+        known = WORD.findall(self.pattern or "")
+
+        def check(text: str) -> str:
+            for each in text.versions.values() if isinstance(text, Multilingual) else [text]:
+                if unknown := [word for word in WORD.findall(each) if word not in known]:
+                    raise ValueError(
+                        f"{{{unknown[0]}}} is no word of the pattern. {suggest(unknown[0], known)}"
+                    )
+            return text
+
+        if self.pattern:
+            languages.mapped(self.given, check)
+        return self
+
+    @property
+    def given(self) -> JsonObject:
+        """The settings that it states."""
+        return {
+            key: getattr(self, key)
+            for key in sorted(self.model_fields_set - {"match", "pattern", "layer"})
+        }
+
+    def words(self, path: str) -> dict[str, str] | None:
+        """The pattern's words, if it fits the whole path or any tail of it, in any letter case."""
+        if self.pattern:
+            dated = (
+                found[1]
+                for key in patterns.DATES
+                if (found := WORD.fullmatch(getattr(self, key) or ""))
+            )
+            return patterns.words_in(path, self.pattern, dated)
+        pattern, path = folded((self.match or "").removeprefix("./")), folded(path)
         forms = {pattern, pattern.replace("**/", ""), pattern.rstrip("/") + "/*"}
-        return path == pattern or any(
+        fits = path == pattern or any(
             fnmatchcase(path, form) or fnmatchcase(path, f"*/{form}") for form in forms
         )
+        return {} if fits else None
 
 
 class Config(Settings):
@@ -121,18 +165,83 @@ class Config(Settings):
     base_url: Annotated[str, AfterValidator(folder_url)] | None = None
     stac_hrefs: Annotated[str, one_of(["relative", "absolute"])] | None = None
     products: Many[_Path] = ()
+    table: _Path | None = None
     dataset: Many[Override] = ()
+    # The table's rows with their numbers: by the name of their one file, or under None.
+    _rows: dict[str | None, list[tuple[int, Override]]] = PrivateAttr(default_factory=dict)
 
-    def settings(self, path: str, layer: str | None = None) -> Settings:
-        """The defaults, under every `[[dataset]]` that matches; the last one wins.
+    def add_row(self, number: int, row: Override) -> None:
+        """Add a row of the table. Rows come after every `[[dataset]]`."""
+        name = folded(row.match or "*").rpartition("/")[2]
+        is_one_file = "." in name and not re.search(r"[*?]", row.match or "")
+        self._rows.setdefault(name if is_one_file else None, []).append((number, row))
 
-        The result's `model_fields_set` holds the keys that are no defaults.
+    def _fitting(self, path: str) -> Iterator[tuple[int, Override, dict[str, str]]]:
+        """The tables and rows that fit a path, in their order. The former have negative numbers."""
+        rows = self._rows
+        named = rows.get(folded(path).rpartition("/")[2], [])
+        # The row of a.tif is not meant for old/a.tif or A.tif, if those have their own.
+        own = [e for e in named if e[1].match == path] or [
+            e for e in named if folded(e[1].match or "") == folded(path)
+        ]
+        listed = sorted([*(own or named), *rows.get(None, ())], key=lambda each: each[0])
+        for number, each in (*enumerate(self.dataset, -len(self.dataset)), *listed):
+            if (words := each.words(path)) is not None:
+                yield number, each, words
+
+    def unused(self, paths: Iterable[str]) -> list[tuple[int | None, Override]]:
+        """The tables and rows that fit none of these paths, the rows with their numbers."""
+        left = dict(enumerate(self.dataset, -len(self.dataset))) | {
+            n: e for rows in self._rows.values() for n, e in rows
+        }
+        for path in paths if left else ():
+            for number, _, _ in self._fitting(path):
+                left.pop(number, None)
+        return [(number if number > 0 else None, each) for number, each in left.items()]
+
+    def layers(self, path: str) -> list[str]:
+        """The layers of a file that have keys of their own."""
+        return sorted({each.layer for _, each, _ in self._fitting(path) if each.layer})
+
+    def settings(
+        self,
+        path: str,
+        layer: str | None = None,
+        language: str | None = None,
+        problems: list[str] | None = None,
+    ) -> Settings:
+        """The defaults, under every `[[dataset]]` and row that matches; the last one wins.
+
+        Texts are in the `language` of the keys, or else in this one. The result's
+        `model_fields_set` holds the keys that are no defaults.
         """
-        own: set[str] = set()
-        keys = {key: getattr(self, key) for key in Settings.model_fields if key != "title"}
-        for override in self.dataset:
-            if override.matches(path) and override.layer in (None, layer):
-                given = override.model_fields_set - {"match", "layer"}
-                keys |= {key: getattr(override, key) for key in given}
-                own |= given
-        return Settings.model_construct(own, **keys)
+        given: JsonObject = {}
+        for _, override, words in self._fitting(path):
+            if override.layer in (None, layer):
+                given |= (
+                    patterns.filled(override.given, words, [] if problems is None else problems)
+                    if words
+                    else override.given
+                )
+        return Settings.model_construct(
+            set(given), **_in_one_language(self._defaults | given, language)
+        )
+
+    @cached_property
+    def _defaults(self) -> JsonObject:
+        return {key: getattr(self, key) for key in Settings.model_fields if key != "title"}
+
+    def about_catalogue(self) -> About:
+        """The title, abstract, language and contacts of the whole catalogue."""
+        keys = {key: getattr(self, key) for key in ("title", "abstract", "language", "contact")}
+        return Settings.model_construct(**_in_one_language(keys, None)).about()
+
+
+def _in_one_language(keys: JsonObject, language: str | None) -> JsonObject:
+    if not (texts := languages.multilingual({key: value for key, value in keys.items() if value})):
+        return keys
+    # Where nobody has named a language and the texts lack English, they are in their first.
+    known = dict.fromkeys(code for each in texts for code in each.versions)
+    first = None if known.keys() & {"eng", languages.MAIN} else next(iter(known))
+    language = keys["language"] or language or first
+    return languages.in_language(keys, language or "eng") | {"language": language}

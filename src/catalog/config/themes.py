@@ -4,6 +4,7 @@ import tomllib
 from functools import cache
 
 from catalog.io.resources import SCHEMAS
+from catalog.io.text import suggest
 from catalog.model.vocabulary import LANGUAGES, THEMES, spelled
 
 
@@ -39,3 +40,16 @@ def code_of(text: str, language: str | None = None) -> str | None:
         if name := spelled(text, codes):
             return codes[name]
     return None
+
+
+def parse(text: str) -> str:
+    """The code of a theme. Raises `ValueError`, naming the nearest in any language."""
+    if code := code_of(text):
+        return code
+    hint = suggest(
+        text, [*THEMES.values(), *(n for e in _translations().values() for n in e.values())]
+    )
+    raise ValueError(
+        f'"{text}" is not in the code list. '
+        f"{hint if hint.startswith('Did') else suggest(text, THEMES.values())}"
+    )

@@ -2,6 +2,7 @@
 
 import glob
 import json
+import os
 from collections import defaultdict
 from collections.abc import Iterator
 from pathlib import Path
@@ -12,6 +13,7 @@ from catalog.io import disk
 from catalog.io.text import counted, printable, some
 from catalog.model.findings import Report, UsageError, fold
 from catalog.parallel.pool import WorkerPool
+from catalog.pipeline.init_table import TABLE, naming_it, table_of
 from catalog.pipeline.inventory import CONFIG, Inventory
 from catalog.pipeline.scan import findings_of, scans
 from catalog.scanner.job import Scan
@@ -32,16 +34,28 @@ _CONTACT = (
 )
 
 
-def init(inventory: Inventory, workers: WorkerPool) -> Report:
-    """Scan a delivery and write its `catalog.toml`, unless it has one."""
+def init(inventory: Inventory, workers: WorkerPool, table: bool = False) -> Report:
+    """Scan a delivery and write its `catalog.toml`, and perhaps a table. Nothing is overwritten."""
     target = (inventory.source.folder or Path.cwd()) / CONFIG
-    if target.exists() or target.is_symlink():
-        raise UsageError(f"{target} exists already. Edit it, or move it away to start again.")
+    sheet, is_there = target.parent / (inventory.config.table or TABLE), os.path.lexists(target)
+    taken = sheet if table else target
+    if os.path.lexists(taken) or (
+        table and is_there and (target.is_symlink() or not inventory.source.folder)
+    ):
+        name = taken if os.path.lexists(taken) else target
+        raise UsageError(f"{name} exists already. Edit it, or move it away to start again.")
     if not inventory.datasets:
         return Report(counts={"datasets": 0}, findings=fold(inventory.findings))
     results = scans(inventory, workers)
     known = inventory.with_layers({path: each.names for path, each in results.items()})
-    disk.write(target, "".join(f"{line}\n" for line in _lines(known, results)).encode())
+    text = (
+        target.read_bytes()
+        if is_there
+        else "".join(f"{e}\n" for e in _lines(known, results)).encode()
+    )
+    if table:
+        disk.write(sheet, table_of(known, results))
+    disk.write(target, naming_it(text) if table else text)
     # What the new file asks about needs no second telling.
     findings = [each for each in findings_of(inventory, results) if each.rule not in _PER_FILE]
     count = sum(len(each.layers) for each in results.values())
@@ -85,6 +99,8 @@ def _lines(inventory: Inventory, results: dict[str, Scan]) -> Iterator[str]:
     yield "# What the files cannot tell. Remove the # before a key, and replace its example value."
     yield "format = 1"
     yield f"title = {_quoted(inventory.source.name)}"
+    yield "\n# The language of your texts, by code or name. English by default."
+    yield '# language = "en"'
     yield "\n# Where the output folder will be published. ISO records need it for their links."
     yield '# base_url = "https://data.example.org/survey/"'
     asked = [

@@ -1,6 +1,7 @@
 """What every command learns first: the delivery's datasets, configuration and products."""
 
 import os
+import posixpath
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -16,6 +17,7 @@ from catalog.delivery.formats import FORMATS
 from catalog.delivery.grouping import group
 from catalog.delivery.listing import Source, list_files
 from catalog.io import disk
+from catalog.io.text import suggest
 from catalog.model.findings import DataError, Finding, UsageError
 from catalog.output.holdings import Key
 from catalog.products import loading
@@ -56,9 +58,28 @@ class Inventory:
             for role in dataset.layer_records(layer)
         }
         # Those records have turned out to belong to a layer.
-        return replace(
-            self, matches=matches, findings=[e for e in self.findings if e.path not in used]
-        )
+        findings = [each for each in self.findings if each.path not in used]
+        return replace(self, matches=matches, findings=findings + self._unused_layers(layers))
+
+    def _unused_layers(self, layers: Mapping[str, Sequence[str | None]]) -> list[Finding]:
+        """Keys for a layer that no file has may be those that should have withheld it."""
+        wanted = {
+            name: path
+            for path, names in layers.items()
+            if any(names)
+            for name in self.config.layers(path)
+        }
+        held = {name for names in layers.values() for name in names}
+        return [
+            Finding(
+                "metadata.unused",
+                "warning",
+                path,
+                f'layer = "{name}" fits no layer. {suggest(name, filter(None, layers[path]))}',
+            )
+            for name, path in wanted.items()
+            if name not in held
+        ]
 
     def tempered(
         self, findings: Iterable[Finding], has_result: bool, *, building: bool = False
@@ -86,8 +107,7 @@ class Inventory:
 
     def job(self, dataset: Dataset) -> Job:
         """The scan job for one dataset."""
-        layers = sorted({each.layer for each in self.config.dataset if each.layer})
-        layers = layers if FORMATS[dataset.format].layered else []
+        layers = self.config.layers(dataset.path) if FORMATS[dataset.format].layered else []
         return Job(
             dataset,
             _options(self.config.settings(dataset.path), dataset),
@@ -120,22 +140,21 @@ def take_inventory(
     listing = list_files(source, unpacker)
     files = as_delivered(listing.files)
     config, products, findings = configure(config_path, files, unpacker.limits)
-    datasets, unused = group(files)
+    table = posixpath.join(posixpath.dirname(_delivered_config(files) or ""), config.table or "")
+    datasets, unused = group([each for each in files if each.path != table])
     if source.only:
         datasets = [each for each in datasets if each.path == source.only]
         findings += [each for each in listing.findings if each.path == source.only]
     else:
         findings += listing.findings + unused
-        findings += [
-            Finding(
-                "metadata.unused",
-                "warning",
-                CONFIG,
-                f'match = "{each.match}" fits no dataset. Correct it.',
+        for row, each in config.unused(dataset.path for dataset in datasets):
+            key = "pattern" if each.pattern else "match"
+            message = f'{key} = "{each.pattern or each.match}" fits no dataset. Correct it.'
+            findings.append(
+                Finding(
+                    "metadata.unused", "warning", (row and config.table) or CONFIG, message, row
+                )
             )
-            for each in config.dataset
-            if not any(each.matches(dataset.path) for dataset in datasets)
-        ]
     if not datasets:
         message = "It holds no raster or vector file in a format that is read. Check the path."
         findings.append(Finding("data.none", "error", source.only or ".", message))
@@ -161,17 +180,15 @@ def configure(
     by_path = {file.path: file for file in files}
     path = os.fspath(given) if given else _delivered_config(files)
 
-    def read(name: str) -> Document:
+    def read(name: str, what: str = "") -> bytes:
         try:
             if given:
                 file = File.local(name, name, Path(name).stat())
             elif disk.is_plain(name) and name in by_path:
                 file = by_path[name]
             else:
-                raise UsageError(
-                    f"{path}: the product file {name} is not in the delivery. Put it there."
-                )
-            return Document(file.read(limits), name)
+                raise UsageError(f"{path}: the {what} {name} is not in the delivery. Put it there.")
+            return file.read(limits)
         except OSError as error:
             raise UsageError(f"{name} cannot be read: {error.strerror}. Check the path.") from None
         except DataError as error:
@@ -179,14 +196,23 @@ def configure(
 
     if not path:
         return Config(), loading.shipped(), []
-    document = read(path)
+    document = Document(read(path), path)
     config = document.read(Config, document.data)
-    further = [read((Path(path).parent / name).as_posix()) for name in config.products]
+    names = ((Path(path).parent / name).as_posix() for name in config.products)
+    further = [Document(read(name, "product file"), name) for name in names]
     products: dict[str, Product] = {}
     for product in (*(p for each in further for p in loading.read(each)), *loading.shipped()):
         products.setdefault(product.id, product)
     loading.confirm_relations(products)
     findings = [finding for each in (document, *further) for finding in each.findings]
+    if config.table:
+        from catalog.config import table
+
+        name = (Path(path).parent / config.table).as_posix()
+        rows, remarks = table.read(read(name, "table"), name, limits)
+        findings += remarks
+        for number, row in rows:
+            config.add_row(number, row)
     return config, tuple(products.values()), findings
 
 

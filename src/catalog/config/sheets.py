@@ -1,0 +1,131 @@
+"""Read a CSV or XLSX file as people save it, and write a CSV file that Excel opens."""
+
+import csv
+import io
+import warnings
+import zipfile
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from datetime import datetime, time
+from itertools import islice
+from typing import Any
+
+from catalog.config.limits import Limits
+from catalog.io.text import decode
+from catalog.model.findings import DataError, UsageError
+
+Rows = list[tuple[int, list[str]]]  # each with its number, from the header on
+_FORMULA = ("=", "+", "-", "@", "\t", "\r", "\n", "＝", "＋", "－", "＠")
+_HEADER_WITHIN = 50  # rows
+
+
+def read(
+    data: bytes, name: str, is_key: Callable[[str], bool], limits: Limits
+) -> tuple[Rows, int | None]:
+    """The rows from the first that has a key's name, and the line whose code page is a guess."""
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise UsageError(f"{name} is an old or encrypted Excel file. Save it as XLSX or CSV.")
+    text, guessed = ("", None) if data.startswith(b"PK\3\4") else decode(data)
+    readings = (
+        _sheets(data, name, limits)
+        if data.startswith(b"PK\3\4")
+        else _separated(text, name, is_key)
+    )
+    for rows in readings:
+        for at, (_, cells) in enumerate(rows[:_HEADER_WITHIN]):
+            if any(map(is_key, cells)):
+                return [(n, cells) for n, cells in rows[at:] if any(cells)], guessed
+    raise UsageError(f'{name} has no column "match". Start from `catalog init --table`.')
+
+
+def _separated(text: str, name: str, is_key: Callable[[str], bool]) -> Iterator[Rows]:
+    def width(separator: str) -> int:
+        with suppress(csv.Error):
+            rows = islice(csv.reader(io.StringIO(text), delimiter=separator), _HEADER_WITHIN)
+            return next((len(row) for row in rows if any(is_key(each.strip()) for each in row)), 0)
+        return 0
+
+    separator, rows = max(",;\t|", key=width), Rows()
+    try:
+        reader = csv.reader(
+            io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True
+        )
+        for number, row in enumerate(reader, 1):
+            rows.append((number, list(map(_unguarded, row))))
+    except csv.Error as error:
+        raise UsageError(
+            f"{name}, row {len(rows) + 1}: it cannot be read ({error}). Check its quotation marks."
+        ) from None
+    yield rows
+
+
+def _sheets(data: bytes, name: str, limits: Limits) -> list[Rows]:
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            limits.enforce(
+                "sidecar_mb",
+                sum(each.file_size for each in archive.infolist()) / 1e6,
+                "Its unpacked size",
+            )
+        with warnings.catch_warnings(action="ignore"):
+            results, sources = (
+                openpyxl.load_workbook(
+                    io.BytesIO(data), read_only=True, data_only=each, keep_links=False
+                )
+                for each in (True, False)
+            )
+            found = []
+            for sheet, source in zip(results.worksheets, sources.worksheets, strict=True):
+                sheet.reset_dimensions()
+                source.reset_dimensions()
+                pairs = enumerate(
+                    zip(sheet.iter_rows(), source.iter_rows(values_only=True), strict=True), 1
+                )
+                found.append(
+                    [
+                        (n, [_cell(name, c, f) for c, f in zip(*pair, strict=True)])
+                        for n, pair in pairs
+                        if pair[0]
+                    ]
+                )
+            return found
+    except UsageError:
+        raise
+    except DataError as error:
+        raise UsageError(f"{name}: {error}") from None
+    except Exception as error:  # openpyxl has many ways to say that a file is damaged.
+        raise UsageError(
+            f"{name} cannot be read as XLSX ({error}). Save it again, as XLSX or CSV."
+        ) from None
+
+
+def _cell(name: str, cell: Any, formula: object) -> str:
+    value = cell.value
+    if cell.data_type == "e" or (value is None and formula and cell.data_type != "str"):
+        raise UsageError(
+            f"{name}, row {cell.row}, column {cell.column_letter}: its formula has no "
+            f"result. Correct it, and save the file in Excel."
+        )
+    if isinstance(value, datetime):
+        return (value.date() if value.time() == time() else value).isoformat()
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    return "" if value is None else _unguarded(str(value))
+
+
+def _unguarded(cell: str) -> str:
+    return (cell[1:] if cell[:1] == "'" and cell.lstrip("'").startswith(_FORMULA) else cell).strip()
+
+
+def as_csv(rows: Iterable[Sequence[str]], separator: str) -> bytes:
+    """UTF-8 with the mark that Excel needs, and with no cell that it would take for a formula."""
+    stream = io.StringIO()
+    guarded = (
+        [f"'{cell}" if cell.lstrip("'").startswith(_FORMULA) else cell for cell in row]
+        for row in rows
+    )
+    # All in quotes, so that no cell falls apart where another separator is expected.
+    csv.writer(stream, delimiter=separator, quoting=csv.QUOTE_ALL).writerows(guarded)
+    return stream.getvalue().encode("utf-8-sig", "replace")

@@ -1,0 +1,93 @@
+"""`catalog init --table`: a row for each dataset, filled with what is known of it."""
+
+import codecs
+import locale
+
+from catalog.config import sheets, themes
+from catalog.config.settings import Settings
+from catalog.describe.dataset import Sources
+from catalog.model.vocabulary import LANGUAGES, TOPICS
+from catalog.pipeline.inventory import Inventory
+from catalog.scanner.job import Scan
+
+TABLE = "datasets.csv"
+_COLUMNS = (
+    "match layer title abstract lineage keywords themes topics start end published license "
+    "collection share crs"
+)
+
+
+def table_of(inventory: Inventory, results: dict[str, Scan]) -> bytes:
+    """The table as CSV. Keys that `catalog.toml` sets stay empty, so that it still decides them."""
+    config, rows = inventory.config, []
+    for dataset in inventory.datasets:
+        layers = results[dataset.path].layers
+        rows += [] if layers else [{"match": dataset.path}]
+        for layer in layers:
+            key = dataset.path, layer.facts.layer
+            sources = Sources(
+                dataset=dataset,
+                facts=layer.facts,
+                sidecars=layer.sidecars,
+                settings=Settings(),
+                match=inventory.matches.get(key),
+            )
+            about, settings = sources.about(), config.settings(*key)
+            names = themes.names(config.language or about.language)
+            known = {
+                "title": about.title if about.title != sources.from_name().title else None,
+                "abstract": about.abstract,
+                "lineage": about.lineage,
+                "themes": "; ".join(names[each] for each in about.themes if each in names),
+                "topics": "; ".join(each for each in about.topics if each in TOPICS),
+                "start": about.start,
+                "end": about.end,
+                "published": about.dates.get("publication"),
+            }
+            for text in ("title", "abstract", "lineage"):
+                others = about.translations.get(known[text] or "", {})
+                known |= {
+                    f"{text}.{LANGUAGES[code]}": each
+                    for code, each in others.items()
+                    if code in LANGUAGES
+                }
+            free = {
+                name: text
+                for name, text in known.items()
+                if text and not getattr(settings, name.partition(".")[0])
+            }
+            rows.append({"match": dataset.path, "layer": layer.facts.layer or "", **free})
+    columns = list(
+        dict.fromkeys([*_COLUMNS.split(), *sorted({name for row in rows for name in row})])
+    )
+    return sheets.as_csv(
+        [columns, *([row.get(name, "") for name in columns] for row in rows)],
+        _separator(config.language),
+    )
+
+
+def _separator(language: str | None) -> str:
+    """Excel expects a semicolon where decimals have a comma."""
+    if language:
+        return "," if language in ("eng", "gle", "mlt") else ";"
+    before = locale.setlocale(locale.LC_NUMERIC)
+    try:
+        locale.setlocale(locale.LC_NUMERIC, "")
+        return ";" if locale.localeconv()["decimal_point"] == "," else ","
+    except locale.Error:
+        return ","
+    finally:
+        locale.setlocale(locale.LC_NUMERIC, before)
+
+
+def naming_it(config: bytes) -> bytes:
+    """Somebody's `catalog.toml` with a first line that names the table, in their encoding."""
+    marks = {
+        codecs.BOM_UTF8: "utf-8",
+        codecs.BOM_UTF16_LE: "utf-16-le",
+        codecs.BOM_UTF16_BE: "utf-16-be",
+        b"": "utf-8",
+    }
+    mark, encoding = next(each for each in marks.items() if config.startswith(each[0]))
+    line = f'table = "{TABLE}"' + ("\r\n" if b"\r" in config else "\n")
+    return mark + line.encode(encoding) + config[len(mark) :]

@@ -112,6 +112,27 @@ def scan(
 
 
 @os_errors_explained()
+def init(
+    delivery: _Location,
+    *,
+    table: bool = False,
+    jobs: int | None = None,
+    limits: Mapping[str, float] | None = None,
+    progress: _Progress | None = None,
+) -> Report:
+    """Write a `catalog.toml` that asks for what is missing, and with `table` a `datasets.csv`."""
+    from catalog.parallel.pool import WorkerPool
+    from catalog.pipeline.init import init
+    from catalog.pipeline.inventory import temporary_inventory
+
+    with (
+        temporary_inventory(delivery, None, Limits.of(limits)) as found,
+        WorkerPool(jobs, progress) as workers,
+    ):
+        return init(found, workers, table)
+
+
+@os_errors_explained()
 def check(
     delivery: _Location,
     *,

@@ -57,10 +57,10 @@
 </gmd:MD_LegalConstraints></gmd:resourceConstraints>
 {% endmacro %}
 
-{% macro constraints(access, conditions, restrictions) %}
+{% macro constraints(say, access, conditions, restrictions) %}
 {% call legal("access", "otherRestrictions") %}
   {% if access %}
-  {{ put.term("otherConstraints", vocabulary.ACCESS[access], "http://inspire.ec.europa.eu/metadata-codelist/LimitationsOnPublicAccess/" ~ access) }}
+  {{ put.term("otherConstraints", say.access(access), "http://inspire.ec.europa.eu/metadata-codelist/LimitationsOnPublicAccess/" ~ access) }}
   {% else %}
   <gmd:otherConstraints gco:nilReason="missing"/>
   {% endif %}
@@ -139,17 +139,17 @@
 </gmd:MD_Distribution></gmd:distributionInfo>
 {% endmacro %}
 
-{% macro conformity(regulation, conforms) %}
+{% macro conformity(say, regulation, conforms) %}
 <gmd:report><gmd:DQ_DomainConsistency><gmd:result><gmd:DQ_ConformanceResult>
   <gmd:specification><gmd:CI_Citation>
     {{ put.term("title", regulation, "http://data.europa.eu/eli/reg/2010/1089") }}
     {{ put.date("2010-12-08", "publication") }}
   </gmd:CI_Citation></gmd:specification>
   {% if conforms is none %}
-  {{ put.text("explanation", "Conformity of the data has not been stated.") }}
+  {{ put.text("explanation", say("conformity_unknown")) }}
   <gmd:pass gco:nilReason="unknown"/>
   {% else %}
-  {{ put.text("explanation", "As stated by the provider of the data.") }}
+  {{ put.text("explanation", say("conformity_stated")) }}
   {{ put.number("pass", "Boolean", conforms | lower) }}
   {% endif %}
 </gmd:DQ_ConformanceResult></gmd:result></gmd:DQ_DomainConsistency></gmd:report>
@@ -167,9 +167,9 @@
 </gmd:{{ type }}></gmd:report>
 {% endmacro %}
 
-{% macro classes(legend) %}
+{% macro classes(say, legend) %}
 <gmd:contentInfo><gmd:MD_CoverageDescription id="catalog-classes-{{ legend.band }}">
-  <gmd:attributeDescription><gco:RecordType>Classes of band {{ legend.band }}</gco:RecordType></gmd:attributeDescription>
+  <gmd:attributeDescription><gco:RecordType>{{ say("classes_of_band", n=legend.band) }}</gco:RecordType></gmd:attributeDescription>
   {{ put.code("contentType", "MD_CoverageContentTypeCode", "thematicClassification") }}
   {% for each in legend.classes %}
   <gmd:dimension><gmd:MD_RangeDimension>{{ put.text("descriptor", each.caption) }}</gmd:MD_RangeDimension></gmd:dimension>

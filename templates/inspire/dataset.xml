@@ -26,7 +26,7 @@
 {% block content %}
 {% if raster %}
 <gmd:contentInfo><gmd:MD_CoverageDescription id="catalog-bands">
-  <gmd:attributeDescription><gco:RecordType>Bands</gco:RecordType></gmd:attributeDescription>
+  <gmd:attributeDescription><gco:RecordType>{{ say("bands") }}</gco:RecordType></gmd:attributeDescription>
   {{ put.code("contentType", "MD_CoverageContentTypeCode", "thematicClassification" if record.legend else "image" if raster.bands | length > 2 else "physicalMeasurement") }}
   {% for band in raster.bands %}
   <gmd:dimension><gmd:MD_Band>
@@ -34,7 +34,7 @@
       <gco:aName><gco:CharacterString>{{ loop.index }}</gco:CharacterString></gco:aName>
       <gco:attributeType><gco:TypeName><gco:aName><gco:CharacterString>{{ band.data_type }}</gco:CharacterString></gco:aName></gco:TypeName></gco:attributeType>
     </gco:MemberName></gmd:sequenceIdentifier>
-    {{ put.text("descriptor", (band.description or "Band " ~ loop.index) ~ (" (" ~ band.unit ~ ")" if band.unit else "")) }}
+    {{ put.text("descriptor", (band.description or say("band") ~ " " ~ loop.index) ~ (" (" ~ band.unit ~ ")" if band.unit else "")) }}
     {% if band.statistics %}
     {{ put.number("maxValue", "Real", band.statistics.maximum) }}
     {{ put.number("minValue", "Real", band.statistics.minimum) }}
@@ -44,7 +44,7 @@
   </gmd:MD_Band></gmd:dimension>
   {% endfor %}
 </gmd:MD_CoverageDescription></gmd:contentInfo>
-{% for found in record.classifications %}{{ iso.classes(found.legend) }}{% endfor %}
+{% for found in record.classifications %}{{ iso.classes(say, found.legend) }}{% endfor %}
 {% else %}
 <gmd:contentInfo><gmd:MD_FeatureCatalogueDescription id="catalog-layer">
   {{ put.number("includedWithDataset", "Boolean", "false") }}

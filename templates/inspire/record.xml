@@ -26,12 +26,12 @@
     {% if graphic %}
     <gmd:graphicOverview><gmd:MD_BrowseGraphic id="catalog-preview">
       {{ put.text("fileName", graphic) }}
-      {{ put.text("fileDescription", "Preview" if "://" in graphic else "Preview, relative to the root of the catalogue") }}
+      {{ put.text("fileDescription", say("file_thumbnail" if "://" in graphic else "relative_preview")) }}
       {{ put.text("fileType", "PNG") }}
     </gmd:MD_BrowseGraphic></gmd:graphicOverview>
     {% endif %}
     {% for group, mark in keywords %}{{ iso.keywords(group, mark) }}{% endfor %}
-    {{ iso.constraints(about.access, about.conditions, about.restrictions) }}
+    {{ iso.constraints(say, about.access, about.conditions, about.restrictions) }}
     {% for kind in kinds %}{{ put.code("spatialRepresentationType", "MD_SpatialRepresentationTypeCode", kind) }}{% endfor %}
     {% for value, unit in distances %}
     <gmd:spatialResolution><gmd:MD_Resolution><gmd:distance><gco:Distance uom="{{ unit }}">{{ value | plain }}</gco:Distance></gmd:distance></gmd:MD_Resolution></gmd:spatialResolution>
@@ -54,7 +54,7 @@
   {{ iso.distribution(formats, size, further, about.services, locators) }}
   <gmd:dataQualityInfo><gmd:DQ_DataQuality>
     <gmd:scope><gmd:DQ_Scope>{{ put.code("level", "MD_ScopeCode", scope) }}</gmd:DQ_Scope></gmd:scope>
-    {{ iso.conformity(vocabulary.REGULATION, about.conformity) }}
+    {{ iso.conformity(say, vocabulary.REGULATION, about.conformity) }}
     {% for each in about.quality %}{{ iso.accuracy(each) }}{% endfor %}
     <gmd:lineage><gmd:LI_Lineage>
       {{ put.required_text("statement", about.lineage) }}

@@ -10,7 +10,6 @@ from typer import Argument, Option
 from catalog import api
 from catalog.cli import csw, terminal
 from catalog.cli.options import Config, Delivery, Jobs, Json, Limit, Out, Profile, Strict, limits
-from catalog.config.limits import Limits
 from catalog.io.text import counted, printable
 from catalog.model.findings import Report
 from catalog.version import __version__
@@ -146,25 +145,28 @@ def pull(
 
 
 @app.command()
-def init(delivery: Delivery, jobs: Jobs = None, limit: Limit = None, as_json: Json = False) -> None:
+def init(
+    delivery: Delivery,
+    table: Annotated[
+        bool, Option("--table", help="Also write datasets.csv, with a row per dataset.")
+    ] = False,
+    jobs: Jobs = None,
+    limit: Limit = None,
+    as_json: Json = False,
+) -> None:
     """Write a catalog.toml that asks for what the files cannot tell."""
-    from catalog.parallel.pool import WorkerPool
-    from catalog.pipeline.init import init
-    from catalog.pipeline.inventory import temporary_inventory
-
-    with (
-        terminal.progress() as progress,
-        temporary_inventory(delivery, None, Limits.of(limits(limit))) as found,
-        WorkerPool(jobs, progress) as workers,
-    ):
-        report = init(found, workers)
+    with terminal.progress() as progress:
+        report = api.init(delivery, table=table, jobs=jobs, limits=limits(limit), progress=progress)
     if not report.output:
         terminal.finish(report, "Nothing was written.", as_json=as_json)
+    from catalog.delivery.listing import Source
+
     file = terminal.argument(report.output)
     then = f"catalog build {terminal.argument(delivery)}" + (
-        "" if found.source.folder else f" --config {file}"
+        "" if Source.of(delivery).folder else f" --config {file}"
     )
-    terminal.finish(report, f"Wrote {file}.", f"Fill it in, then run: {then}", as_json=as_json)
+    summary = f"Wrote datasets.csv, and named it in {file}." if table else f"Wrote {file}."
+    terminal.finish(report, summary, f"Fill it in, then run: {then}", as_json=as_json)
 
 
 @app.command()

@@ -74,7 +74,11 @@ def _rules(layer: Layer | None) -> dict[Value, ClassRule]:
 
 def _given(settings: Settings, kind: type) -> dict[Value, Style]:
     return _typed(
-        {str(each.value): Style(each.name, each.color) for each in settings.classes}, kind
+        {
+            str(each.value): Style(each.name and str(each.name), each.color)
+            for each in settings.classes
+        },
+        kind,
     )
 
 

@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, replace
 
 from catalog.config.settings import Settings
+from catalog.config.wording import wording
 from catalog.delivery.files import Dataset
 from catalog.delivery.formats import FORMATS
 from catalog.delivery.sidecars import Sidecars
@@ -65,7 +66,9 @@ class Sources:
             self.from_name(),
         )
         if record and (record.is_iso or about.restricted) and not about.conditions:
-            unknown = Term("Conditions unknown", CONDITIONS["conditionsUnknown"])
+            unknown = Term(
+                wording(about.language)("conditions_unknown"), CONDITIONS["conditionsUnknown"]
+            )
             about = replace(about, conditions=(unknown,))
         if match and not about.dates:
             about = replace(

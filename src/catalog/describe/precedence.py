@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 
 from catalog.delivery.records.tags import tag_date
 from catalog.model import dates
-from catalog.model.about import About, Keywords, Quality, Term, Thesaurus
+from catalog.model.about import About, Keywords, Quality, Term, Thesaurus, Translations
 from catalog.model.facts import Facts
 from catalog.model.json_types import JsonObject
 from catalog.model.vocabulary import CONDITIONS, OPEN_ACCESS
@@ -31,7 +31,7 @@ def merge(given: About, delivered: About, *others: About) -> About:
             keys[field.name] = next((v for v in values if v or v is False), values[0])
     keys["keywords"] = join_keywords(group for source in sources for group in source.keywords)
     keys["dates"] = {k: v for source in reversed(sources) for k, v in source.dates.items()}
-    keys["translations"] = {k: v for s in reversed(sources) for k, v in s.translations.items()}
+    keys["translations"] = _translations(sources)
     keys["notes"] = delivered.notes + tuple(
         note for other in others for note in other.notes if note not in " ".join(delivered.notes)
     )
@@ -41,6 +41,14 @@ def merge(given: About, delivered: About, *others: About) -> About:
     if given.parties:
         keys["metadata_parties"] = ()
     return About(**keys | _terms(sources) | _period(sources))
+
+
+def _translations(sources: Sequence[About]) -> Translations:
+    found: Translations = {}
+    for source in reversed(sources):
+        for text, others in source.translations.items():
+            found[text] = found.get(text, {}) | others
+    return found
 
 
 def _terms(sources: Sequence[About]) -> JsonObject:
@@ -98,9 +106,13 @@ def from_product(match: Match) -> About:
     if match.area and match.area.places:
         keywords.append(Keywords(tuple(map(Term, match.area.places)), "place"))
     year, last = parts.get("year"), parts.get("until") or parts.get("year")
+
+    def qualified(title: str) -> str:
+        return ", ".join(filter(None, [str(title), match.qualifier]))
+
     return replace(
         about,
-        title=", ".join(filter(None, [layer.title, match.qualifier])),
+        title=qualified(layer.title),
         abstract=about.abstract and match.fill(about.abstract),
         lineage=about.lineage and match.fill(about.lineage),
         citation=about.citation and match.fill(about.citation),
@@ -109,6 +121,17 @@ def from_product(match: Match) -> About:
         start=f"{year}-01-01" if year else about.start,
         end=f"{last}-12-31" if last else about.end,
         edition=match.version,
+        translations={
+            **{
+                match.fill(text): {k: match.fill(v) for k, v in others.items()}
+                for text, others in about.translations.items()
+            },
+            **{
+                qualified(layer.title): {k: qualified(v) for k, v in others.items()}
+                for text, others in about.translations.items()
+                if text == layer.title
+            },
+        },
         notes=layer.notes,
         quality=tuple(_quality(match)),
         links=tuple(Term(text, url) for text, url in layer.links.items()),

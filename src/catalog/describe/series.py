@@ -4,10 +4,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
+from catalog.config.wording import wording
 from catalog.describe.precedence import join_keywords
 from catalog.describe.totals import totals
 from catalog.geo.boxes import enclose
-from catalog.io.text import counted, digest, is_web_address, some
+from catalog.io.text import digest, is_web_address
 from catalog.model import dates
 from catalog.model.about import About, Identifier, Term
 from catalog.model.facts import Transform
@@ -45,9 +46,18 @@ def common_properties(about: About, **measured: Any) -> CommonProperties:
     return CommonProperties(about=shared, assets=tuple(assets), **measured)
 
 
-def item_summary(about: About, assets: Sequence[Asset], **measured: Any) -> ItemSummary:
+def item_summary(
+    about: About, assets: Sequence[Asset], placed_outside: bool = False, **measured: Any
+) -> ItemSummary:
     """The part of a description that is an item's own, with these measured properties."""
-    files = [each for each in assets if {"data", "archive"} & {*each.roles}]
+    # Where the position lies outside the data file, that alone would be of no use.
+    keys = {each.key for each in assets}
+    files = [
+        e
+        for e in assets
+        if {"data", "archive"} & {*e.roles}
+        or (e.key == "pam" and (placed_outside or "tfw" in keys))
+    ]
     return ItemSummary(
         start=about.start,
         end=about.end,
@@ -79,6 +89,7 @@ def summarise(record: Record, picture: Transform | None) -> tuple[ItemSummary, C
     member = item_summary(
         record.about,
         record.assets,
+        record.placed_outside,
         id=record.identity.id,
         title=record.title,
         common=digest(common),
@@ -113,7 +124,7 @@ def describe_series(
     return Series(
         id=name,
         identifier=identifier,
-        about=_about(given, identifier, members, [each.about for each in common.values()]),
+        about=about_series(given, identifier, members, [each.about for each in common.values()]),
         members=tuple(members),
         common=common,
         box=enclose(boxes) if boxes else None,
@@ -128,9 +139,11 @@ def _union(groups: Iterable[Iterable[T]]) -> tuple[T, ...]:
     return tuple(dict.fromkeys(each for group in groups for each in group))
 
 
-def _about(
+def about_series(
     given: About, identifier: str, members: Sequence[ItemSummary], abouts: list[About]
 ) -> About:
+    """What holds for a collection, given its own texts and its members' descriptions."""
+
     def agreed(key: str) -> Any:
         values = {getattr(about, key) for about in abouts}
         return values.pop() if len(values) == 1 else None
@@ -141,15 +154,17 @@ def _about(
     def everywhere(key: str) -> bool:
         return all(getattr(about, key) for about in abouts)
 
+    language = agreed("language") or given.language
+    say = wording(language)
     abstract, lineage = given.abstract or agreed("abstract"), given.lineage or agreed("lineage")
     if not abstract and any(about.abstract for about in abouts):
-        titles = some(member.title for member in members)
-        abstract = f"A series of {counted(len(members), 'dataset')}: {titles}."
+        titles = ", ".join([*(each.title for each in members[:5]), *["…"] * (len(members) > 5)])
+        abstract = say("series_of", datasets=say.counted(len(members), "datasets"), titles=titles)
     if not lineage and any(about.lineage for about in abouts):
-        lineage = "The datasets of this series differ in lineage. See the record of each."
+        lineage = say("lineage_differs")
     conditions = agreed("conditions")
     if conditions is None:
-        conditions = (Term("The terms differ between the datasets. See the record of each."),)
+        conditions = (Term(say("terms_differ")),)
     closed = [about.access for about in abouts if about.restricted]
     access = min(filter(None, closed), default=None) if closed else agreed("access")
     ongoing = any(about.ongoing for about in abouts)
@@ -160,7 +175,7 @@ def _about(
         abstract=abstract,
         lineage=lineage,
         sources=agreed("sources") or (),
-        language=agreed("language") or given.language,
+        language=language,
         themes=joined("themes"),
         topics=joined("topics"),
         keywords=join_keywords(group for about in abouts for group in about.keywords),

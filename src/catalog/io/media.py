@@ -26,7 +26,7 @@ _TYPES = {
     "html": "text/html",
     "css": "text/css",
     "js": "text/javascript",
-} | dict.fromkeys(["prj", "qpj", "cpg", "clr", "tfw", "asc"], "text/plain")
+} | dict.fromkeys(["prj", "qpj", "cpg", "clr", "tfw", "wld", "asc", "txt"], "text/plain")
 
 
 def media_type(name: str) -> str:

@@ -8,6 +8,7 @@ PACKAGE = Path(__file__).parents[1]
 _ROOT = PACKAGE if (PACKAGE / "templates").is_dir() else PACKAGE.parents[1]
 TEMPLATES = _ROOT / "templates"
 SCHEMAS = _ROOT / "schemas"
+WEB = PACKAGE / "web"
 ISO_SCHEMAS = PACKAGE / "ogc/plugins/profiles/apiso/schemas/ogc/iso/19139"
 
 

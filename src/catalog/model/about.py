@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass, field
 
+from catalog.model.vocabulary import CONDITIONS
+
 Translations = dict[str, dict[str, str]]  # by the text in the main language, then by language
 
 
@@ -57,6 +59,27 @@ class Service:
     type: str  # a key of `vocabulary.SERVICES`
     url: str
     layer: str | None = None
+
+    @property
+    def endpoint(self) -> str:
+        """Its address without a request.
+
+        >>> Service("WMS", "https://x.org/ows?map=a&SERVICE=WMS&request=GetCapabilities").endpoint
+        'https://x.org/ows?map=a'
+        """
+        address, _, query = self.url.partition("?")
+        kept = [
+            e for e in query.split("&") if e and not re.match("(?i)(service|request|version)=", e)
+        ]
+        return f"{address}?{'&'.join(kept)}" if kept else address
+
+    @property
+    def description(self) -> str:
+        """The address at which it describes itself."""
+        if not self.type.startswith("W") or re.search(r"(?i)request=|\.xml$", self.url):
+            return self.url
+        joint = "&" if "?" in self.endpoint else "?"
+        return f"{self.endpoint}{joint}SERVICE={self.type}&REQUEST=GetCapabilities"
 
 
 @dataclass(frozen=True)
@@ -170,6 +193,26 @@ class About:
         if self.access:
             return self.access != "noLimitations"
         return any(restriction.kind != "use" for restriction in self.restrictions)
+
+    @property
+    def terms_url(self) -> str | None:
+        """The address of its licence or terms of use."""
+        return next(
+            (e.url for e in self.conditions if e.url and e.url not in CONDITIONS.values()), None
+        )
+
+    @property
+    def publisher(self) -> Party | None:
+        """The party in that role, or else the first."""
+        parties = (*self.parties, *self.credited)
+        return next(
+            (each for each in parties if each.role == "publisher"), next(iter(parties), None)
+        )
+
+    @property
+    def languages(self) -> list[str]:
+        """The languages into which any of its texts is translated."""
+        return list(dict.fromkeys(code for each in self.translations.values() for code in each))
 
     @property
     def words(self) -> list[str]:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from catalog.model.about import About
+from catalog.model.about import About, Party, Translations
 from catalog.model.facts import Box, Crs, Facts, Transform, Value
 from catalog.model.tables import Table
 
@@ -138,6 +138,9 @@ class Catalogue:
     abstract: str | None = None
     base_url: str | None = None
     stac_hrefs: str = "relative"
+    language: str | None = None
+    translations: Translations = field(default_factory=dict)
+    publisher: Party | None = None
 
 
 @dataclass(frozen=True)
@@ -238,6 +241,11 @@ class ItemSummary:
     codes: tuple[str, ...] = ()  # its resource identifiers
     titles: dict[str, str] = field(default_factory=dict)  # by language
     succession: Succession = field(default_factory=Succession)
+
+    @property
+    def files(self) -> list[Download]:
+        """What to fetch for all of its data: a shapefile's zip, or else each file."""
+        return [each for each in self.downloads if each.key == "archive"] or list(self.downloads)
 
 
 @dataclass(frozen=True)

@@ -59,7 +59,7 @@ LANGUAGES = dict(
         strict=True,
     )
 )
-_TERMINOLOGY = {
+TERMINOLOGY = {
     "ces": "cze", "deu": "ger", "ell": "gre", "fra": "fre",
     "isl": "ice", "nld": "dut", "ron": "rum", "slk": "slo",
 }  # fmt: skip
@@ -107,7 +107,7 @@ def spelled(text: str, choices: "tuple[str, ...] | dict[str, str]") -> str | Non
 def language_code(text: str) -> str | None:
     """The ISO 639-2/B code of an EU language that is given by any of its codes."""
     text = text.strip().lower().replace("_", "-").partition("-")[0]
-    text = _TERMINOLOGY.get(text, text)
+    text = TERMINOLOGY.get(text, text)
     return next((code for code, short in LANGUAGES.items() if text in (code, short)), None)
 
 

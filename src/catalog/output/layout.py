@@ -19,7 +19,7 @@ DCAT = "dcat.rdf"
 ISO = "iso"
 _RESERVED = re.compile(
     r"(?i)iso|(catalog|collection|contents)\.json|index\.html|items\.parquet|style\.css|table\.js"
-    r"|dcat\.rdf|series\.xml|legend\.\w+|map-\d+\.png"
+    r"|site-[\w-]+\.(js|css|txt)|dcat\.rdf|series\.xml|legend\.\w+|map-\d+\.png"
     rf"|{system.DEVICE}"
     r"|.*\.aux"  # A harvester would take its record for a PAM file.
 )

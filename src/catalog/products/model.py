@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, PositiveFloat, PositiveInt, model_validator
 
-from catalog.config.keys import Address, Color, Date, DescriptiveKeys, Many, Text
+from catalog.config.keys import Address, Color, Date, DescriptiveKeys, Many, Text, Words
 from catalog.config.toml_file import Model
 from catalog.model.json_types import JsonObject
 
@@ -212,7 +212,7 @@ class Area(Model):
 class Layer(DescriptiveKeys):
     """The description and requirements of one layer."""
 
-    title: Text
+    title: Words
     kind: Literal["raster", "vector"]
     names: Many[Pattern]
     example: Text

@@ -11,6 +11,7 @@ from urllib.parse import quote, unquote, urlsplit
 
 import jsonschema_rs
 
+from catalog.io.resources import SCHEMAS
 from catalog.model.findings import Finding
 from catalog.model.json_types import JsonObject
 from catalog.output import layout, state
@@ -37,6 +38,8 @@ def is_stac(document: object) -> bool:
 def _load(uri: str) -> JsonObject:
     if "projjson.schema.json" in uri:
         return {}  # Where it is used, it is reported as not checked.
+    if uri.startswith("https://stac-extensions.github.io/web-map-links/v1.2.0/"):
+        return dict(json.loads((SCHEMAS / "web-map-links.schema.json").read_bytes()))
     spec = find_spec("pystac")
     for pattern, name in _FILES.items():
         if found := re.fullmatch(pattern, uri.rstrip("#")):

@@ -13,9 +13,11 @@ from catalog.geo.boxes import enclose
 from catalog.geo.crs import from_lonlat
 from catalog.model.facts import Box, Crs, Transform
 from catalog.model.record import ItemSummary, Series
+from catalog.writers import basemap
 from catalog.writers.thumbnail import png
 
 WIDTH, MARGIN, MOST = 960, 28, 12
+CARD = "map-0.png"
 
 
 @dataclass(frozen=True)
@@ -37,8 +39,10 @@ class Map:
     width: int
     height: int
     picture: bytes
+    count: int
     footprints: list[tuple[ItemSummary, Box]]  # x, y, width and height in the picture
     graticule: list[Line]
+    ground: dict[str, str]  # as `basemap.paths` gives it
 
 
 def of_series(series: Series, thumbnail: Callable[[ItemSummary], bytes | None]) -> list[Map]:
@@ -50,6 +54,12 @@ def of_series(series: Series, thumbnail: Callable[[ItemSummary], bytes | None]) 
             groups[systems.setdefault(crs.code or crs.wkt, crs)].append(member)
     largest = sorted(groups.items(), key=lambda group: -len(group[1]))[:MOST]
     return [_map(f"map-{n}.png", *group, thumbnail) for n, group in enumerate(largest, 1)]
+
+
+def card(drawn: Map) -> bytes:
+    """A map as a light picture for the home page."""
+    small = Image.open(io.BytesIO(drawn.picture)).reduce(3)
+    return png(small.quantize(64, Image.Quantize.FASTOCTREE))
 
 
 def _map(
@@ -82,7 +92,9 @@ def _map(
             _paste(canvas, data, to_map, member.picture)
     box = enclose(member.box for member in members if member.box)
     lines = list(_graticule(crs, box, to_map, height))
-    return Map(name, crs, WIDTH, height, png(canvas), order, lines)
+    shown = [pair for pair in order if uppermost[pair[0].bounds] is pair[0]]
+    ground = basemap.paths(crs, to_map, WIDTH, height)
+    return Map(name, crs, WIDTH, height, png(canvas), len(order), shown, lines, ground)
 
 
 def _paste(canvas: Image.Image, data: bytes, to_map: np.ndarray, transform: Transform) -> None:

@@ -1,15 +1,20 @@
 """The static pages."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from urllib.parse import urljoin
 
+from catalog.config.wording import Wording, wording
 from catalog.describe.totals import period
-from catalog.io.resources import TEMPLATES
-from catalog.io.text import aligned, byte_size, figure
+from catalog.geo.boxes import enclose, outward
+from catalog.io.resources import TEMPLATES, WEB
+from catalog.io.text import aligned
+from catalog.model.about import About
 from catalog.model.json_types import JsonObject
-from catalog.model.record import Class, CollectionSummary, ItemSummary, Record, Series
+from catalog.model.record import Catalogue, Class, CollectionSummary, ItemSummary, Record, Series
 from catalog.output import layout
+from catalog.output.contents import CollectionContents
+from catalog.writers import basemap, search_index
 from catalog.writers.maps import Map
 from catalog.writers.templates import render
 
@@ -22,6 +27,8 @@ def of_record(record: Record) -> bytes:
     return render(
         "site/item.html",
         record=record,
+        say=wording(record.about.language),
+        citation=_citation(record),
         data=_linked_data(record),
         chart_rows=CHART_ROWS,
         class_rows=_class_rows(record),
@@ -31,42 +38,74 @@ def of_record(record: Record) -> bytes:
 
 def of_series(series: Series, maps: list[Map]) -> bytes:
     """A collection's page."""
+    say = wording(series.about.language)
     return render(
         "site/collection.html",
         series=series,
+        say=say,
         maps=maps,
-        rows=[_row(member) for member in series.members],
-        period=period(series.about.start, series.about.end),
+        rows=[_row(member, say) for member in series.members],
+        period=_period(series.about.start, series.about.end, say),
         page_rows=PAGE_ROWS,
         chart_rows=CHART_ROWS,
     )
 
 
 def home(
-    title: str,
-    abstract: str | None,
-    collections: Sequence[CollectionSummary],
+    catalogue: Catalogue,
+    summaries: Sequence[CollectionSummary],
+    collections: Mapping[str, CollectionContents],
     parquet: bool,
 ) -> dict[str, bytes]:
-    """The home page, and the files that all pages share."""
-    values = {
-        "title": title,
-        "abstract": abstract,
-        "collections": collections,
+    """The home page, its search index, and the files that all pages share."""
+    members = [
+        (e.summary, found.common[e.summary.common].about)
+        for found in collections.values()
+        for e in found.members
+    ]
+    spoken = {about.language for _, about in members}
+    spans = {search_index.years(member, False) for member, _ in members}
+    boxes = {
+        name: [e.summary.box for e in found.members if e.summary.box]
+        for name, found in collections.items()
     }
-    shared = {name: (TEMPLATES / "site" / name).read_bytes() for name in ("style.css", "table.js")}
-    return shared | {layout.PAGE: render("site/home.html", parquet=parquet, **values)}
+    page = render(
+        "site/home.html",
+        title=catalogue.title or catalogue.name,
+        about=About(
+            title=catalogue.title, abstract=catalogue.abstract, translations=catalogue.translations
+        ),
+        say=wording(catalogue.language or (spoken.pop() if len(spoken) == 1 else None)),
+        collections=summaries,
+        years=sorted(
+            {year for first, last in spans if first for year in range(first, last + 1)},
+            reverse=True,
+        ),
+        boxes=[outward(enclose(each), 4) for each in boxes.values() if each],
+        parquet=parquet,
+        dcat=bool(catalogue.base_url),
+    )
+    own = TEMPLATES / "site"
+    return {
+        **{name: (own / name).read_bytes() for name in ("style.css", "table.js")},
+        **{f"site-{name}": (own / name).read_bytes() for name in ("map.js", "search.js")},
+        **{f"site-{name}": (WEB / name).read_bytes() for name in ("leaflet.js", "leaflet.css")},
+        **basemap.scripts(box for each in boxes.values() for box in each),
+        "site-notice.txt": (own / "notice.txt").read_bytes() + (WEB / "LGPL.txt").read_bytes(),
+        search_index.NAME: search_index.script(collections),
+        layout.PAGE: page,
+    }
 
 
 def _class_rows(record: Record) -> Iterable[tuple[Class, str, str, str]]:
-    vector = record.facts.vector
+    vector, local = record.facts.vector, wording(record.about.language).local
     unit = 1000 ** ((vector.dimension or 0) if vector else 2)
     for found in record.classifications[:1]:
         largest = max(found.measures, default=0) / unit
         rows = zip(found.legend.classes, found.counts, found.measures, found.percents, strict=True)
         for each, count, measure, percent in rows:
             shown = aligned(measure / unit, largest) if unit > 1 else ""
-            yield each, f"{count:,}", shown, f"{percent:.2f}%"
+            yield each, local(f"{count:,}"), local(shown), f"{percent:.2f}%"
 
 
 def _columns(record: Record) -> JsonObject | None:
@@ -84,7 +123,9 @@ def _columns(record: Record) -> JsonObject | None:
         counts = statistics.histogram.counts
         used = [at for at, count in enumerate(counts) if count]
         bars = [("2c768e", count) for count in counts[used[0] : used[-1] + 1]]
-        first, last = figure(statistics.minimum), figure(statistics.maximum)
+        first, last = map(
+            wording(record.about.language).figure, (statistics.minimum, statistics.maximum)
+        )
     else:
         return None
     tallest = max(height for _, height in bars)
@@ -95,29 +136,64 @@ def _columns(record: Record) -> JsonObject | None:
     return {"count": len(bars), "paths": paths, "first": first, "last": last}
 
 
-def _row(member: ItemSummary) -> list[str]:
-    version = f"{member.version} (deprecated)" if member.succession.successors else member.version
-    cells = (period(member.start, member.end), member.place.label, version)
-    return [member.id, member.title, *(cell or "" for cell in cells), byte_size(member.size)]
+def _period(start: str | None, end: str | None, say: Wording) -> str:
+    return period(start, end) if start or end else say("undated")
+
+
+def _row(member: ItemSummary, say: Wording) -> list[str]:
+    version = (
+        f"{member.version} ({say('deprecated').lower()})"
+        if member.succession.successors
+        else member.version
+    )
+    cells = (_period(member.start, member.end, say), member.place.label, version)
+    return [member.id, member.title, *(cell or "" for cell in cells), say.size(member.size)]
+
+
+def _folder(record: Record) -> str | None:
+    identity = record.identity
+    return (
+        record.base_url
+        and f"{record.base_url}{layout.item_folder(identity.collection, identity.id)}/"
+    )
+
+
+def _citation(record: Record) -> str:
+    """Who, when, what and where, as far as they are known."""
+    about, folder = record.about, _folder(record)
+    year = about.dates.get("publication", "")[:4]
+    who = " ".join(
+        filter(
+            None, [about.publisher.organisation if about.publisher else None, year and f"({year})"]
+        )
+    )
+    edition = about.edition if about.edition and about.edition not in record.title else None
+    address = f"https://doi.org/{about.doi}" if about.doi else folder and folder + layout.PAGE
+    parts = filter(None, [who, record.title, edition, about.citation])
+    return " ".join([*(f"{each.rstrip('.')}." for each in parts), address or ""]).strip()
 
 
 def _linked_data(record: Record) -> JsonObject:
     about, identity = record.about, record.identity
-    folder = (
-        record.base_url
-        and f"{record.base_url}{layout.item_folder(identity.collection, identity.id)}/"
-    )
+    folder, keys = _folder(record), {each.key for each in record.assets}
     box = record.facts.extent and "{1} {0} {3} {2}".format(*record.facts.extent.box)
     names = dict.fromkeys(party.organisation for party in about.parties)
     fields = {
         "@context": "https://schema.org/",
         "@type": "Dataset",
         "name": record.title,
-        "description": about.abstract,
+        "alternateName": list(about.translations.get(record.title, {}).values()),
+        "description": about.abstract or record.title,
+        "inLanguage": wording(about.language).tag,
+        "sameAs": about.doi and f"https://doi.org/{about.doi}",
+        "includedInDataCatalog": record.base_url
+        and {"@type": "DataCatalog", "url": record.base_url + layout.PAGE},
+        "creator": about.publisher
+        and {"@type": "Organization", "name": about.publisher.organisation},
         "identifier": identity.identifier,
         "url": folder and folder + layout.PAGE,
         "keywords": about.words,
-        "license": next((each.url for each in about.conditions if each.url), None),
+        "license": about.terms_url,
         "version": about.edition,
         "creditText": about.citation,
         "datePublished": about.dates.get("publication"),
@@ -132,7 +208,7 @@ def _linked_data(record: Record) -> JsonObject:
                 "encodingFormat": each.media_type,
             }
             for each in record.assets
-            if "data" in each.roles
+            if ("archive" if "archive" in keys else "data") in each.roles
         ],
     }
     return {key: value for key, value in fields.items() if value}

@@ -8,12 +8,14 @@ from urllib.parse import urljoin
 import pystac
 from pydantic_core import to_json
 
+from catalog.config import themes
+from catalog.config.wording import wording
 from catalog.io.text import slug, uri
 from catalog.model import dates
 from catalog.model.about import About, Service
 from catalog.model.json_types import JsonObject
 from catalog.model.record import Asset, Catalogue, CollectionSummary, Record, Series
-from catalog.model.vocabulary import ACCESS, CONDITIONS, SERVICES, THEMES
+from catalog.model.vocabulary import CONDITIONS, SERVICES
 from catalog.output import layout
 from catalog.writers import stac_fields
 
@@ -27,6 +29,7 @@ _EXTENSIONS = {
     "grid": "grid/v1.1.0",
     "version": "version/v1.2.0",
     "sci": "scientific/v1.0.0",
+    "maps": "web-map-links/v1.2.0",
 }
 _ROLES = {
     "owner": "licensor",
@@ -82,6 +85,7 @@ def of_record(record: Record) -> bytes:
     item.stac_extensions = _extensions(
         [*item.properties, *(key for each in item.assets.values() for key in each.extra_fields)]
         + (["classification"] if facts.raster and record.classifications else [])
+        + _maps(about)
     )
     parent = f"../{layout.COLLECTION}"
     item.links = [
@@ -127,7 +131,7 @@ def of_series(series: Series, hrefs: str) -> bytes:
             providers=_providers(about) or None,
             summaries=pystac.Summaries(summaries, maxcount=10_000),
             assets={each.key: _asset(each, {}) for each in series.assets},
-            stac_extensions=_extensions([*fields, *summaries, "file"]),
+            stac_extensions=_extensions([*fields, *summaries, "file", *_maps(about)]),
             extra_fields=fields | {"item_assets": _item_assets(series)},
         )
     else:  # A collection must have an extent, and none is invented.
@@ -152,7 +156,7 @@ def of_root(catalogue: Catalogue, collections: Iterable[CollectionSummary], parq
     root = pystac.Catalog(slug(catalogue.name), catalogue.abstract or title, title, None, fields)
     root.links = [
         pystac.Link("root", f"./{layout.ROOT}", _JSON),
-        *_links(About()),
+        *_links(About(language=catalogue.language)),
         *(
             pystac.Link("child", f"./{c.id}/{layout.COLLECTION}", _JSON, c.title)
             for c in collections
@@ -225,7 +229,9 @@ def _item_assets(series: Series) -> JsonObject:
 def _links(about: About) -> list[pystac.Link]:
     terms = (each for each in about.conditions if each.url and each.url not in CONDITIONS.values())
     return [
-        pystac.Link("alternate", f"./{layout.PAGE}", "text/html", "Web page"),
+        pystac.Link(
+            "alternate", f"./{layout.PAGE}", "text/html", wording(about.language)("web_page")
+        ),
         *(pystac.Link("license", uri(each.url or ""), title=each.text) for each in terms),
         *(pystac.Link("cite-as", uri(f"https://doi.org/{doi}")) for doi in [about.doi] if doi),
         *(pystac.Link("related", uri(each.url or ""), title=each.text) for each in about.links),
@@ -239,15 +245,25 @@ def _service(service: Service) -> pystac.Link:
     if relation == "service" or not service.layer:
         return pystac.Link("service", uri(service.url), title=title.strip())
     layer = {"wms:layers": [service.layer]} if relation == "wms" else {"wmts:layer": service.layer}
-    return pystac.Link(relation, uri(service.url), "image/png", title, layer)
+    return pystac.Link(relation, uri(service.endpoint), "image/png", title, layer)
+
+
+def _maps(about: About) -> list[str]:
+    return ["maps" for each in about.services if _service(each).rel != "service"]
 
 
 def _keywords(about: About) -> list[str]:
-    return list(dict.fromkeys([*(THEMES.get(code, code) for code in about.themes), *about.words]))
+    return list(
+        dict.fromkeys(
+            [*(themes.names(about.language).get(code, code) for code in about.themes), *about.words]
+        )
+    )
 
 
 def _restrictions(about: About) -> list[str]:
-    article = [ACCESS[about.access]] if about.access and about.restricted else []
+    article = (
+        [wording(about.language).access(about.access)] if about.access and about.restricted else []
+    )
     return article + [each.text for each in about.restrictions]
 
 

@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from lxml import etree
 from markupsafe import escape
 
+from catalog.config.wording import Wording, wording
 from catalog.io import signature, xmlio
 from catalog.io.text import markup_safe
 from catalog.io.xmlio import Element
@@ -32,7 +33,8 @@ _RELATIONS = ("predecessor-version", "successor-version", "latest-version")
 def of_record(record: bytes, succession: Succession) -> bytes:
     """An ISO record that names the versions next to it, and is obsolete if one is newer."""
     root = xmlio.parse(record)
-    stale, current = xmlio.find(root, _OURS), list(_iso_parts(succession))
+    say = wording(xmlio.text(root, "gmd:language/*/@codeListValue"))
+    stale, current = xmlio.find(root, _OURS), list(_iso_parts(succession, say))
     if not stale and not current:
         return record
     for node in stale:
@@ -45,21 +47,21 @@ def of_record(record: bytes, succession: Succession) -> bytes:
     return encoded(root, sign=signature.is_signed(record))
 
 
-def _iso_parts(succession: Succession) -> Iterator[Element]:
+def _iso_parts(succession: Succession, say: Wording) -> Iterator[Element]:
     if succession.successors:
         status = etree.Element(f"{tree.GMD}status")
         status.append(tree.code_element("MD_ProgressCode", "obsolete"))
         status[0].set("codeSpace", "catalog")
         yield status
-    for kind, versions in (("Older", succession.predecessors), ("Newer", succession.successors)):
+    for kind, versions in (("older", succession.predecessors), ("newer", succession.successors)):
         for number, each in enumerate(versions, 1):
             code = tree.identifier_element(each.identity.identifier)
-            mark = {"id": f"catalog-version-{kind.lower()}-{number}"}
+            mark = {"id": f"catalog-version-{kind}-{number}"}
             node = tree.aggregation(code, "crossReference", mark)
             citation = tree.ensure(node[0], "aggregateDataSetName/CI_Citation")
             title = tree.ensure(citation, "title")
             text = etree.SubElement(title, xmlio.qualified("gco:CharacterString"))
-            text.text = markup_safe(f"{kind} version: {each.label}")
+            text.text = markup_safe(f"{say(kind)}: {each.label}")
             tree.ensure(citation, "date").set(tree.NIL, "unknown")
             yield node
 
@@ -68,7 +70,9 @@ def of_page(page: bytes, around: Surroundings) -> bytes:
     """An item's page, with its collection's title and a notice of other versions."""
     title = str(escape(around.collection_title)).encode()
     page = re.sub(rb'(<a href="\.\./index\.html">)[^<]*', lambda m: m[1] + title, page, count=1)
-    notice = render("site/versions.html", succession=around.succession)
+    language = re.search(rb'<html lang="(\w+)"', page)
+    say = wording(language[1].decode() if language else None)
+    notice = render("site/versions.html", succession=around.succession, say=say)
     slot = rb'(<main [^>]*>\n)(<p id="versions".*?</p>\n)?'
     return re.sub(slot, lambda m: m[1] + notice, page, count=1, flags=re.S)
 

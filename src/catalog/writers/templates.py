@@ -1,6 +1,6 @@
 """Render the Jinja2 templates, with every value escaped."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from functools import cache, lru_cache
 from types import SimpleNamespace
 
@@ -55,6 +55,13 @@ def _remembering(macro: Macro) -> Callable[..., str]:
 def render(template: str, /, **values: object) -> bytes:
     """Fill a template, into UTF-8."""
     return as_markup(_environment().get_template(template).render(values))
+
+
+def stream(template: str, /, **values: object) -> Iterator[bytes]:
+    """Fill a template piece by piece, for a file that may be large."""
+    pieces = _environment().get_template(template).stream(values)
+    pieces.enable_buffering(2000)
+    return map(as_markup, pieces)
 
 
 def as_markup(escaped: str) -> bytes:

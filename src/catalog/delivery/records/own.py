@@ -2,6 +2,7 @@
 
 import re
 
+from catalog.config.wording import in_every_language
 from catalog.io.xmlio import Element, find, remove, text, texts
 from catalog.model.about import About, Keywords, Term
 
@@ -18,7 +19,6 @@ _UNMARKED_PARTS = (
     " | //gmd:onLine[*/gmd:name/*[. = 'Web page' or . = 'STAC item']"
     " or */gmd:protocol/* = 'WWW:DOWNLOAD-1.0-http--download']"
 )
-_MEASURED_NOTES = re.compile(r"(^| )(Fields|Area of the features|Length of the features): .*", re.S)
 
 
 def was_written_by_us(root: Element) -> bool:
@@ -40,7 +40,8 @@ def take_out_ours(root: Element, signed: bool) -> About:
         gone += find(root, "gmd:parentIdentifier")
     gone += find(root, f"{_ID}/gmd:status[*/@codeSpace = 'catalog']")
     notes = text(root, f"{_ID}/gmd:supplementalInformation/*[1]") or ""
-    said = _MEASURED_NOTES.sub("", notes)
+    measured = "|".join(in_every_language("fields", "feature_area", "feature_length"))
+    said = re.sub(rf"(?s)(^| )({measured}): .*", "", notes)
     gone += find(root, f"{_ID}/gmd:supplementalInformation") if said != notes else []
     for node in gone:
         remove(node)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import quote
 
+from catalog.config.wording import Wording, wording
 from catalog.delivery.files import Dataset, File
 from catalog.io import media, system
 from catalog.model.record import Asset, Record
@@ -14,26 +15,11 @@ from catalog.output import layout
 
 _PARTS = ("shx", "dbf", "prj", "cpg", "qpj", "sbn", "sbx", "qix")
 _SUFFIXES = {"shapefile": "shp", "geojson": "geojson"}
-_TITLES = {
-    "ovr": "External overviews",
-    "msk": "Mask",
-    "tfw": "World file",
-    "vat": "Delivered attribute table",
-    "vat_cpg": "Code page of the attribute table",
-    "ige": "Pixels (Erdas Imagine spill file)",
-    "rrd": "External overviews",
-    "pam": "Statistics and attribute table (GDAL PAM)",
-    "metadata": "ISO 19139 record",
-    "qml": "QGIS legend",
-    "sld": "SLD legend",
-    "clr": "Colour map",
-    "lyr": "ArcGIS layer file",
-    "thumbnail": "Preview",
-} | {part: f"Shapefile part .{part}" for part in _PARTS}
 _ROLES = (
     dict.fromkeys(("data", "shx", "dbf", "prj", "cpg", "ige"), ("data",))
     | dict.fromkeys(("qml", "sld", "clr", "lyr"), ("legend", "style"))
     | {"metadata": ("metadata", "iso-19115"), "thumbnail": ("thumbnail",), "ovr": ("overview",)}
+    | {"archive": ("archive",)}
 )
 
 
@@ -52,6 +38,7 @@ class Names:
         name = f"{stem}.{_SUFFIXES.get(self.dataset.format, suffix)}"
         own = {
             "data": f"{name}.zip" if self.dataset.parts else name,
+            "archive": f"{name}.zip",
             "vat": f"{name}.vat.dbf",
             "vat_cpg": f"{name}.vat.cpg",
             "tfw": f"{stem}.{'tfw' if self.dataset.format == 'geotiff' else 'wld'}",
@@ -89,7 +76,7 @@ def of_file(key: str, name: str, href: str, size: int, sha256: str, record: Reco
     return Asset(
         key=key,
         href=href,
-        title=record.format if key == "data" else _TITLES[key],
+        title=record.format if key == "data" else _title(key, wording(record.about.language)),
         media_type=media.COG if key == "data" and raster and raster.cog else media.media_type(name),
         roles=_ROLES.get(key, ("metadata",)),
         size=size,
@@ -97,14 +84,22 @@ def of_file(key: str, name: str, href: str, size: int, sha256: str, record: Reco
     )
 
 
-def of_bytes(key: str, name: str, data: bytes) -> Asset:
+def of_bytes(key: str, name: str, data: bytes, say: Wording) -> Asset:
     """The asset for a file that we made."""
     return Asset(
         key=key,
         href=layout.href(name),
-        title=_TITLES[key],
+        title=_title(key, say),
         media_type=media.media_type(name),
         roles=_ROLES.get(key, ("metadata",)),
         size=len(data),
         sha256=hashlib.sha256(data).hexdigest(),
+    )
+
+
+def _title(key: str, say: Wording) -> str:
+    return (
+        say("file_part", suffix=key)
+        if key in _PARTS
+        else say(f"file_{'ovr' if key == 'rrd' else key}")
     )

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from catalog.config.wording import wording
 from catalog.describe.series import describe_series
 from catalog.describe.totals import period
 from catalog.io import disk
@@ -33,7 +34,7 @@ def write_collection(context: Context, task: CollectionTask) -> StepResult:
     findings = [] if task.standing else _write_series(context, series, writer)
     listing = contents.of_collection(task.grouping, task.members, task.common)
     writer.write({f"{task.id}/{layout.CONTENTS}": listing})
-    picture = f"{task.id}/map-1.png"
+    pictures = (f"{task.id}/{name}" for name in (maps.CARD, "map-1.png"))
     summary = CollectionSummary(
         id=task.id,
         title=series.title,
@@ -41,7 +42,7 @@ def write_collection(context: Context, task: CollectionTask) -> StepResult:
         count=len(series.members),
         size=sum(member.size for member in series.members),
         period=period(series.about.start, series.about.end),
-        picture=picture if picture in writer.files else None,
+        picture=next((each for each in pictures if each in writer.files), None),
     )
     return StepResult(
         task.key, writer.files, tuple(findings), summary=summary, grouping=task.grouping
@@ -52,21 +53,22 @@ def _write_series(context: Context, series: Series, writer: OutputWriter) -> lis
     def thumbnail(member: ItemSummary) -> bytes | None:
         return disk.read(context.root / layout.item_folder(series.id, member.id) / layout.THUMBNAIL)
 
-    drawn = maps.of_series(series, thumbnail)
+    drawn, say = maps.of_series(series, thumbnail), wording(series.about.language)
     made = {"thumbnail": (drawn[0].name, drawn[0].picture)} if drawn else {}
     if series.legend:
         made |= {
             k: (f"legend.{k}", v) for k, v in legends.of_legend(series.legend, series.id).items()
         }
-    series = replace(series, assets=tuple(assets.of_bytes(k, *v) for k, v in made.items()))
+    series = replace(series, assets=tuple(assets.of_bytes(k, *v, say) for k, v in made.items()))
     flat = layout.series_record(series.id)
     record = iso.stamped(iso.of_series(series), disk.read(context.root / flat))
     series = replace(
-        series, assets=(*series.assets, assets.of_bytes("metadata", layout.SERIES, record))
+        series, assets=(*series.assets, assets.of_bytes("metadata", layout.SERIES, record, say))
     )
     own = {
         **dict(made.values()),
         **{each.name: each.picture for each in drawn},
+        **({maps.CARD: maps.card(drawn[0])} if drawn else {}),
         layout.SERIES: record,
         layout.PAGE: site.of_series(series, drawn),
         layout.COLLECTION: stac.of_series(series, context.catalogue.stac_hrefs),

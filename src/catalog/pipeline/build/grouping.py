@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 
+from catalog.config.languages import translations_of
 from catalog.config.settings import Settings
 from catalog.model.about import About
 from catalog.model.json_types import JsonObject
@@ -40,7 +41,7 @@ class Collections:
         held, own = self.paired.get(key), None
         if settings.collection:
             name, by = collection_id(settings.collection, self._held), "key"
-            own = Grouping(About(title=settings.collection), True)
+            own = Grouping(_about(settings, settings.collection), True)
         elif match:
             name, by, own = (
                 collection_id(match.product.id, self._held),
@@ -54,19 +55,35 @@ class Collections:
             name, by, own = held.identity.collection, held.grouped_by, None
         name = self._spellings.setdefault(name.casefold(), name)
         if name not in self.groups:
-            self.groups[name] = self._describe(name, own, by, settings.collection_title)
+            self.groups[name] = self._describe(name, own, by, settings)
         return name, by
 
-    def _describe(self, name: str, own: Grouping | None, by: str, title: str | None) -> Grouping:
-        config, source = self.inventory.config, self.inventory.source
+    def _describe(self, name: str, own: Grouping | None, by: str, settings: Settings) -> Grouping:
+        config, source = self.inventory.config.about_catalogue(), self.inventory.source
         named = source.name if collection_id(source.name, [name]) == name else name
-        found = own or Grouping(About(title=config.title or named, abstract=config.abstract), False)
+        found = own or Grouping(
+            About(
+                title=config.title or named,
+                abstract=config.abstract,
+                translations=config.translations,
+            ),
+            False,
+        )
         if self.adding and (earlier := self.earlier.grouping(name)):
             is_own = by == "delivery" and not earlier.deliberate
             stated = {"title": config.title, "abstract": config.abstract} if is_own else {}
             changes: JsonObject = {key: text for key, text in stated.items() if text}
+            changes["translations"] = earlier.about.translations | (
+                config.translations if is_own else {}
+            )
             found = replace(earlier, about=replace(earlier.about, **changes))
-        return replace(found, about=replace(found.about, title=title)) if title else found
+        if not settings.collection_title:
+            return found
+        titled = _about(settings, settings.collection_title)
+        translations = found.about.translations | titled.translations
+        return replace(
+            found, about=replace(found.about, title=titled.title, translations=translations)
+        )
 
 
 def _of_product(match: Match, settings: Settings) -> Grouping:
@@ -76,4 +93,15 @@ def _of_product(match: Match, settings: Settings) -> Grouping:
         text if text and match.fill(text) == text else None
         for text in (settings.abstract or layer.abstract, settings.lineage or layer.lineage)
     )
-    return Grouping(About(title=layer.title, abstract=abstract, lineage=lineage), True)
+    return Grouping(_about(settings, layer.title, abstract, lineage), True)
+
+
+def _about(settings: Settings, *texts: str | None) -> About:
+    """A collection's title, and perhaps its abstract and lineage."""
+    title, abstract, lineage, *_ = (*(each and str(each) for each in texts), None, None)
+    return About(
+        title=title,
+        abstract=abstract,
+        lineage=lineage,
+        translations=translations_of(texts, settings.language),
+    )

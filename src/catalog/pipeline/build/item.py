@@ -6,12 +6,14 @@ from contextlib import suppress
 from dataclasses import replace
 
 from catalog.checks.dataset import check_facts
+from catalog.config.wording import wording
+from catalog.delivery.files import File
 from catalog.describe.dataset import Sources, describe
 from catalog.describe.series import summarise
 from catalog.io import disk, storage
 from catalog.model import dates
 from catalog.model.facts import Facts
-from catalog.model.findings import DataError
+from catalog.model.findings import DataError, Finding
 from catalog.model.record import Asset, CommonProperties, Record, Succession
 from catalog.output import contents, layout
 from catalog.output.writer import OutputWriter
@@ -35,11 +37,14 @@ def write_item(context: Context, task: ItemTask) -> tuple[StepResult, CommonProp
         raise DataError("Its cached facts were damaged and have been dropped. Run again.")
     _, scan, (packed,) = cached
     layer = scan.layers[task.position]
+    undated: list[str] = []
     sources = Sources(
         dataset=dataset,
         facts=layer.facts,
         sidecars=layer.sidecars,
-        settings=context.config.settings(dataset.path, layer.facts.layer),
+        settings=context.config.settings(
+            dataset.path, layer.facts.layer, layer.sidecars.about.language, undated
+        ),
         match=recognise_layers(context.products, dataset.stem, dataset.kind, scan.names)[
             layer.facts.layer
         ],
@@ -54,20 +59,25 @@ def write_item(context: Context, task: ItemTask) -> tuple[StepResult, CommonProp
     )
     findings += check_facts(layer.facts, layer.sidecars, sources.match)
 
+    findings += (Finding("metadata.date", "warning", dataset.path, each) for each in undated)
+    say = wording(record.about.language)
     names, folder = assets.Names(dataset), layout.item_folder(identity.collection, identity.id)
     made = {} if record.withheld else _sidecars(record, sources)
     picture = None if record.withheld else layer.picture
     if picture:
         made["thumbnail"] = thumbnail.of_record(record, preview.unpack(packed))
-    ours = (assets.of_bytes(key, names.of(key), data) for key, data in made.items())
+    ours = (assets.of_bytes(key, names.of(key), data, say) for key, data in made.items())
     carried = _carry(context, task, record, writer, set(made)) if task.share.carries_file else ()
     record = replace(record, assets=(*carried, *ours))
+    if dataset.format == "shapefile" and f"{folder}/{names.of('data')}" in writer.files:
+        writer.write({f"{folder}/{names.of('prj')}": made["prj"]} if "prj" in made else {})
+        record = replace(record, assets=(*record.assets, _archive(record, names, folder, writer)))
     flat = layout.item_record(identity.id)
     text, lost = iso.of_record(record, layer.sidecars.record)
     text = surroundings.of_record(text, around.succession) if has_versions else text
     made["metadata"] = iso.stamped(text, disk.read(context.root / flat))
     findings += lost
-    metadata = assets.of_bytes("metadata", names.of("metadata"), made["metadata"])
+    metadata = assets.of_bytes("metadata", names.of("metadata"), made["metadata"], say)
     record = replace(record, assets=(*record.assets, metadata))
 
     paths = {key: f"{folder}/{names.of(key)}" for key in made}
@@ -117,6 +127,20 @@ def _sidecars(record: Record, sources: Sources) -> dict[str, bytes]:
     if sources.sidecars.has_legend and not sources.settings.classes:
         made.pop("qml", None)  # The producer's has the same classes, and their own symbols.
     return made
+
+
+def _archive(record: Record, names: assets.Names, folder: str, writer: OutputWriter) -> Asset:
+    """Zip the parts of a shapefile that lie in its item's folder."""
+    parts = {
+        names.of(e.key): writer.root / folder / names.of(e.key)
+        for e in record.assets
+        if "data" in e.roles
+    }
+    members = {name: File.local(name, str(path), path.stat()) for name, path in parts.items()}
+    name = names.of("archive")
+    return assets.of_file(
+        "archive", name, layout.href(name), *writer.pack(f"{folder}/{name}", members), record
+    )
 
 
 def _carry(

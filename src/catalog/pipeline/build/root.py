@@ -11,7 +11,7 @@ from catalog.output.writer import OutputWriter
 from catalog.pipeline.build.cache import StepResult
 from catalog.pipeline.build.self_check import validate_written
 from catalog.pipeline.build.tasks import Context, RootTask
-from catalog.writers import harvest_index, parquet, site, stac
+from catalog.writers import dcat, harvest_index, parquet, site, stac
 
 
 def write_root(context: Context, task: RootTask) -> StepResult:
@@ -23,12 +23,25 @@ def write_root(context: Context, task: RootTask) -> StepResult:
         with disk.replacing(target, context.root / layout.SCRATCH) as partial:
             parquet.write(partial, context.root, task.parquet, task.unchanged, context.base_url)
         writer.files[layout.PARQUET] = state.entry(target, disk.sha256(target))
+    listed = (
+        (each.id, contents.read_collection(context.root, each.id)) for each in task.collections
+    )
+    collections = {name: found for name, found in listed if found}
+    if context.base_url:
+        writer.announce([layout.DCAT])
+        target = context.root / layout.DCAT
+        with (
+            disk.replacing(target, context.root / layout.SCRATCH) as draft,
+            draft.open("wb") as file,
+        ):
+            file.writelines(dcat.of_catalogue(catalogue, collections))
+        writer.files[layout.DCAT] = state.entry(target, disk.sha256(target))
     earlier = (disk.read(context.root / layout.harvest_page(number)) or b"" for number in count(1))
     old = list(takewhile(bool, earlier))
     pages = harvest_index.pages(task.records, old, context.base_url)
     files = {
         **pages,
-        **site.home(catalogue.title or catalogue.name, catalogue.abstract, task.collections, table),
+        **site.home(catalogue, task.collections, collections, table),
         layout.ROOT: stac.of_root(catalogue, task.collections, table),
     }
     writer.write(files)

@@ -127,10 +127,14 @@ def _build(
 def _catalogue(inventory: Inventory, options: Options, held: Catalogue | None) -> Catalogue:
     """What holds for the whole output. `held` is that of the catalogue that is added to."""
     config, name = inventory.config, inventory.source.name
+    about = config.about_catalogue()
     found = Catalogue(
         name=name,
-        title=config.title,
-        abstract=config.abstract,
+        title=about.title,
+        abstract=about.abstract,
+        language=about.language,
+        translations=about.translations,
+        publisher=about.publisher,
         base_url=options.base_url or config.base_url,
         stac_hrefs=config.stac_hrefs or (held.stac_hrefs if held else "relative"),
     )
@@ -154,6 +158,9 @@ def _catalogue(inventory: Inventory, options: Options, held: Catalogue | None) -
             abstract=first.abstract if first.title else second.abstract,
             base_url=found.base_url or held.base_url,
             stac_hrefs=found.stac_hrefs,
+            language=first.language if first.title else second.language or first.language,
+            translations=second.translations | first.translations,
+            publisher=first.publisher or second.publisher,
         )
     if found.stac_hrefs == "absolute" and not found.base_url:
         raise UsageError('stac_hrefs = "absolute" needs a base URL. Set base_url or --base-url.')

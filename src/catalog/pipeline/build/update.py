@@ -153,7 +153,7 @@ class Update:
     def _stale(self) -> Iterator[ItemTask]:
         context = self.context
         products = [product.digest for product in context.products]
-        setting = digest(self._frame, context.config, products, context.root, context.data)
+        setting = digest(self._frame, products, context.root, context.data)
         sets = tile_sets(self.plan.items)
         for item in self.plan.items:
             identity, tiles = (
@@ -163,9 +163,13 @@ class Update:
             scanned, around = self.new.scans[item.dataset.path], self._surroundings(identity)
             texts = (item.summary.title, *item.summary.codes)
             shared = tuple(text for text in texts if text and text in self.plan.shared)
+            settings = context.config.settings(*item.key)
+            given = {key: value for key, value in vars(settings).items() if value or value is False}
             places = [file.location for file in item.dataset.files.values()]
             key = digest(
                 setting,
+                given,
+                sorted(settings.model_fields_set),
                 scanned.key,
                 scanned.stored,
                 places,

@@ -7,13 +7,13 @@ from datetime import datetime
 from urllib.parse import urljoin
 
 from catalog.config import themes
+from catalog.config.wording import wording
 from catalog.delivery.sidecars import DeliveredRecord
 from catalog.geo.boxes import outward
 from catalog.io import signature, xmlio
-from catalog.io.text import figure
 from catalog.io.xmlio import Element
 from catalog.model import dates, vocabulary
-from catalog.model.about import About, Keywords, Party, Term, Thesaurus
+from catalog.model.about import About, Keywords, Party, Term, Thesaurus, Translations
 from catalog.model.facts import Box, Crs
 from catalog.model.findings import Finding
 from catalog.model.record import Record, Series
@@ -40,7 +40,7 @@ def of_record(record: Record, delivered: DeliveredRecord | None) -> tuple[bytes,
     root, findings = _of_record(record), list[Finding]()
     if delivered and delivered.xml:
         root, findings = edited(delivered, root, record.about, record.withheld)
-    translate(root, record.about.translations)
+    translate(root, _translations(record.about))
     return encoded(root), findings
 
 
@@ -50,17 +50,29 @@ def encoded(root: Element, sign: bool = True) -> bytes:
     return signature.signed(data) if sign else data
 
 
+def _translations(about: About) -> Translations:
+    """Its own, and the themes' official names in those languages."""
+    own, codes = (
+        themes.names(about.language),
+        [each for each in about.themes if each in vocabulary.THEMES],
+    )
+    named = {
+        own[code]: {each: themes.names(each)[code] for each in about.languages} for code in codes
+    }
+    return {text: others for text, others in named.items() if others} | about.translations
+
+
 def _of_record(record: Record) -> Element:
-    identity, facts = record.identity, record.facts
+    identity, facts, say = record.identity, record.facts, wording(record.about.language)
     folder = f"{record.base_url or ''}{layout.item_folder(identity.collection, identity.id)}/"
     files = [each for each in record.assets if "data" in each.roles]
     locators = [
         *(
             Locator(each.url or urljoin(folder, each.href), each.title, "download")
-            for each in files
+            for each in (*files, *(each for each in record.assets if "archive" in each.roles))
         ),
-        Locator(folder + layout.PAGE, "Web page"),
-        Locator(f"{folder}{identity.id}.json", "STAC item"),
+        Locator(folder + layout.PAGE, say("web_page")),
+        Locator(f"{folder}{identity.id}.json", say("stac_item")),
     ]
     pictured = any("thumbnail" in each.roles for each in record.assets)
     return _render(
@@ -85,7 +97,10 @@ def of_series(series: Series) -> bytes:
     """A collection's ISO record, with its dateStamp still to be set."""
     folder = f"{series.base_url or ''}{series.id}/"
     common = series.common.values()
-    pages = [Locator(folder + layout.PAGE, "Web page"), Locator(folder + layout.COLLECTION, "STAC")]
+    pages = [
+        Locator(folder + layout.PAGE, wording(series.about.language)("web_page")),
+        Locator(folder + layout.COLLECTION, "STAC"),
+    ]
     maps = (urljoin(folder, each.href) for each in series.assets if "thumbnail" in each.roles)
     root = _render(
         "inspire/record.xml",
@@ -102,7 +117,7 @@ def of_series(series: Series) -> bytes:
         graphic=next(maps, None),
         notes=series.about.notes,
     )
-    translate(root, series.about.translations)
+    translate(root, _translations(series.about))
     return encoded(root)
 
 
@@ -146,6 +161,7 @@ def _render(
     text = render(
         template,
         about=about,
+        say=wording(about.language),
         contacts=_contacts(about, reachable),
         parties=reachable,
         cited=[*(party for party in about.parties if not party.email), *about.credited],
@@ -214,12 +230,15 @@ def _vector_notes(record: Record) -> Iterable[str]:
     """ISO 19139 has no element for a layer's fields and classes."""
     if not (vector := record.facts.vector):
         return
+    say = wording(record.about.language)
     if vector.fields:
-        yield f"Fields: {', '.join(f'{each.name} ({each.type})' for each in vector.fields)}."
+        yield (
+            f"{say('fields')}: {', '.join(f'{each.name} ({each.type})' for each in vector.fields)}."
+        )
     if vector.area is not None:
-        yield f"Area of the features: {figure(vector.area / 1e6)} km²."
+        yield f"{say('feature_area')}: {say.figure(vector.area / 1e6)} km²."
     if vector.length is not None:
-        yield f"Length of the features: {figure(vector.length / 1e3)} km."
+        yield f"{say('feature_length')}: {say.figure(vector.length / 1e3)} km."
     if legend := record.legend:
         names = (f"{c.value} = {c.name}" if c.name else c.label for c in legend.classes)
-        yield f"Classes in {legend.field}: {'; '.join(names)}."
+        yield f"{say('classes_in', field=legend.field)}: {'; '.join(names)}."

@@ -1,0 +1,105 @@
+"""Coasts, rivers and borders: as scripts for the pages, and as paths for a collection's map."""
+
+import json
+import math
+from collections import Counter
+from collections.abc import Iterable
+from contextlib import suppress
+from functools import lru_cache
+from itertools import islice
+
+import numpy as np
+import shapely
+
+from catalog.geo.boxes import split
+from catalog.geo.crs import from_lonlat, is_cylindrical, to_lonlat
+from catalog.io import disk
+from catalog.io.resources import WEB
+from catalog.model.arrays import Floats, Shapes
+from catalog.model.facts import Box, Crs
+
+TILE, MOST_TILES = 15, 40  # degrees; and tiles in one catalogue
+_LAYERS = ("land", "lakes", "rivers", "borders")
+
+
+def _tiles(box: Box) -> set[str]:
+    return {
+        f"{column % (360 // TILE)}-{row}"
+        for west, south, east, north in split(box)
+        for column in range(int((west + 180) // TILE), int((east + 180) // TILE) + 1)
+        for row in range(int((south + 90) // TILE), int((north + 90) // TILE) + 1)
+    }
+
+
+def scripts(boxes: Iterable[Box]) -> dict[str, bytes]:
+    """The world, and finer tiles around these boxes, by the names of their files."""
+    rough = {
+        (math.floor(w) - 2, math.floor(s) - 2, math.ceil(e) + 2, math.ceil(n) + 2)
+        for w, s, e, n in boxes
+    }
+    wanted = Counter(tile for box in rough if len(own := _tiles(box)) <= MOST_TILES for tile in own)
+    names = sorted(wanted, key=lambda name: (-wanted[name], name))
+    tiles = dict(
+        islice(
+            ((e, data) for e in names if (data := disk.read(WEB / f"coast-{e}.json"))), MOST_TILES
+        )
+    )
+    world = b"catalogMap.world(%b,%b);\n" % (
+        (WEB / "world.json").read_bytes(),
+        json.dumps(sorted(tiles)).encode(),
+    )
+    files = {
+        f"site-coast-{e}.js": b'catalogMap.coast("%b",%b);\n' % (e.encode(), data)
+        for e, data in tiles.items()
+    }
+    return files | {"site-world.js": world}
+
+
+@lru_cache(16)
+def _shapes(name: str) -> dict[str, Shapes]:
+    found = json.loads(disk.read(WEB / f"{name}.json") or b"{}")
+    shapes = {}
+    for layer in _LAYERS:
+        is_area = layer in ("land", "lakes")
+        if lines := [each for each in found.get(layer, ()) if len(each) >= (8 if is_area else 4)]:
+            xy = (
+                np.concatenate([np.cumsum(np.reshape(each, (-1, 2)), axis=0) for each in lines])
+                / found["steps"]
+            )
+            owners = np.repeat(np.arange(len(lines)), [len(each) // 2 for each in lines])
+            shapes[layer] = (
+                shapely.polygons(shapely.linearrings(xy, indices=owners))
+                if is_area
+                else shapely.linestrings(xy, indices=owners)
+            )
+    return shapes
+
+
+def paths(crs: Crs, to_map: Floats, width: int, height: int) -> dict[str, str]:
+    """Each layer as an SVG path. Nothing where the map leaves the Earth or crosses 180°."""
+    edge = shapely.get_coordinates(shapely.box(-9, -9, width + 9, height + 9).segmentize(60))
+    x, y, _ = np.linalg.inv(to_map) @ np.vstack([edge.T, np.ones(len(edge))])
+    lon, lat = to_lonlat(crs, x, y)
+    if not np.isfinite(lon).all() or (np.ptp(lon) > 180 and not is_cylindrical(crs)):
+        return {}
+    box = max(lon.min(), -180), lat.min(), min(lon.max(), 180), lat.max()
+    if box[0] >= box[2] or box[1] >= box[3]:
+        return {}
+    names = ["world"] if box[2] - box[0] > 25 else [f"coast-{each}" for each in sorted(_tiles(box))]
+
+    def placed(xy: Floats) -> Floats:
+        return np.asarray((to_map[:2] @ np.vstack([*from_lonlat(crs, *xy.T), np.ones(len(xy))])).T)
+
+    found = dict.fromkeys(_LAYERS, "")
+    for layer, shapes in (each for name in names for each in _shapes(name).items()):
+        with suppress(shapely.errors.GEOSException):
+            parts = shapely.get_parts(shapely.clip_by_rect(shapes, *box))
+            drawn = shapely.simplify(
+                shapely.transform(shapely.segmentize(parts, (box[2] - box[0]) / 16), placed),
+                0.5,
+                preserve_topology=False,
+            )
+            for each in drawn[np.isfinite(shapely.length(drawn)) & (shapely.length(drawn) > 4)]:
+                points = shapely.get_coordinates(each).round(1).tolist()
+                found[layer] += "M" + " ".join(f"{a:g},{b:g}" for a, b in points)
+    return {layer: path for layer, path in found.items() if path}

@@ -11,7 +11,7 @@ from pathlib import Path
 from catalog.delivery.archive import Unpacker
 from catalog.delivery.files import File, unreadable
 from catalog.delivery.formats import BY_SUFFIX
-from catalog.io import bucket_listing, storage, system
+from catalog.io import bucket_listing, storage, system, zips
 from catalog.io.disk import is_plain
 from catalog.io.text import markup_safe, printable, suggest
 from catalog.model.findings import DataError, Finding, UsageError
@@ -83,6 +83,7 @@ def list_files(source: Source, unpacker: Unpacker) -> Listing:
         found = _objects(url, name, listing, shallow=bool(source.only))
     else:
         found = [File.local(path.name, str(path), path.stat())]
+    paths = {file.path for file in found}
     for file in found:
         if not file.name.lower().endswith(".zip"):
             listing.files.append(file)
@@ -90,7 +91,12 @@ def list_files(source: Source, unpacker: Unpacker) -> Listing:
             prefix = "" if whole_zip else f"{file.path}/"
             listing.archives.append(file)
             try:
-                listing.files += unpacker.unpack(file, prefix)
+                members = unpacker.unpack(file, prefix)
+                # In a published catalogue, our zip of a shapefile lies beside its parts.
+                is_ours = file.path.endswith(".shp.zip") and all(
+                    e.modified == zips.TIME for e in members
+                )
+                listing.files += [] if is_ours and file.path[:-4] in paths else members
             except DataError as error:
                 listing.refuse(file.path, error)
                 listing.closed.append(prefix.rstrip("/"))

@@ -67,7 +67,15 @@ def _paint(x: Floats, y: Floats, match: Match) -> Pixels:
         growth = int(match.parts.get("year", 0)) % 7 / 400
         level = (landscape.noise(x, y, 11_000) - 0.49 + growth) * 3.2
     # Few classes form regions of their own; a ramp follows the level.
-    share = level if len(shown) > 9 else (landscape.noise(x, y, 17_000) - 0.2) / 0.6
+    share = (
+        level
+        if len(shown) > 9
+        else (
+            landscape.noise(x, y, 17_000 if match.tile_box else 900, 60 if match.tile_box else 4)
+            - 0.2
+        )
+        / 0.6
+    )
     values: Pixels = shown[(share * len(shown)).clip(0, len(shown) - 1).astype(int)]
     for each in classes:
         if each.background:

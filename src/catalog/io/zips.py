@@ -8,6 +8,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, BinaryIO
 
+TIME = 315_532_800  # of every member: the start of 1980
+
 
 class _Sink(io.RawIOBase):
     """It cannot seek, so a zip comes out the same whether it is saved or only measured."""

@@ -35,7 +35,8 @@ def merge(given: About, delivered: About, *others: About) -> About:
     keys["notes"] = delivered.notes + tuple(
         note for other in others for note in other.notes if note not in " ".join(delivered.notes)
     )
-    keys["sources"] = next((source.sources for source in sources if source.lineage), ())
+    same = (source.sources for source in sources if source.lineage == keys["lineage"])
+    keys["sources"] = next(filter(None, same), ()) if keys["lineage"] else ()
     reachable = (s.parties for s in sources if any(party.email for party in s.parties))
     keys["parties"] = next(reachable, keys["parties"])
     if given.parties:

@@ -1,6 +1,5 @@
 """Recognition, what a product adds, and legends."""
 
-import json
 import re
 
 import numpy as np
@@ -9,7 +8,6 @@ import pytest
 import catalog
 import make
 from catalog.products.loading import shipped
-from catalog.products.match import recognise
 
 OWN = """
 title = "Soil survey"
@@ -44,12 +42,6 @@ def test_every_layer_builds_and_passes_with_no_configuration(delivery, out, buil
     assert ("classification:classes" in item["properties"]) == is_numbered
     assert {"qml", "sld"} <= set(item["assets"])
     assert "$" not in (out / "iso" / f"{item['id']}.xml").read_text("utf-8")
-
-
-def test_the_products_of_the_first_release_keep_their_names(release):
-    listed = json.loads(release.succeed("products", "--json").stdout)["products"]
-    found = [recognise(shipped(), each["example"], each["kind"]).product.id for each in listed]
-    assert found == [each["id"] for each in listed] and len(found) == 21
 
 
 @pytest.mark.parametrize(

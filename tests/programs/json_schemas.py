@@ -14,6 +14,8 @@ layer = Layer.model_json_schema()
 # A layer may take any key from `shared` or a group, so none is required in any one place.
 del layer["required"]
 product["$defs"] |= layer.pop("$defs") | {"Layer": layer}
+for name in ("Dissolved", "ChangeRule"):
+    del product["$defs"][name]["required"]
 
 
 def with_variables(schema):
@@ -24,7 +26,7 @@ def with_variables(schema):
         return schema
     found = {key: with_variables(value) for key, value in schema.items()}
     if found.get("type") == "array":
-        found |= {"type": ["array", "string"], "pattern": r"^\$\w+$"}
+        return {"anyOf": [found, {"type": "string", "pattern": r"^\$\w+$"}]}
     return found
 
 

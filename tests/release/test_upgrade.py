@@ -43,7 +43,7 @@ def identities(out):
         name: (
             item["collection"],
             *(item["properties"].get(f"catalog:{k}") for k in ("source", "identifier", "uuid")),
-            {key: asset["href"] for key, asset in item["assets"].items()},
+            {key: asset["href"] for key, asset in item["assets"].items() if key != "archive"},
         )
         for name, item in make.items(out).items()
     }

@@ -1,20 +1,27 @@
 """The pages, in a real browser."""
 
+import io
 import json
 import re
+import subprocess
+import threading
+import zipfile
 from dataclasses import replace
 from urllib.parse import unquote, urlsplit
 
 import numpy as np
 import pytest
+import shapely
 from lxml import html
 from PIL import Image
-from playwright.sync_api import sync_playwright
+from playwright.sync_api import expect, sync_playwright
 
+import catalog
 import make
 from catalog.describe.series import describe_series
 from catalog.model.about import About
 from catalog.pipeline.build.cache import Cache
+from catalog.publishing.preview_server import Server
 from catalog.writers import maps, site
 
 QUIET = "gpu quic background-networking component-update sync".split()
@@ -31,7 +38,7 @@ def page():
         page.on("console", lambda message: problems.append(message.text))
         page.on("pageerror", lambda error: problems.append(error))
         page.on("requestfailed", lambda request: problems.append(request.url))
-        page.route(re.compile("^http"), lambda route: route.abort())
+        page.route(re.compile(r"^http(?!://127\.0\.0\.1:)"), lambda route: route.abort())
         yield page
         browser.close()
     assert not problems
@@ -44,7 +51,7 @@ def test_every_page_loads_fits_a_phone_and_has_working_links(demo, page):
         if (url := pending.pop()) in seen or not url.startswith("file:"):
             continue
         seen.add(url)
-        assert (out / unquote(urlsplit(url).path)).is_file()
+        assert (out / unquote(urlsplit(url).path)).is_file(), url
         if url.endswith(".html"):
             page.goto(url)
             assert page.evaluate("document.documentElement.scrollWidth") <= 360, url
@@ -64,7 +71,7 @@ def test_markup_stays_text_and_the_keyboard_reaches_an_item(delivery, out, build
     page.goto((out / "delivery/index.html").as_uri())
     page.get_by_label("Filter").fill("ONERROR")
     assert page.locator("#datasets a").all_inner_texts() == [title]
-    for key in ("Tab", "Tab", "Enter"):
+    for key in ("Tab", "Tab", "Tab", "Enter"):
         page.keyboard.press(key)
     page.wait_for_url("**/b/index.html")
     assert page.inner_text("h1") == title
@@ -113,3 +120,100 @@ def test_the_harvest_index_links_to_records_alone(delivery, out, build):
         links = html.parse(out / "iso/index.html").xpath("//a/@href")
         assert links == [f"{prefix}a.xml", f"{prefix}delivery~series.xml"]
     assert "metadata.missing" not in (out / "index.html").read_text("utf-8")
+
+
+@pytest.fixture
+def served(demo):
+    with Server(demo / "catalog", 0) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}/"
+        server.shutdown()
+
+
+def found(page, count):
+    expect(page.locator("#found")).to_contain_text(re.compile(f"^{count} dataset"))
+
+
+def test_search_draw_an_area_share_it_and_fetch_what_was_found(tmp_path, demo, served, page):
+    page.goto(served)
+    assert not page.locator("script[src$='site-index.js']").count()
+    page.get_by_label("Words").fill("cover DENSITY tile")
+    found(page, 12)
+    page.get_by_label("Year").select_option("2021")
+    found(page, 6)
+    page.goto(f"{page.url}&bbox=11.2,51.1,12.2,51.6")  # within one tile
+    found(page, 1)
+    page.get_by_role("button", name="Clear the area").click()
+    found(page, 6)
+    page.get_by_role("button", name="Draw an area").click()
+    page.locator("#map").scroll_into_view_if_needed()
+    frame = page.locator("#map").bounding_box()
+    x, y = frame["x"] + frame["width"] / 2, frame["y"] + frame["height"] / 2
+    (
+        page.mouse.move(x - 20, y - 20),
+        page.mouse.down(),
+        page.mouse.move(x + 20, y + 20),
+        page.mouse.up(),
+    )
+    found(page, 1)
+    page.goto(page.url)
+    found(page, 1)
+    page.get_by_text("Download all").click()
+    with page.expect_download() as download:
+        page.get_by_role("button", name="List of addresses").click()
+    download.value.save_as(tmp_path / "urls.txt")
+    make.program("curl")
+    subprocess.run(page.locator("pre").last.inner_text(), shell=True, check=True)
+    name = make.tile_name("TCD", 2021, "E44N31")
+    assert (tmp_path / name).read_bytes() == (demo / "TCD" / name).read_bytes()
+
+
+def test_a_shapefile_is_one_download_and_a_citation_can_be_copied(served, page):
+    page.goto(f"{served}?layer=rz-lclu")
+    found(page, 1)
+    page.locator("#results a").click()
+    with zipfile.ZipFile(
+        io.BytesIO(
+            page.request.get(page.url.replace("index.html", "rpz_DU032A_lclu_v01.shp.zip")).body()
+        )
+    ) as archive:
+        assert {name[-3:] for name in archive.namelist()} == {"shp", "shx", "dbf", "prj", "cpg"}
+    page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    page.get_by_role("button", name="Copy").click()
+    expect(page.locator("#copy")).to_have_text("Copied")
+    assert page.evaluate("navigator.clipboard.readText()").startswith(
+        "Example organisation (2025). Riparian"
+    )
+    assert "Licence: CC0-1.0" in page.inner_text("header")
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_axe_finds_nothing(tmp_path, demo, served, page, scheme):
+    axe = make.from_npm("axe-core/axe.min.js").read_text("utf-8")
+    catalog.check(demo / "DU032A", report=tmp_path / "r.html", jobs=1)
+    page.emulate_media(color_scheme=scheme)
+    paths = (
+        "",
+        "?q=tree",
+        "hrl-fty-100m/",
+        "rz-lclu/rpz_DU032A_lclu_v01/",
+        "hrl-tcd-10m/TCD_S2024_R10m/",
+        "iso/",
+    )
+    for url in (*(served + each for each in paths), (tmp_path / "r.html").as_uri()):
+        page.goto(url, wait_until="networkidle")
+        page.evaluate(axe)
+        violations = page.evaluate("axe.run()")["violations"]
+        assert not [(each["id"], each["nodes"][0]["html"]) for each in violations], url
+
+
+def test_a_map_has_coasts_without_scripts(delivery, out, build):
+    make.raster_over(delivery, "EPSG:4326", 14.1, 35.7, 14.7, 36.1)  # Malta and Gozo
+    build()
+    (path,) = html.parse(out / "delivery/index.html").xpath("//path[@class='land']/@d")
+    islands = [
+        shapely.Polygon(re.findall(r"([-\d.]+),([-\d.]+)", each)) for each in path.split("M")[1:]
+    ]
+    degree = (600 - 2 * maps.MARGIN) / 0.4
+    square_km = sum(each.area for each in islands) / degree**2 * 111 * 90
+    assert square_km == pytest.approx(316, rel=0.15)

@@ -10,7 +10,7 @@ import rasterio
 def decode(path: Path) -> None:
     with rasterio.Env(GDAL_CACHEMAX=16 << 20), rasterio.open(path) as source:
         for top in range(0, source.height, 512):
-            source.read(1, window=((top, min(top + 512, source.height)), (0, source.width)))
+            source.read(window=((top, min(top + 512, source.height)), (0, source.width)))
 
 
 if __name__ == "__main__":

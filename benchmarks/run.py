@@ -1,168 +1,203 @@
-"""Time whole commands side by side, and print the ratios: [FOLDER] [NAME...].
-
-Each time is the median of three rounds, in which the rivals take turns.
-"""
+"""Time whole commands side by side, and print the ratios: [FOLDER] [NAME...]."""
 
 import compileall
-import os
+import io
 import shutil
-import statistics
 import subprocess
 import sys
-import time
+import tarfile
 import warnings
 from collections.abc import Callable, Iterator
+from functools import cache
 from pathlib import Path
 
+import browse
 import catalog
 import inputs
 from catalog.parallel.pool import cores
+from timing import Rival, Row, command, cost, peak, race, speed, timed
 
 ROOT = Path(sys.argv[1] if len(sys.argv) > 1 else "build/bench").resolve()
-OUT, CORES, ROUNDS = ROOT / "out", cores(), 3
+OUT, CORES, HERE = ROOT / "out", cores(), Path(__file__).parent
 CATALOG = [sys.executable, "-m", "catalog"]
-# Run from a small process of its own, since a child starts with its parent's peak.
-PEAK = (
-    "import resource, subprocess, sys; subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL); "
-    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-)
-Row = tuple[str, str, str]
+RELEASE = "82e076f"
+Program = Callable[..., Rival]
 
 
-def timed(work: Callable[[], object]) -> float:
-    start = time.perf_counter()
-    work()
-    return time.perf_counter() - start
+def today(*words: object) -> Rival:
+    return command(*CATALOG, *words)
 
 
-def command(*words: object, given: bytes = b"") -> Callable[[], float]:
-    environment = os.environ | {"GDAL_PAM_ENABLED": "NO"}  # Or gdalinfo would reuse its figures.
-    options = {"input": given, "stdout": subprocess.DEVNULL, "check": True, "env": environment}
-    return lambda: timed(lambda: subprocess.run(list(map(str, words)), **options))
+def released(*words: object) -> Rival:
+    """Release 1.0.0 from the history, with today's libraries."""
+
+    def install(folder: Path) -> None:
+        archive = subprocess.check_output(["git", "-C", HERE.parent, "archive", RELEASE])
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(folder, filter="data")
+        shutil.copytree(Path(catalog.__file__).with_name("ogc"), folder / "src/catalog/ogc")
+
+    source = inputs.made(ROOT / RELEASE, install) / "src"
+    compileall.compile_dir(source, quiet=1)
+    return command(*CATALOG, *words, PYTHONPATH=str(source))
 
 
-def afresh(run: Callable[[], float]) -> Callable[[], float]:
+def afresh(run: Rival, out: Path = OUT) -> Rival:
     def work() -> float:
-        shutil.rmtree(OUT, ignore_errors=True)
+        shutil.rmtree(out, ignore_errors=True)
         return run()
 
     return work
 
 
-def build(folder: Path) -> Callable[[], float]:
-    return afresh(command(*CATALOG, "build", folder, "-o", OUT))
+def build(folder: Path, program: Program = today) -> Rival:
+    return afresh(program("build", folder, "-o", OUT))
 
 
-def race(*rivals: Callable[[], float]) -> list[float]:
-    rounds = [[rival() for rival in rivals] for _ in range(ROUNDS)]
-    return [statistics.median(times) for times in zip(*rounds, strict=True)]
+def decoding(folder: Path) -> Rival:
+    return command(sys.executable, HERE / "decode.py", folder, CORES)
+
+
+def small(count: int, first: int = 0) -> Path:
+    return inputs.made(ROOT / f"small-{count}-from-{first}", inputs.small_tiles(count, first))
+
+
+def rasters(work: str, make: Callable[[Path], None]) -> Iterator[Row]:
+    folder = inputs.made(ROOT / make.__name__, make)
+    paths = sorted(folder.glob("*.tif"), key=lambda path: -path.stat().st_size)
+    names = b"\0".join(map(bytes, paths))
+    ours, gdal, decode, old = race(
+        build(folder),
+        command("xargs", "-0", "-n1", f"-P{CORES}", "gdalinfo", "-stats", "-hist", given=names),
+        decoding(folder),
+        build(folder, released),
+    )
+    size = sum(path.stat().st_size for path in paths) / 1e6
+    yield speed(f"{len(paths)} {work} ({size:,.0f} MB), beside gdalinfo", ours, gdal)
+    yield cost("The same, beside decoding only", ours, decode)
+    yield speed("The same, beside 1.0.0", ours, old)
 
 
 def tiles() -> Iterator[Row]:
-    folder = inputs.made(ROOT / "tiles", inputs.tiles)
-    paths = sorted(folder.glob("*.tif"), key=lambda path: -path.stat().st_size)
-    sizes = [
-        statistics.mean(p.stat().st_size for p in half) / 1e6 for half in (paths[:20], paths[20:])
-    ]
-    names = b"\0".join(map(bytes, paths))
-    ours, again, gdal, decode = race(
-        build(folder),
-        command(*CATALOG, "build", folder, "-o", OUT),
-        command("xargs", "-0", "-n1", f"-P{CORES}", "gdalinfo", "-stats", "-hist", given=names),
-        command(sys.executable, Path(__file__).with_name("decode.py"), folder, CORES),
-    )
-    work = "Build of 40 tiles (20 of {:.0f} MB, 20 of {:.0f} MB)".format(*sizes)
-    yield f"{work}, beside gdalinfo", f"{ours:.1f} s, {gdal:.1f} s", f"{gdal / ours:.2f}× faster"
-    yield (
-        "The same, beside decoding only",
-        f"{ours:.1f} s, {decode:.1f} s",
-        f"{ours / decode:.2f}× its time",
-    )
-    yield (
-        "Unchanged rebuild, beside the build",
-        f"{again:.2f} s, {ours:.1f} s",
-        f"{ours / again:.0f}× faster",
-    )
+    return rasters("LZW tiles", inputs.tiles)
+
+
+def terrain() -> Iterator[Row]:
+    return rasters("float32 terrain models", inputs.terrain)
+
+
+def photos() -> Iterator[Row]:
+    return rasters("RGB JPEG photos", inputs.photos)
+
+
+def scenes() -> Iterator[Row]:
+    return rasters("16-bit scenes", inputs.scenes)
 
 
 def one_tile() -> Iterator[Row]:
     from rio_stac import create_stac_item
 
-    for code in ("TCD", "DLT"):
-        path = sorted(inputs.made(ROOT / "tiles", inputs.tiles).glob(f"*_{code}_*.tif"))[1]
-        options = {"with_proj": True, "with_raster": True, "raster_max_size": 10_000}
-        with warnings.catch_warnings(action="ignore"):
-            ours, theirs = race(
-                afresh(lambda path=path: timed(lambda: catalog.build(path, OUT, jobs=1))),
-                lambda path=path, options=options: timed(
-                    lambda: create_stac_item(str(path), **options)
-                ),
-            )
-        work = f"One {code} tile in process on one core, beside rio-stac"
-        yield work, f"{ours:.2f} s, {theirs:.2f} s", f"{theirs / ours:.1f}× faster"
-
-
-def shapefile() -> Iterator[Row]:
-    (path,) = inputs.made(ROOT / "polygons", inputs.polygons(300_000, 60)).glob("*.shp")
-    query = f"SELECT MAES_1, SUM(ST_Area(geometry)) FROM {path.stem} GROUP BY MAES_1"
-    ours, ogr = race(
-        build(path.parent), command("ogrinfo", path, "-dialect", "sqlite", "-sql", query)
-    )
-    yield (
-        "300,000 polygons, beside ogrinfo",
-        f"{ours:.1f} s, {ogr:.1f} s",
-        f"{ours / ogr:.2f}× its time",
-    )
+    path = sorted(inputs.made(ROOT / "tiles", inputs.tiles).glob("*_TCD_*.tif"))[1]
+    yield speed("One LZW tile, beside 1.0.0", *race(build(path), build(path, released)))
+    options = {"with_proj": True, "with_raster": True, "raster_max_size": 10_000}
+    with warnings.catch_warnings(action="ignore"):
+        times = race(
+            afresh(lambda: timed(lambda: catalog.build(path, OUT, jobs=1))),
+            lambda: timed(lambda: create_stac_item(str(path), **options)),
+        )
+    yield speed("The same in process on one core, beside rio-stac", *times)
 
 
 def many() -> Iterator[Row]:
-    folders = (inputs.made(ROOT / f"small-{n}", inputs.small_tiles(n)) for n in (5000, 500))
-    large, small = race(*map(build, folders))
-    result = f"{large / small:.1f}× the time; {large * CORES / 5:.1f} ms a dataset per core"
-    yield "5,000 small tiles, beside 500", f"{large:.1f} s, {small:.1f} s", result
+    folder, (extra,) = small(3000), small(1, 3000).iterdir()
+    site = ROOT / "site"
+
+    def everyday(program: Program) -> list[Rival]:
+        again, publish = program("build", folder, "-o", OUT), program("publish", OUT, site)
+
+        def with_one_more() -> float:
+            added = Path(shutil.copy(extra, folder))
+            try:
+                return again()
+            finally:
+                added.unlink()
+
+        return [afresh(again), again, with_one_more, afresh(publish, site), publish]
+
+    (folder / extra.name).unlink(missing_ok=True)
+    times = race(*everyday(today), *everyday(released))
+    works = (
+        "3,000 small tiles",
+        "The same, built again unchanged",
+        "The same, with one tile added",
+        "The same, published to a folder",
+        "The same, published again unchanged",
+    )
+    for work, ours, old in zip(works, times[:5], times[5:], strict=True):
+        yield speed(f"{work}, beside 1.0.0", ours, old)
 
 
 def add() -> Iterator[Row]:
-    large = inputs.made(ROOT / "small-5000", inputs.small_tiles(5000))
-    more = inputs.made(ROOT / "small-10-more", inputs.small_tiles(10, first=5000))
-    whole, added = race(build(large), command(*CATALOG, "build", more, "-o", OUT, "--add"))
-    work = "Adding 10 small tiles to 5,000, beside their build"
-    yield work, f"{added:.1f} s, {whole:.1f} s", f"{added / whole:.2f}× its time"
+    whole, added = race(build(small(5000)), today("build", small(10, 5000), "-o", OUT, "--add"))
+    yield cost("`--add` of 10 small tiles to 5,000, beside their build", added, whole)
+
+
+@cache
+def polygons() -> Path:
+    return inputs.made(ROOT / "polygons", inputs.polygons(300_000, 60))
+
+
+def shapefile() -> Iterator[Row]:
+    (path,) = polygons().glob("*.shp")
+    query = f"SELECT MAES_1, SUM(ST_Area(geometry)) FROM {path.stem} GROUP BY MAES_1"
+    ogr = command("ogrinfo", path, "-dialect", "sqlite", "-sql", query)
+    yield cost("300,000 polygons, beside ogrinfo", *race(build(path.parent), ogr))
+
+
+def check() -> Iterator[Row]:
+    layers = inputs.made(ROOT / "layers", inputs.layers)
+    times = race(today("check", layers), decoding(layers))
+    yield cost("`check` of all layers of a tile, with their relations, beside decoding", *times)
+    yield peak("that `check`", *CATALOG, "check", layers)
+    coverage = inputs.made(ROOT / "coverage", inputs.coverage)
+    for work, folder in (("separate", polygons()), ("adjoining", coverage)):
+        times = race(today("check", folder), released("check", folder))
+        yield cost(f"`check` of 300,000 {work} polygons, beside 1.0.0", *times)
+        yield peak("that `check`", *CATALOG, "check", folder)
+
+
+def _built(work: str, folder: Path) -> Row:
+    shutil.rmtree(OUT, ignore_errors=True)
+    return peak(f"`build` of {work}", *CATALOG, "build", folder, "-o", OUT)
 
 
 def memory() -> Iterator[Row]:
-    for action, work, name, make in (
-        ("build", "40 tiles", "tiles", inputs.tiles),
-        ("build", "60,000 × 60,000 cells", "huge", inputs.huge),
-        ("build", "one strip of 800 MB", "strip", inputs.single_strip),
-        ("build", "300,000 polygons", "polygons", inputs.polygons(300_000, 60)),
-        ("build", "3 million features", "features", inputs.polygons(3_000_000, 5)),
-        ("build", "5,000 small tiles", "small-5000", inputs.small_tiles(5000)),
-        ("check", "a 10,000 × 10,000 tile", "forest", inputs.forest_type),
-        ("check", "300,000 polygons", "polygons", inputs.polygons(300_000, 60)),
+    for work, name, make in (
+        ("the LZW tiles", "tiles", inputs.tiles),
+        ("the terrain models", "terrain", inputs.terrain),
+        ("60,000 × 60,000 cells", "huge", inputs.huge),
+        ("one strip of 800 MB", "strip", inputs.single_strip),
+        ("300,000 polygons", "polygons", inputs.polygons(300_000, 60)),
+        ("3 million features", "features", inputs.polygons(3_000_000, 5)),
     ):
-        shutil.rmtree(OUT, ignore_errors=True)
-        words = [
-            *CATALOG,
-            action,
-            inputs.made(ROOT / name, make),
-            *(["-o", OUT] * (action == "build")),
-        ]
-        start = time.perf_counter()
-        peak = int(subprocess.check_output([sys.executable, "-c", PEAK, *words]))
-        megabytes = peak / 1e6 if sys.platform == "darwin" else peak * 1024 / 1e6
-        yield (
-            f"Largest process, `{action}` of {work}",
-            f"{time.perf_counter() - start:.1f} s",
-            f"{megabytes:.0f} MB",
-        )
+        yield _built(work, inputs.made(ROOT / name, make))
+
+
+def product() -> Iterator[Row]:
+    yield _built("30,000 small tiles", small(30_000))
+    yield peak("the same again", *CATALOG, "build", small(30_000), "-o", OUT)
+    yield from browse.search(OUT, "30,000 items")
 
 
 if __name__ == "__main__":
     if not (shutil.which("gdalinfo") and shutil.which("ogrinfo")):
         sys.exit("The benchmarks need gdalinfo and ogrinfo. Install GDAL's programs.")
+    every = (tiles, terrain, photos, scenes, one_tile, many, add, shapefile, check, memory, product)
+    parts = {each.__name__: each for each in every}
+    if unknown := [name for name in sys.argv[2:] if name not in parts]:
+        sys.exit(f'There is no benchmark "{unknown[0]}". Choose from: {", ".join(parts)}.')
     compileall.compile_dir(Path(catalog.__file__).parent, quiet=1)  # As an installation does.
     print(f"| Work, on {CORES} cores | Times | Result |\n|---|---|---|")
-    for each in (tiles, one_tile, shapefile, many, add, memory):
-        for row in each() if each.__name__ in (sys.argv[2:] or [each.__name__]) else ():
+    for name in sys.argv[2:] or parts:
+        for row in parts[name]():
             print(f"| {' | '.join(row)} |", flush=True)

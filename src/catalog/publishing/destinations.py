@@ -1,6 +1,7 @@
 """A bucket or a folder, as the place that is published to."""
 
 import hashlib
+import os
 import re
 import shutil
 from collections.abc import Iterable, Iterator
@@ -155,7 +156,7 @@ class Folder:
         found = {}
         for path in wanted:
             with suppress(FileNotFoundError):
-                status = (self.folder / path).stat()
+                status = os.stat(f"{self.folder}/{path}")  # noqa: PTH116 (as in `state.is_intact`)
                 found[path] = status.st_size, str(status.st_mtime_ns)
         return found
 

@@ -1,12 +1,18 @@
 """What must hold before anything leaves an output folder."""
 
+import json
+import os
 import re
+import stat
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from urllib.parse import urlsplit
 
 from catalog.config.limits import Limits
-from catalog.io import disk
+from catalog.io import disk, resources, typed_json
 from catalog.io.text import counted, some
 from catalog.model.findings import CatalogError, Finding, Severity
 from catalog.output import layout, state
@@ -14,8 +20,15 @@ from catalog.output.state import Manifest
 from catalog.parallel.pool import Progress, WorkerPool
 from catalog.publishing import published
 from catalog.publishing.published import Website
-from catalog.validators.batches import verdicts_on
-from catalog.validators.inspire import leniently
+
+
+@dataclass(frozen=True)
+class _Validated:
+    """The files in which validation found no error, with their checksums and lesser findings."""
+
+    program: str
+    files: dict[str, str] = field(default_factory=dict)
+    findings: dict[str, tuple[Finding, ...]] = field(default_factory=dict)
 
 
 def inspect(
@@ -28,9 +41,7 @@ def inspect(
         return findings
     # A record beside its data is a copy of one in iso/.
     metadata = (p for p in paths if p.endswith((".json", ".aux.xml")) or layout.is_record(p))
-    with WorkerPool(None, progress) as workers:
-        verdicts = verdicts_on({p: root / p for p in metadata}, Limits(sidecar_mb=1e6), workers)
-    findings += (leniently(each) for verdict in verdicts.values() for each in verdict.findings)
+    findings += _invalid(root, manifest, metadata, progress)
     if manifest.restricted:
         message = (
             f"Access to {counted(len(manifest.restricted), 'dataset')} is restricted "
@@ -55,12 +66,61 @@ def inspect(
     return findings
 
 
+def _invalid(
+    root: Path, manifest: Manifest, paths: Iterable[str], progress: Progress | None
+) -> list[Finding]:
+    """What validation finds. The same bytes are not validated again by the same program."""
+    file, program = root / layout.STATE / "validated.json", resources.fingerprint()
+    known = _Validated(program)
+    with suppress(ValueError):
+        found = typed_json.load(_Validated, json.dumps(state.load(file)).encode())
+        known = found if found.program == program else known
+    checksums = {path: manifest.files[path][2] for path in paths}
+    stale = {
+        path: root / path
+        for path, sha256 in checksums.items()
+        # What lies outside the folder may have gone since.
+        if known.files.get(path) != sha256 or (manifest.refers_to_disk and path.endswith(".json"))
+    }
+    findings = {path: known.findings.get(path, ()) for path in sorted(checksums)}
+    if stale:
+        from catalog.validators.batches import verdicts_on
+        from catalog.validators.inspire import leniently
+
+        with WorkerPool(None, progress) as workers:
+            verdicts = verdicts_on(stale, Limits(sidecar_mb=1e6), workers)
+        findings |= {path: tuple(map(leniently, e.findings)) for path, e in verdicts.items()}
+        passed = {
+            path: sha256
+            for path, sha256 in (known.files | checksums).items()
+            if path in manifest.files and not stops(findings.get(path, ()), strict=False)
+        }
+        remarks = {p: e for p, e in (known.findings | findings).items() if e and p in passed}
+        with suppress(OSError):
+            state.save(file, json.loads(typed_json.dump(_Validated(program, passed, remarks))))
+    return [each for found in findings.values() for each in found]
+
+
 def _altered(root: Path, manifest: Manifest, paths: list[str]) -> Iterator[Finding]:
+    @cache
+    def is_inside(path: str) -> bool:
+        return (root / path).resolve().is_relative_to(root)
+
+    def is_as_built(path: str) -> bool:
+        (size, time, sha256), name = manifest.files[path], f"{root}/{path}"
+        with suppress(OSError):
+            status = os.lstat(name)
+            if stat.S_ISREG(status.st_mode) and (status.st_size, status.st_mtime_ns) == (
+                size,
+                time,
+            ):
+                return is_inside(path.rpartition("/")[0])
+            # Copying the folder changes the times, and nothing else.
+            return Path(name).is_file() and is_inside(path) and disk.sha256(Path(name)) == sha256
+        return False
+
     for path in paths:
-        file, entry = root / path, manifest.files[path]
-        inside = file.is_file() and file.resolve().is_relative_to(root)
-        # Copying the folder changes the times, and nothing else.
-        if not (inside and (state.is_intact(root, path, entry) or disk.sha256(file) == entry[2])):
+        if not is_as_built(path):
             message = "It is missing or has changed since the build. Build or pull again."
             yield Finding("publish.changed", "error", path, message)
 

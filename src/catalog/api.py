@@ -6,6 +6,7 @@ configuration, and `CatalogError` when the run cannot go on.
 
 import os
 from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
 from typing import Literal
 
 from catalog.config.limits import Limits
@@ -38,9 +39,11 @@ def build(
     With `add`, the datasets that `out` holds already stay.
     """
     from catalog.parallel.pool import WorkerPool
+    from catalog.pipeline.build import warm_up
 
     with WorkerPool(jobs, progress) as workers:
-        workers.warm_up("catalog.pipeline.build.item")
+        if add or force or not Path(out or f"{Path(delivery).stem}-catalog").exists():
+            warm_up.for_scanning(workers)
         from catalog.pipeline.build.run import Options, build
 
         options = Options(

@@ -1,5 +1,6 @@
 """The command line."""
 
+import atexit
 import gc
 import os
 import signal
@@ -11,7 +12,9 @@ from catalog.model.findings import CatalogError, UsageError, os_errors_explained
 
 def main() -> None:
     """Run a command, and turn any error into a line and an exit status."""
-    gc.set_threshold(20_000)  # As in a worker, for the imports.
+    gc.set_threshold(200_000)  # Few objects here are garbage, and each search visits many.
+    atexit.register(gc.freeze)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Idle ones spin, on our workers' cores.
     for name in ("SIGTERM", "SIGBREAK"):  # Clean up as after Ctrl-C.
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.default_int_handler)

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import threading
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, suppress
 from typing import TypeAlias, TypeVar
@@ -14,6 +15,7 @@ from typing import TypeAlias, TypeVar
 from catalog.io import system
 from catalog.model.findings import CatalogError, UsageError
 from catalog.parallel import threads
+from catalog.parallel.deferred import Deferred
 from catalog.parallel.failure import CRASHED, Failure, attempt
 
 T = TypeVar("T")
@@ -22,6 +24,7 @@ Progress = Callable[[str, int, int], None]  # stage, done, total
 
 
 _Results: TypeAlias = "queue.SimpleQueue[tuple[T, R | Failure | Exception]]"
+_PLENTY = 32  # tasks for each process
 
 
 def cores() -> int:
@@ -39,15 +42,22 @@ class WorkerPool(ExitStack):
         self.count, self.serial = jobs or cores(), jobs == 1
         self.progress = progress or (lambda stage, done, total: None)
         self._processes: dict[int, subprocess.Popen[bytes]] = {}
+        self.meanwhile: list[Callable[[], object]] = []  # for this process, when it next waits
+        self._prepared: dict[str, int] = {}
         self._starting = threading.Lock()
         self._scratch: str | None = None
         self._closed = False
 
     def warm_up(self, *modules: str) -> None:
-        """Let a core that would be idle import what the coming work needs."""
-        if self.count > 1:
+        """Start one more process, to import these modules on a core that would be idle.
+
+        Work that is deferred to one of them goes to that process first.
+        """
+        slot = len(self._processes)
+        if self.count > max(slot, 1) and modules[0] not in self._prepared:
             self._open()
-            self._process(0, *modules)
+            self._process(slot, *modules)
+            self._prepared |= dict.fromkeys(modules, slot)
 
     def _open(self) -> None:
         if not self._scratch:
@@ -56,14 +66,19 @@ class WorkerPool(ExitStack):
             self.callback(self._stop)
 
     def map(
-        self, stage: str, work: Callable[[T], R], tasks: Sequence[T]
+        self, stage: str, work: Callable[[T], R], tasks: Sequence[T], *, here: bool = False
     ) -> Iterator[tuple[T, R | Failure]]:
-        """Each task with its result, as they end. `work` is sent to each process only once."""
+        """Each task with its result, as they end. `work` is sent to each process only once.
+
+        `here` keeps the work in this process, for when that is quicker than preparing another.
+        """
         if not tasks:
             return
         self.progress(stage, 0, len(tasks))
         results = (
-            ((t, attempt(work, t)) for t in tasks) if self.serial else self._share(work, tasks)
+            ((t, attempt(work, t)) for t in tasks)
+            if self.serial or here
+            else self._share(work, tasks)
         )
         for done, result in enumerate(results, 1):
             self.progress(stage, done, len(tasks))
@@ -71,37 +86,47 @@ class WorkerPool(ExitStack):
 
     def _share(self, work: Callable[[T], R], tasks: Sequence[T]) -> Iterator[tuple[T, R | Failure]]:
         self._open()
-        pending = iter(tasks)
+        pending = deque(tasks)
         results: _Results[T, R] = queue.SimpleQueue()
-        for slot in range(min(self.count, len(tasks))):
-            arguments = (slot, pickle.dumps(work), pending, results)
+        first = self._prepared.get(work.module, 0) if isinstance(work, Deferred) else 0
+        for number in range(min(self.count, len(tasks))):
+            arguments = ((first + number) % self.count, pickle.dumps(work), pending, results)
             threading.Thread(target=self._feed, args=arguments, daemon=True).start()
+        while self.meanwhile:
+            self.meanwhile.pop(0)()
         for _ in tasks:
             task, result = threads.next_of(results)
             if isinstance(result, Exception):
                 raise result
             yield task, result
 
-    def _feed(
-        self, slot: int, work: bytes, pending: Iterator[T], results: "_Results[T, R]"
-    ) -> None:
-        has_work = None
-        for task in pending:
-            try:
-                process = self._process(slot)
-            except (OSError, CatalogError) as error:
-                results.put((task, error))
+    def _feed(self, slot: int, work: bytes, pending: deque[T], results: "_Results[T, R]") -> None:
+        has_work, held, sent = None, list[T](), 0
+        while True:
+            # While many are left, a process holds its next task too, and so never waits for one.
+            with suppress(IndexError):
+                while len(held) < 1 + (len(pending) > _PLENTY * self.count):
+                    held.append(pending.popleft())
+            if not held:
                 return
             try:
-                assert process.stdin and process.stdout
-                pickle.dump((None if has_work is process else work, task), process.stdin)
-                process.stdin.flush()
-                has_work = process
-                results.put((task, pickle.load(process.stdout)))
+                process = has_work if sent and has_work else self._process(slot)
+            except (OSError, CatalogError) as error:
+                results.put((held[0], error))
+                return
+            assert process.stdin and process.stdout
+            try:
+                with suppress(OSError):  # If it has died, its earlier answer may still be there.
+                    for task in held[sent:]:
+                        pickle.dump((None if has_work is process else work, task), process.stdin)
+                        process.stdin.flush()
+                        has_work = process
+                result, sent = pickle.load(process.stdout), len(held) - 1
             except Exception:
                 process.kill()
                 process.wait()
-                results.put((task, CRASHED))
+                result, sent = CRASHED, 0
+            results.put((held.pop(0), result))
 
     def _process(self, slot: int, *modules: str) -> subprocess.Popen[bytes]:
         with self._starting:
@@ -116,6 +141,9 @@ class WorkerPool(ExitStack):
                 "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
                 "TMPDIR": self._scratch or "",  # So that what a killed worker leaves is removed.
                 "OPENBLAS_NUM_THREADS": "1",
+                # glibc would hand each decoded piece back to the system, and fault it in again.
+                "MALLOC_MMAP_THRESHOLD_": str(16 << 20),
+                "MALLOC_TRIM_THRESHOLD_": str(256 << 20),
             }
             # -P: the current folder may be a delivery, and nothing is imported from there.
             command = [sys.executable, "-P", "-m", "catalog.parallel.worker_main", *modules]

@@ -25,7 +25,7 @@ def _listen(pipe: BinaryIO, tasks: "queue.SimpleQueue[_Message]") -> None:
 
 def main() -> None:
     """Read tasks from standard input and write their results, until the parent has gone."""
-    gc.set_threshold(20_000)  # The default collects again and again while libraries load.
+    gc.set_threshold(100_000)  # The default collects again and again while libraries load.
     results = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # What a library prints must not mix with the results.
     # On Windows a library that looks at standard input while it loads waits for a pending read.
@@ -35,6 +35,8 @@ def main() -> None:
     threading.Thread(target=_listen, args=(pipe, tasks), daemon=True).start()
     for module in sys.argv[1:]:
         import_module(module)
+    gc.freeze()
+    gc.set_threshold(20_000)
     work: Callable[[object], object] = repr  # Replaced by the first message.
     while True:
         function, task = tasks.get()

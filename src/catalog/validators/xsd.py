@@ -26,7 +26,8 @@ class Violation(NamedTuple):
 
 
 @cache
-def _quick(path: Path) -> etree.XMLSchema:
+def compiled(path: Path) -> etree.XMLSchema:
+    """A schema as libxml2 takes it."""
     return etree.XMLSchema(etree.parse(str(path), etree.XMLParser(no_network=True)))
 
 
@@ -40,9 +41,9 @@ def _thorough(path: Path) -> "xmlschema.XMLSchema":
 
 def first_violations(root: Element, schema: Path) -> list[Violation]:
     """The errors that libxml2 finds. It skips whatever follows a misplaced element."""
-    if (compiled := _quick(schema)).validate(root):
+    if (quick := compiled(schema)).validate(root):
         return []
-    return [Violation(e.path or "/", e.line, _brief(e.message)) for e in compiled.error_log]
+    return [Violation(e.path or "/", e.line, _brief(e.message)) for e in quick.error_log]
 
 
 def failures(root: Element, schema: Path, rule: str, path: str) -> list[Finding]:

@@ -1,11 +1,15 @@
 """What a build remembers in `.catalog/cache/`. All of it can be made again, so damage is a miss."""
 
 import io
+import os
 import zipfile
 import zlib
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
+from catalog.delivery.files import File
 from catalog.io import disk, typed_json
 from catalog.io.text import digest
 from catalog.model.facts import Box
@@ -96,7 +100,7 @@ class Cache:
 
     root: Path
 
-    @property
+    @cached_property
     def folder(self) -> Path:
         """Where the cache lies."""
         return self.root / layout.STATE / "cache"
@@ -111,6 +115,14 @@ class Cache:
         except OSError:
             return None
         return status.st_size, status.st_mtime_ns
+
+    def predates(self, files: Iterable[File]) -> bool:
+        """Whether any of these files is newer than the index: a quick sign of work to come."""
+        try:
+            written = (self.folder / "index").stat().st_mtime_ns
+        except OSError:
+            return True
+        return any(max(file.touched, file.modified * 10**9) > written for file in files)
 
     def store(self, source: str, keys: str, scan: Scan, previews: list[bytes]) -> None:
         """Save a dataset's scan and previews, under the keys that they hold for."""
@@ -149,7 +161,6 @@ class Cache:
         self.folder.mkdir(exist_ok=True)
         data = zlib.compress(typed_json.dump(index), 1)
         disk.write(self.folder / "index", data, self.root / layout.SCRATCH)
-        wanted = {"index", *(self._path(source).name for source in index.scans)}
-        for file in self.folder.iterdir():
-            if file.name not in wanted:
-                file.unlink()
+        wanted = {"index", *(f"{digest(source)}.zip" for source in index.scans)}
+        for name in set(os.listdir(self.folder)) - wanted:  # noqa: PTH208
+            (self.folder / name).unlink()

@@ -16,7 +16,7 @@ from catalog.model.record import Catalogue
 from catalog.model.vocabulary import LOCATOR
 from catalog.output import contents, folder, layout
 from catalog.parallel.pool import WorkerPool
-from catalog.pipeline.build import rescan
+from catalog.pipeline.build import rescan, warm_up
 from catalog.pipeline.build.assign_ids import PlannedItem
 from catalog.pipeline.build.cache import Cache, Index
 from catalog.pipeline.build.earlier import Earlier
@@ -88,7 +88,12 @@ def _build(
     catalogue = _catalogue(
         inventory, options, contents.read_catalogue(root) if options.add else None
     )
-    earlier, cache = Earlier(root, folder.begin(root), inventory.products, workers), Cache(root)
+    cache, before = Cache(root), folder.begin(root)
+    if options.add or cache.predates(f for each in inventory.datasets for f in each.files.values()):
+        warm_up.for_scanning(workers)
+        held = sum(map(layout.is_record, before.files))
+        warm_up.for_writing(workers, max(held, len(inventory.datasets)))
+    earlier = Earlier(root, before, inventory.products, workers)
     scans, scanned = rescan.refresh(
         inventory,
         cache,

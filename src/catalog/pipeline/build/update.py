@@ -26,7 +26,7 @@ from catalog.output.state import Entry, Manifest
 from catalog.parallel.deferred import Deferred
 from catalog.parallel.failure import Failure
 from catalog.parallel.pool import WorkerPool
-from catalog.pipeline.build import sharing
+from catalog.pipeline.build import sharing, warm_up
 from catalog.pipeline.build.cache import Index, StepResult
 from catalog.pipeline.build.earlier import Earlier
 from catalog.pipeline.build.manifest import manifest_of
@@ -60,6 +60,7 @@ class Update:
         self.orphans: list[Holding] = []  # those that cannot be listed, but whose files stay
         self._addresses = (context.base_url, context.catalogue.stac_hrefs)
         self._frame = digest(resources.fingerprint(), self._addresses, dates.source_epoch())
+        self._here = len(self.plan.items) + len(self.kept) <= warm_up.FEW
         self._touched: set[str] = set()  # collections
         self._groups = dict(self.plan.groups)
         for name in {each.identity.collection for each in self.kept} - self._groups.keys():
@@ -108,7 +109,9 @@ class Update:
         write = Deferred[tuple[StepResult, CommonProperties]](
             f"{__package__}.item", "write_item", (self.context,)
         )
-        for task, result in self.workers.map("Writing", write, list(self._stale())):
+        for task, result in self.workers.map(
+            "Writing", write, list(self._stale()), here=self._here
+        ):
             path = task.dataset.path
             if isinstance(result, Failure):
                 self.findings.append(result.finding(path))
@@ -164,7 +167,7 @@ class Update:
             texts = (item.summary.title, *item.summary.codes)
             shared = tuple(text for text in texts if text and text in self.plan.shared)
             settings = context.config.settings(*item.key)
-            given = {key: value for key, value in vars(settings).items() if value or value is False}
+            given = {key: value for key, value in settings if value or value is False}
             places = [file.location for file in item.dataset.files.values()]
             key = digest(
                 setting,
@@ -219,7 +222,7 @@ class Update:
                 )
                 self.findings.append(Finding("data.kept", "warning", held.source, message))
         amend = Deferred[dict[str, Entry]](f"{__package__}.kept", "amend_item", (self.context,))
-        for task, result in self.workers.map("Amending", amend, tasks):
+        for task, result in self.workers.map("Amending", amend, tasks, here=self._here):
             name, around = task.identity.id, task.surroundings
             if isinstance(result, Failure):
                 raise CatalogError(f"{name}: {result.message} {_RESTORE}")
@@ -255,7 +258,7 @@ class Update:
         write = Deferred[StepResult](
             f"{__package__}.collection", "write_collection", (self.context,)
         )
-        for task, result in self.workers.map("Collecting", write, tasks):
+        for task, result in self.workers.map("Collecting", write, tasks, here=self._here):
             self.new.collections[task.id] = _demand(result, task.id)
         self.new.collections = dict(sorted(self.new.collections.items()))
         self.findings += (f for step in self.new.collections.values() for f in step.findings)
@@ -293,7 +296,7 @@ class Update:
             items=checksum,
         )
         write = Deferred[StepResult](f"{__package__}.root", "write_root", (self.context,))
-        ((_, result),) = self.workers.map("Finishing", write, [task])
+        ((_, result),) = self.workers.map("Finishing", write, [task], here=self._here)
         return _demand(result, layout.ROOT)
 
 

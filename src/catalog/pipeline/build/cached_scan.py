@@ -1,0 +1,86 @@
+"""Scan one dataset through the cache. A worker that scans needs no more of a build than this."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from catalog.delivery.files import Dataset
+from catalog.io import disk
+from catalog.model.vocabulary import FEW_CLASSES
+from catalog.parallel.deferred import Deferred
+from catalog.pipeline.build.cache import Cache, LayerSummary, ScanSummary, scan_key, touch_key
+from catalog.scanner.job import Job, Layer, Scan
+
+SCAN = Deferred[tuple[Scan, list[bytes]]]("catalog.scanner.dataset", "scan")
+
+
+class Outcome(NamedTuple):
+    """A dataset's scan, and whether its data was read for it."""
+
+    summary: ScanSummary
+    was_read: bool
+
+
+def refreshed(cache: Cache, force: bool, job: Job) -> Outcome:
+    """A dataset's scan: from the cache, or else read now and stored there."""
+    known = None if force else reused(cache, job)
+    return Outcome(known, False) if known else Outcome(stored(cache, job, *SCAN(job)), True)
+
+
+def reused(cache: Cache, job: Job) -> ScanSummary | None:
+    """The cached scan, such as one that an interrupted build left."""
+    if not (found := cache.load(job.dataset.path)):
+        return None
+    keys, cached, _ = found
+    key, _, touched = keys.partition(" ")
+    if key != scan_key(job) or (touched != touch_key(job) and not _same_bytes(job, cached)):
+        return None
+    return _summary(cache, job, cached)
+
+
+def _same_bytes(job: Job, cached: Scan) -> bool:
+    """A file can be rewritten under its old size and time, which only its change time betrays."""
+    checksums = cached.layers[0].facts.checksums
+    try:
+        files = (file for file in job.dataset.files.values() if file.touched)
+        return all(disk.sha256(Path(file.location)) == checksums.get(file.path) for file in files)
+    except OSError:
+        return False
+
+
+def stored(cache: Cache, job: Job, found: Scan, previews: list[bytes]) -> ScanSummary:
+    """Put a scan in the cache, and summarise it."""
+    if found.layers:
+        keys = "" if found.failed else f"{scan_key(job)} {touch_key(job)}"
+        cache.store(job.dataset.path, keys, found, previews)
+    return _summary(cache, job, found)
+
+
+def _summary(cache: Cache, job: Job, found: Scan) -> ScanSummary:
+    return ScanSummary(
+        key="" if found.failed else scan_key(job),
+        touched=touch_key(job),
+        stored=cache.stamp(job.dataset.path),
+        layers=tuple(_layer(job.dataset, each, len(found.layers) == 1) for each in found.layers),
+        findings=found.findings,
+        understood=found.understood,
+        terms_unread=found.terms_unread,
+        unread=found.unread,
+    )
+
+
+def _layer(dataset: Dataset, layer: Layer, alone: bool) -> LayerSummary:
+    facts, record, about = layer.facts, layer.sidecars.record, layer.sidecars.about
+    of_the_file = record and record.path in {dataset.files[role].path for role in dataset.records}
+    is_twin = dataset.yields and dataset.shares_stem  # Its record may be the other file's.
+    band = facts.raster.bands[0] if facts.raster else None
+    return LayerSummary(
+        layer=facts.layer,
+        checksum=facts.checksums[dataset.path],
+        title=about.title,
+        identifier=about.file_identifier if (alone or not of_the_file) and not is_twin else None,
+        codes=tuple(each.code for each in about.identifiers),
+        restricted=about.restricted if about.access or about.restricted else None,
+        box=facts.extent.box if facts.extent else None,
+        start=about.start,
+        continuous=bool(band and (band.counts is None or len(band.counts) > FEW_CLASSES + 1)),
+    )

@@ -174,9 +174,7 @@ def _relief(number: int, side: int) -> np.ndarray:
     return landscape.noise(axis, axis, 4000, 200).astype("float32")
 
 
-def _cogs(
-    folder: Path, count: int, paint: Callable[[int], np.ndarray], **options: object
-) -> None:
+def _cogs(folder: Path, count: int, paint: Callable[[int], np.ndarray], **options: object) -> None:
     """Four different COGs, and copies of them up to `count`."""
     for number in range(count):
         target = folder / f"sheet_{number:02}.tif"
@@ -205,7 +203,10 @@ def _textured(number: int, side: int, gains: tuple[int, ...], grain: int) -> np.
 
 def photos(folder: Path) -> None:
     _cogs(
-        folder, 24, lambda n: _textured(n, 5000, (200, 210, 160), 40).astype("uint8"), compress="JPEG"
+        folder,
+        24,
+        lambda n: _textured(n, 5000, (200, 210, 160), 40).astype("uint8"),
+        compress="JPEG",
     )
 
 

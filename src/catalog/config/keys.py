@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterable
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Annotated, Self, TypeVar
 
 from pydantic import (
@@ -198,10 +198,15 @@ class DescriptiveKeys(Model):
 
     def about(self, configured: bool = False) -> About:
         """What these keys say of a dataset. `configured` tells that they are a `catalog.toml`'s."""
-        texts = {key: getattr(self, key) for key in DescriptiveKeys.model_fields}
-        return replace(
-            self._about(configured), translations=languages.translations_of(texts, self.language)
-        )
+        if configured not in self._abouts:
+            texts = {key: getattr(self, key) for key in DescriptiveKeys.model_fields}
+            translations = languages.translations_of(texts, self.language)
+            self._abouts[configured] = replace(self._about(configured), translations=translations)
+        return self._abouts[configured]
+
+    @cached_property
+    def _abouts(self) -> dict[bool, About]:
+        return {}
 
     def _about(self, configured: bool) -> About:
         words = tuple(Term(str(each)) for each in self.keywords)

@@ -178,6 +178,8 @@ class Config(Settings):
 
     def _fitting(self, path: str) -> Iterator[tuple[int, Override, dict[str, str]]]:
         """The tables and rows that fit a path, in their order. The former have negative numbers."""
+        if not (self.dataset or self.table):
+            return
         rows = self._rows
         named = rows.get(folded(path).rpartition("/")[2], [])
         # The row of a.tif is not meant for old/a.tif or A.tif, if those have their own.
@@ -223,9 +225,16 @@ class Config(Settings):
                     if words
                     else override.given
                 )
-        return Settings.model_construct(
-            set(given), **_in_one_language(self._defaults | given, language)
-        )
+        if not given and language in self._plain:
+            return self._plain[language]
+        keys = _in_one_language(self._defaults | given, language)
+        found = Settings.model_construct(set(given), **keys)
+        return found if given else self._plain.setdefault(language, found)
+
+    @cached_property
+    def _plain(self) -> dict[str | None, Settings]:
+        """The settings of all datasets that nothing matches, by language."""
+        return {}
 
     @cached_property
     def _defaults(self) -> JsonObject:

@@ -1,6 +1,7 @@
 """Group a delivery's files into datasets, and account for those that are left."""
 
 import re
+from bisect import bisect_left
 from collections import Counter, defaultdict
 from dataclasses import replace
 from pathlib import Path
@@ -55,11 +56,15 @@ def group(files: list[File]) -> tuple[list[Dataset], list[Finding]]:
         by_path[folded(file.path)].append(file)
     mains = {each.path for each in found}
     left = {file.path: file for file in files if file.path not in mains}
+    others = sorted(folded(file.name) for file in left.values())
     datasets = []
     for each in sorted(found, key=lambda each: each.path):
         rivals = stems[_stem(each), False] + each.yields * stems[_stem(each), True]
         dataset = replace(each, shares_stem=rivals > 1)
-        for role, file in _companions(dataset, by_path):
+        stem = folded(dataset.stem)
+        at = bisect_left(others, stem)
+        has_any = at < len(others) and others[at].startswith(stem)
+        for role, file in _companions(dataset, by_path) if has_any else ():
             if role == "record" and role in dataset.files:  # Such as Esri's beside an ISO record.
                 role = f"record {file.path}"
             dataset.files.setdefault(role, file)
@@ -140,7 +145,7 @@ def _adopt(datasets: list[Dataset], left: dict[str, File]) -> None:
     """Attach files that lie elsewhere or under another name, if only one dataset can be meant."""
     by_record: dict[str, list[Dataset]] = defaultdict(list)
     by_folder: dict[str, list[Dataset]] = defaultdict(list)
-    for dataset in datasets:
+    for dataset in datasets if left else ():
         by_folder[dataset.main.folder].append(dataset)
         for name in _names(dataset, _RECORD):
             by_record[folded(name)].append(dataset)

@@ -1,6 +1,7 @@
 """Turn an area of a map into a WGS 84 box and geometry that cover it."""
 
 import json
+from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -16,6 +17,7 @@ DECIMALS = 7  # about a centimetre
 TOLERANCE = 1e-4  # of the footprint's size
 
 
+@lru_cache(1024)  # A tile comes again in every layer and year.
 def of_shape(shape: Geometry, crs: Crs) -> Footprint:
     """The footprint of a polygon in a CRS."""
     if crs.metres is None:

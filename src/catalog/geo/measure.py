@@ -1,5 +1,7 @@
 """True areas and lengths: from the map where it is faithful, else on the WGS 84 ellipsoid."""
 
+from functools import lru_cache
+
 import numpy as np
 import shapely
 from pyproj import Geod
@@ -12,6 +14,7 @@ FAITHFUL = 0.01  # Within this, map figures are the ones that a producer and any
 _GEOD = Geod(ellps="WGS84")
 
 
+@lru_cache(1024)
 def basis(crs: Crs, bounds: Box, *, lengths: bool = False) -> Basis:
     """Whether areas, or lengths, within these bounds can be taken from the map."""
     if crs.metres is None:

@@ -10,6 +10,8 @@ from pathlib import Path
 
 from catalog.io import system
 
+_NO_NAMES = frozenset(("", ".", ".."))
+
 
 @contextmanager
 def replacing(target: Path, scratch: Path | None = None) -> Iterator[Path]:
@@ -99,4 +101,4 @@ def is_plain(relative: str) -> bool:
     (True, False, False, False)
     """
     parts = relative.replace("\\", "/").split("/")
-    return not {"", ".", ".."} & set(parts) and relative[1:2] != ":" and "\0" not in relative
+    return _NO_NAMES.isdisjoint(parts) and relative[1:2] != ":" and "\0" not in relative

@@ -7,7 +7,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 from decimal import Decimal
-from functools import partial
+from functools import lru_cache, partial
 from urllib.parse import quote
 
 _MARKS = (
@@ -65,6 +65,7 @@ def printable(text: str) -> str:
     return _NOT_PRINTABLE.sub(lambda found: ascii(found[0])[1:-1], text)
 
 
+@lru_cache(256)
 def slug(text: str, longest: int = 120, *, transliterate: bool = True) -> str:
     """A name that is safe in URLs and on every file system.
 

@@ -1,6 +1,7 @@
 """The code lists of INSPIRE and ISO 19115 that more than one step needs."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 THEMES = {
@@ -91,6 +92,7 @@ REGULATION = (
 )
 
 
+@lru_cache(1024)
 def _fold(text: str) -> str:
     return "".join(filter(str.isalnum, text.casefold()))
 

@@ -1,6 +1,7 @@
 """`.catalog/`: the lock on an output folder, and the manifest of what we wrote there."""
 
 import json
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -47,9 +48,10 @@ def entry(path: Path, sha256: str) -> Entry:
 def is_intact(root: Path, path: str, known: Entry) -> bool:
     """Whether a file still has the size and time that the manifest gives."""
     try:
-        return entry(root / path, known[2]) == known
+        status = os.stat(f"{root}/{path}")  # noqa: PTH116 (making a Path takes longer than this)
     except OSError:
         return False
+    return (status.st_size, status.st_mtime_ns) == known[:2]
 
 
 def is_output(path: object) -> bool:

@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from string import Template
 
 from catalog.io.text import likeness
 from catalog.model.facts import Box
 from catalog.model.record import Place
 from catalog.products.loading import Product
-from catalog.products.model import Area, Layer
+from catalog.products.model import Area, Layer, compiled
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Match:
     parts: dict[str, str]  # the named groups that matched, in upper case but for the version
     form: int  # which of the layer's names it was
 
-    @property
+    @cached_property
     def layer(self) -> Layer:
         """The product's specification, in the variant that holds for this name."""
         fitting = (
@@ -78,7 +78,7 @@ class Match:
     @property
     def rank(self) -> tuple[int, ...]:
         """Greater for a newer version. Today's way of numbering comes after any other."""
-        example = re.fullmatch(self.layer.names[0], self.layer.example, re.I)
+        example = compiled(self.layer.names[0]).fullmatch(self.layer.example)
         usual = example.groupdict().get("version") if example else None
         current, own = (re.sub(r"\d+", "0", text or "").lower() for text in (usual, self.version))
         return int(own == current), *map(int, re.findall(r"\d+", self.version or ""))
@@ -144,7 +144,7 @@ def recognise(products: Sequence[Product], stem: str, kind: str) -> Match | None
     """The first product that has this name."""
     for product in products:
         for form, name in enumerate(product.layer.names if product.layer.kind == kind else ()):
-            if found := re.fullmatch(name, stem, re.I):
+            if found := compiled(name).fullmatch(stem):
                 given = found.groupdict().items()
                 parts = {key: v if key == "version" else v.upper() for key, v in given if v}
                 if _possible(match := Match(product, parts, form)):

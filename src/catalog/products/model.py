@@ -1,6 +1,7 @@
 """The keys of a product file."""
 
 import re
+from functools import cache
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, PositiveFloat, PositiveInt, model_validator
@@ -16,9 +17,15 @@ Holds = Literal[
 ]
 
 
+@cache
+def compiled(name: str) -> re.Pattern[str]:
+    """A pattern of names, which match in any letter case."""
+    return re.compile(name, re.I)
+
+
 def _pattern(text: str) -> str:
     try:
-        re.compile(text)
+        compiled(text)
     except re.error as error:
         raise ValueError(f"it is not a regular expression: {error}.") from None
     return text
@@ -260,7 +267,7 @@ class Layer(DescriptiveKeys):
 
     @model_validator(mode="after")
     def _example_fits(self) -> Self:
-        if not any(re.fullmatch(name, self.example, re.I) for name in self.names):
+        if not any(compiled(name).fullmatch(self.example) for name in self.names):
             raise ValueError(f'the example "{self.example}" fits none of the names.')
         return self
 

@@ -3,7 +3,7 @@
 import io
 import json
 from collections.abc import Collection, Iterator, Sequence
-from itertools import accumulate
+from itertools import accumulate, groupby
 from pathlib import Path
 from urllib.parse import urljoin
 
@@ -64,10 +64,11 @@ def write(
 def _groups(
     root: Path, paths: Sequence[str], unchanged: Collection[str], base_url: str
 ) -> Iterator[pa.Table]:
-    earlier = _SCHEMA.empty_table()
+    earlier = pa.Table.from_batches([], _SCHEMA)
     if unchanged:
         with pq.ParquetFile(root / layout.PARQUET) as file:
-            earlier = file.read(use_threads=False).cast(_SCHEMA)
+            earlier = file.read(use_threads=False)
+        earlier = earlier if earlier.schema.equals(_SCHEMA) else earlier.cast(_SCHEMA)
     names = zip(earlier["collection"].to_pylist(), earlier["id"].to_pylist(), strict=True)
     listed = ((layout.item_json(*name), row) for row, name in enumerate(names))
     rows = {path: row for path, row in listed if path in unchanged}
@@ -77,8 +78,10 @@ def _groups(
             path: n for n, path in enumerate((p for p in group if p not in rows), len(earlier))
         }
         table = pa.concat_tables([earlier, *([_read(root, fresh, base_url)] if fresh else [])])
-        order = np.array([rows[path] if path in rows else fresh[path] for path in group], "int64")
-        yield table.take(pa.Array.from_buffers(pa.int64(), len(order), [None, pa.py_buffer(order)]))
+        order = [rows[path] if path in rows else fresh[path] for path in group]
+        # Runs of rows, since `take` would first load all of Arrow's compute functions.
+        runs = (list(run) for _, run in groupby(enumerate(order), lambda e: e[1] - e[0]))
+        yield pa.concat_tables([table.slice(run[0][1], len(run)) for run in runs])
 
 
 def _read(root: Path, paths: Collection[str], base_url: str) -> pa.Table:

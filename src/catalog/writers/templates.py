@@ -1,10 +1,15 @@
 """Render the Jinja2 templates, with every value escaped."""
 
+import pickle
 from collections.abc import Callable, Hashable, Iterator
+from contextlib import suppress
 from functools import cache, lru_cache
+from pathlib import Path
 from types import SimpleNamespace
 
+import jinja2
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from jinja2.bccache import Bucket, FileSystemBytecodeCache
 from jinja2.runtime import Macro
 from lxml import etree
 
@@ -12,6 +17,26 @@ from catalog.io import text
 from catalog.io.resources import TEMPLATES
 from catalog.io.xmlio import Element
 from catalog.model import vocabulary
+
+# Control characters, and the byte with which U+FFFE and U+FFFF begin.
+_SUSPECT = bytes({*range(32), 0xEF} - set(b"\t\n"))
+
+
+class _Compiled(FileSystemBytecodeCache):
+    """Keeps compiled templates beside Python's own, where that can be written."""
+
+    def __init__(self) -> None:
+        here = Path(__file__)
+        edition = text.digest(jinja2.__version__, here.stat().st_mtime_ns)[:8]
+        super().__init__(str(here.with_name("__pycache__")), f"%s.{edition}.jinja")
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        with suppress(OSError, EOFError, pickle.UnpicklingError):
+            super().load_bytecode(bucket)
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        with suppress(OSError):
+            super().dump_bytecode(bucket)
 
 
 @cache
@@ -24,6 +49,7 @@ def _environment() -> Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
         auto_reload=False,
+        bytecode_cache=_Compiled(),
     )
     filters = (text.aligned, text.byte_size, text.counted, text.figure, text.plain, text.uri)
     environment.filters |= {each.__name__: each for each in filters}
@@ -69,6 +95,10 @@ def as_markup(escaped: str) -> bytes:
 
     Parsers reject control characters, and turn a bare carriage return into a line feed.
     """
+    with suppress(UnicodeEncodeError):
+        data = escaped.encode()
+        if len(data.translate(None, _SUSPECT)) == len(data):  # Far quicker than a search.
+            return data
     return text.markup_safe(escaped).encode().replace(b"\r", b"&#13;")
 
 

@@ -58,6 +58,8 @@ def read_tags(tags: Mapping[str, str], path: str) -> DeliveredRecord:
 
 def tag_date(text: str) -> str | None:
     """A date in a tag, which TIFF writes with colons."""
+    if not text:
+        return None
     with suppress(ValueError):
         return dates.parse(re.sub(r"^(\d{4}):(\d\d):", r"\1-\2-", text.strip()))
     return None
@@ -65,7 +67,7 @@ def tag_date(text: str) -> str | None:
 
 def _period(stated: Mapping[str, str]) -> tuple[str | None, str | None]:
     for keys in (*_SPANS, *zip(_MOMENTS, _MOMENTS, strict=True)):
-        start, end = (tag_date(stated.get(key, "")) for key in keys)
+        start, end = (tag_date(stated[key]) if key in stated else None for key in keys)
         # Programs write the start of their clock where they know no date.
         if (
             start

@@ -17,7 +17,7 @@ from catalog.geo.repair import mended
 from catalog.io.text import counted
 from catalog.model.acceptance import Spot
 from catalog.model.arrays import Floats, Integers, Mask, Shapes
-from catalog.model.facts import Facts
+from catalog.model.facts import Box, Facts
 from catalog.parallel.threads import in_order
 from catalog.products.match import Match
 from catalog.scanner.layers.source import Batch, Source
@@ -174,7 +174,16 @@ class Audit:
             around = neighbours.Mosaic(
                 spool, bounds, np.concatenate(self._kinds), small, sliver, size, outlined
             ).compare(threads)
+        lone = np.sort(np.array(around.lone, int))
+        boxes = bounds[lone]
+
+        def lone_within(box: Box) -> Shapes:
+            return spool.read(lone[((boxes[:, :2] >= box[:2]) & (boxes[:, 2:] <= box[2:])).all(1)])
+
         if around.outline is not None:  # An invalid polygon is a fault of its own, and no gap.
+            if "gaps" in self.tests and len(lone):
+                parts = [*shapely.get_parts(around.outline), *spool.read(lone)]
+                around.outline = shapely.multipolygons(parts)
             invalid, _ = mended(spool.read(np.flatnonzero(np.isnan(bounds[:, 0]))[:MOST_SPOTS]))
             invalid = invalid[shapely.area(invalid) > 0]
             self.outline = (
@@ -205,7 +214,7 @@ class Audit:
         if (
             gapless
             and "gaps" not in self.tests
-            and (holes := neighbours.gaps(self.outline, sliver))
+            and (holes := neighbours.gaps(self.outline, sliver, lone_within))
         ):
             found = spots.of_areas(holes, self.metres)
             yield Problem(

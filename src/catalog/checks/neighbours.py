@@ -1,15 +1,17 @@
 """Compare polygons with their neighbours, holding only a few districts in memory at a time."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
 
+from catalog.checks.labelling import components
 from catalog.checks.spool import Spool
 from catalog.model.arrays import Floats, Integers, Mask, Shapes
+from catalog.model.facts import Box
 from catalog.parallel.threads import in_order
 
 Pair = tuple[int, int]  # positions in the layer
@@ -25,7 +27,8 @@ class Neighbours:
         default_factory=list
     )  # a small one, and one that it shares an edge with
     enclosed: set[int] = field(default_factory=set)  # of the small: those with no free edge
-    outline: shapely.Geometry | None = None
+    outline: shapely.Geometry | None = None  # of all but the lone
+    lone: list[int] = field(default_factory=list)  # those with no hole and nothing near them
 
 
 @dataclass(frozen=True)
@@ -51,10 +54,11 @@ class Mosaic:
             found.alike += part.alike
             found.beside += part.beside
             found.enclosed |= part.enclosed
+            found.lone += part.lone
             outlines.append(part.outline)
         found.overlaps.sort()
         found.alike.sort()
-        found.outline = shapely.union_all(outlines) if self.outlined else None
+        found.outline = _joined(outlines) if self.outlined else None
         return found
 
     def _compare(self, own: Integers) -> Neighbours:
@@ -64,6 +68,7 @@ class Mosaic:
         near = (bounds[:, :2] <= high).all(axis=1) & (bounds[:, 2:] >= low).all(axis=1)
         near[own] = False
         around, shared = np.flatnonzero(near), np.zeros(len(own))
+        lone = (shapely.get_type_id(shapes) == 3) & (shapely.get_num_interior_rings(shapes) == 0)
         for chunk in (
             own,
             *(around[at : at + self.size] for at in range(0, len(around), self.size)),
@@ -75,6 +80,7 @@ class Mosaic:
                 shapes[ours],
                 others[theirs],
             )
+            lone[ours[pairs[:, 0] != pairs[:, 1]]] = False
             once = pairs[:, 0] < pairs[:, 1]
             hit = once.copy()
             hit[hit] = shapely.relate_pattern(these[hit], those[hit], "T********")
@@ -89,26 +95,52 @@ class Mosaic:
             np.add.at(shared, ours[beside], lengths)
             found.beside += map(tuple, pairs[beside][lengths > math.sqrt(self.sliver)].tolist())
         found.enclosed = set(own[shared >= 0.999 * shapely.length(shapes)].tolist())
-        found.outline = _outline(shapes, not found.overlaps) if self.outlined else None
+        if self.outlined:
+            found.outline, found.lone = (
+                _outline(shapes[~lone], not found.overlaps),
+                own[lone].tolist(),
+            )
         return found
 
 
 def _outline(shapes: Shapes, apart: bool) -> shapely.Geometry:
     with suppress(shapely.errors.GEOSException):  # Far quicker, if neighbours share their vertices.
-        if apart and (outline := shapely.coverage_union_all(shapes)).is_valid:
+        if apart and len(shapes) and (outline := shapely.coverage_union_all(shapes)).is_valid:
             return outline
-    return shapely.union_all(shapes)
+    return _joined(shapes)
 
 
-def gaps(outline: shapely.Geometry, sliver: float) -> list[shapely.Geometry]:
-    """The holes in an outline, less those that rounding of coordinates can explain."""
+def _joined(shapes: Iterable[shapely.Geometry]) -> shapely.Geometry:
+    """Their union, overlaying only the parts that meet."""
+    parts = shapely.get_parts(np.array(list(shapes), object))
+    parts = parts[~shapely.is_empty(parts)]
+    roots = components(len(parts), *shapely.STRtree(parts).query(parts, "intersects"))
+    order = np.argsort(roots, kind="stable")
+    groups = np.split(parts[order], np.flatnonzero(np.diff(roots[order])) + 1)
+    joined = [each[0] if len(each) == 1 else shapely.union_all(each) for each in groups]
+    found = shapely.get_parts(np.array(joined, object))
+    return shapely.multipolygons(found) if len(found) else shapely.MultiPolygon()
+
+
+def gaps(
+    outline: shapely.Geometry, sliver: float, lone: Callable[[Box], Shapes]
+) -> list[shapely.Geometry]:
+    """The holes in an outline, less those that rounding of coordinates can explain.
+
+    `lone` gives the polygons within a box that the outline leaves out.
+    """
     parts = shapely.get_parts(outline)
     rings, owners = shapely.get_rings(parts, return_index=True)
     holes = shapely.polygons(rings[np.diff(owners, prepend=-1) == 0])
     areas = shapely.area(holes)
     holes = holes[(areas > sliver) & (20 * areas / shapely.length(holes) > math.sqrt(sliver))]
     tree = shapely.STRtree(parts)
-    return [each.difference(shapely.union_all(parts[tree.query(each, "covers")])) for each in holes]
+    found = []
+    for hole in holes:
+        islands = lone(hole.bounds)
+        inside = [*parts[tree.query(hole, "covers")], *islands[shapely.covers(hole, islands)]]
+        found.append(hole.difference(_joined(inside)) if inside else hole)
+    return found
 
 
 def _districts(bounds: Floats, size: int) -> Iterator[Integers]:

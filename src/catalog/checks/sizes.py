@@ -18,16 +18,31 @@ _ROUNDING = 1e-6
 
 def narrow(shapes: Shapes, width: float) -> Mask:
     """Which polygons vanish or fall apart when they shrink by half this width on every side."""
-    area, reach = shapely.area(shapes), width / 2 * (1 - 1e-4)
-    # A convex polygon holds a circle whose radius is its area over its outline.
-    unsure = (area < reach * shapely.length(shapes)) | (
-        shapely.area(shapely.convex_hull(shapes)) > area * (1 + 1e-9)
-    )
+    reach = width / 2 * (1 - 1e-4)
+    unsure = ~_seen_whole(shapes, reach)
     rest = shapely.buffer(shapes[unsure], -reach, quad_segs=4)
     unsure[unsure] = shapely.is_empty(rest) | (
         shapely.get_num_geometries(rest) > shapely.get_num_geometries(shapes[unsure])
     )
     return np.asarray(unsure)
+
+
+def _seen_whole(shapes: Shapes, radius: float) -> Mask:
+    """Which polygons can be seen whole from every point of a circle around their centroid.
+
+    Shrunk by its radius, they keep the centroid and all that is left is joined to it.
+    """
+    first = shapely.get_geometry(shapes, 0)
+    plain = (shapely.get_num_geometries(shapes) == 1) & (shapely.get_num_interior_rings(first) == 0)
+    xy, owners = shapely.get_coordinates(first, return_index=True)
+    x, y = (xy - shapely.get_coordinates(shapely.centroid(first))[owners]).T
+    is_edge = owners[1:] == owners[:-1]
+    turn, least = x[:-1] * y[1:] - x[1:] * y[:-1], radius * np.hypot(np.diff(x), np.diff(y))
+    left, right = (
+        np.bincount(owners[1:][is_edge & (side < least)], minlength=len(shapes))
+        for side in (turn, -turn)
+    )
+    return np.asarray(plain & ((left == 0) | (right == 0)))
 
 
 class SizeRules:

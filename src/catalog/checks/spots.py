@@ -58,11 +58,15 @@ class FaultyCells:
         self.count += count
         if not count or len(self.spots) >= MOST_SPOTS:
             return
-        (top, *_, bottom), (left, *_, right) = (
-            np.flatnonzero(faulty.any(axis))[[0, -1]] for axis in (1, 0)
-        )
-        faulty = blocks = faulty[top : bottom + 1, left : right + 1]
-        step = 1 if count <= _TRACED_CELLS else 16
+        # Tracing takes time for every cell, so columns without a fault are left out.
+        columns = np.flatnonzero(faulty.any(0))
+        for run in np.split(columns, np.flatnonzero(np.diff(columns) > 32) + 1):
+            top, bottom = np.flatnonzero(faulty[:, run[0] : run[-1] + 1].any(1))[[0, -1]]
+            part = faulty[top : bottom + 1, run[0] : run[-1] + 1]
+            self._trace(part, top, run[0], 1 if count <= _TRACED_CELLS else 16, transform)
+
+    def _trace(self, faulty: Mask, top: int, left: int, step: int, transform: Transform) -> None:
+        blocks = faulty
         for axis in (0, 1) if step > 1 else ():
             blocks = np.logical_or.reduceat(blocks, np.arange(0, blocks.shape[axis], step), axis)
         a, b, c, d, e, f = transform

@@ -29,13 +29,16 @@ def widened(span: range, halo: int) -> range:
 
 def among(values: Pixels, wanted: Iterable[int | float | tuple[int, int]]) -> Mask:
     """Which cells have one of these values, or lie in one of these ranges."""
-    found = np.zeros(values.shape, bool)
+    found = None
     for each in wanted:
-        if isinstance(each, tuple):
-            found |= (values >= each[0]) & (values <= each[1])
+        if not isinstance(each, tuple):
+            have = np.isnan(values) if math.isnan(each) else values == each
+        elif values.dtype == np.uint8 and 0 <= each[0] <= each[1] <= 255:
+            have = values - np.uint8(each[0]) <= each[1] - each[0]  # Lower ones wrap round.
         else:
-            found |= np.isnan(values) if math.isnan(each) else values == each
-    return found
+            have = (values >= each[0]) & (values <= each[1])
+        found = have if found is None else np.logical_or(found, have, out=found)
+    return np.zeros(values.shape, bool) if found is None else found
 
 
 class Sheet:

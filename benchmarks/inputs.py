@@ -77,7 +77,7 @@ def tiles(folder: Path) -> None:
 
 
 def layers(folder: Path) -> None:
-    """The nine layers of one tile that have relations, all of which hold."""
+    """The nine layers of one tile that have relations. A few thousand cells break one."""
     density, leaves = _forest("TCD", 1, 10_000), _forest("DLT", 1, 10_000)
     outside = density == 255
     leaves = np.where(outside, density, (density > 0) * np.maximum(leaves, 1))

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import sys
 import tarfile
+import time
 import warnings
 from collections.abc import Callable, Iterator
 from functools import cache
@@ -156,8 +157,16 @@ def shapefile() -> Iterator[Row]:
 
 def check() -> Iterator[Row]:
     layers = inputs.made(ROOT / "layers", inputs.layers)
-    times = race(today("check", layers), decoding(layers))
-    yield cost("`check` of all layers of a tile, with their relations, beside decoding", *times)
+
+    def relations() -> float:
+        moments = {}
+        catalog.check(layers, progress=lambda *step: moments.setdefault(step[:2], time.monotonic()))
+        compared = [moment for (stage, _), moment in moments.items() if stage == "Comparing"]
+        return compared[-1] - compared[0]
+
+    alone, whole, decode = race(relations, today("check", layers), decoding(layers))
+    yield cost("All relations among the nine layers of a tile, beside decoding them", alone, decode)
+    yield cost("Their whole `check`, beside the same", whole, decode)
     yield peak("that `check`", *CATALOG, "check", layers)
     coverage = inputs.made(ROOT / "coverage", inputs.coverage)
     for work, folder in (("separate", polygons()), ("adjoining", coverage)):

@@ -27,8 +27,14 @@ def timed(work: Callable[[], object]) -> float:
 def command(*words: object, given: bytes = b"", **settings: str) -> Rival:
     # Without PAM files, or gdalinfo would reuse its figures.
     environment = os.environ | {"GDAL_PAM_ENABLED": "NO"} | settings
-    options = {"input": given, "stdout": subprocess.DEVNULL, "check": True, "env": environment}
-    return lambda: timed(lambda: subprocess.run(list(map(str, words)), **options))
+
+    def run() -> None:
+        options = {"input": given, "capture_output": True, "env": environment}
+        result = subprocess.run(list(map(str, words)), **options)
+        if result.returncode and b"\nChecked " not in result.stdout:  # `check` may find faults.
+            sys.exit(f"{words} failed: {result.stdout[-500:]} {result.stderr[-500:]}")
+
+    return lambda: timed(run)
 
 
 def race(*rivals: Rival) -> list[Times]:

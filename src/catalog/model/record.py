@@ -89,7 +89,7 @@ class Asset:
     url: str | None = None  # the web address of an object whose href is s3:// or the like
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, slots=True)
 class Identity:
     """The names and identifiers that a dataset keeps from build to build."""
 
@@ -100,7 +100,7 @@ class Identity:
     parent: str
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, slots=True)
 class Place:
     """Where a dataset stands among the others of its product."""
 
@@ -120,7 +120,7 @@ class Version:
     label: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Succession:
     """The versions next to a dataset. One that has a successor is deprecated."""
 
@@ -151,7 +151,7 @@ class Grouping:
     deliberate: bool
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, slots=True)
 class Surroundings:
     """What an item's files say of the catalogue around it. It can change without the data."""
 

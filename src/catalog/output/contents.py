@@ -22,6 +22,7 @@ from catalog.output.state import Entry
 FORMAT = 1
 KIND = "delivery-catalog contents"
 DESCRIPTIVE = ("metadata", "pam", "thumbnail", "qml", "sld", "clr")  # the assets that are no data
+_MEMBERS = b'"members":['
 DAMAGE = (OSError, ValueError, LookupError, TypeError, AttributeError, RecursionError)
 
 
@@ -36,7 +37,7 @@ class RootContents:
     items: str  # one hash of the items' files
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Member:
     """An item of a collection."""
 
@@ -78,9 +79,21 @@ def of_collection(
 ) -> bytes:
     """The bytes of a collection's file."""
     found = CollectionContents(
-        kind=KIND, format=FORMAT, grouping=grouping, members=tuple(members), common=common
+        kind=KIND, format=FORMAT, grouping=grouping, members=(), common=common
     )
-    return typed_json.dump(found, brief=True) + b"\n"
+    head, _, tail = typed_json.dump(found, brief=True).partition(_MEMBERS + b"]")
+    lines = b",\n".join(typed_json.dump(each, brief=True) for each in members)
+    return b"%b%b\n%b\n]%b\n" % (head, _MEMBERS, lines, tail)
+
+
+def _parse_collection(data: bytes) -> CollectionContents:
+    """Member by member if each has its line, since parsing takes many times a text's size."""
+    with suppress(ValueError):
+        head, *lines, tail = data.splitlines()
+        if head.endswith(_MEMBERS) and tail.startswith(b"]"):
+            members = tuple(typed_json.load(Member, each.rstrip(b",")) for each in lines)
+            return replace(typed_json.load(CollectionContents, head + tail), members=members)
+    return typed_json.load(CollectionContents, data)
 
 
 def _refuse_newer(data: bytes, name: object) -> None:
@@ -101,7 +114,7 @@ def read_collection(root: Path, name: str) -> CollectionContents | None:
     data = disk.read(file := root / name / layout.CONTENTS) or b""
     _refuse_newer(data, file)
     with suppress(ValueError):
-        found = typed_json.load(CollectionContents, data)
+        found = _parse_collection(data)
         return replace(found, members=tuple(filter(found.is_sound, found.members)))
     return None
 

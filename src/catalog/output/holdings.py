@@ -4,13 +4,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
+from catalog.model.json_types import JsonObject
 from catalog.model.record import Identity
 from catalog.output import layout, state
 
 Key = tuple[str, str | None]  # the path in the delivery, and the layer
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, slots=True)
 class Holding:
     """A dataset that an output folder holds."""
 
@@ -32,7 +33,7 @@ class Holding:
     def is_sound(self) -> bool:
         """Whether its names can be used as paths."""
         texts = (self.source, self.layer or "", self.share, self.delivery)
-        if not all(isinstance(text, str) for text in (*texts, *vars(self.identity).values())):
+        if not all(isinstance(text, str) for text in (*texts, *_fields(self.identity).values())):
             return False
         return all(map(layout.is_id, (self.identity.id, self.identity.collection)))
 
@@ -43,6 +44,10 @@ class Holding:
 
 
 _DAMAGE = (OSError, ValueError, KeyError, TypeError, AttributeError)
+
+
+def _fields(value: Holding | Identity) -> JsonObject:
+    return {name: getattr(value, name) for name in value.__slots__}
 
 
 def _file(root: Path) -> Path:
@@ -61,5 +66,5 @@ def read(root: Path) -> list[Holding] | None:
 
 def write(root: Path, holdings: Iterable[Holding]) -> None:
     """Save the holdings for the next build."""
-    items = [vars(each) | {"identity": vars(each.identity)} for each in holdings]
+    items = [_fields(each) | {"identity": _fields(each.identity)} for each in holdings]
     state.save(_file(root), {"items": items})

@@ -89,7 +89,16 @@ class Manifest:
 
     def write(self, root: Path) -> None:
         """Save it in the folder."""
-        save(root / layout.STATE / "manifest.json", vars(self))
+        file, paths = root / layout.STATE / "manifest.json", sorted(self.files)
+        rest = json.dumps({"format": FORMAT} | vars(self) | {"files": {}}, sort_keys=True)
+        head, _, tail = rest.partition('"files": {}')
+        # Piece by piece, since its text is as large as all else that a build holds.
+        with disk.replacing(file) as draft, draft.open("wb") as text:
+            text.write(f'{head}"files": {{'.encode())
+            for at in range(0, len(paths), 5000):
+                part = json.dumps({path: self.files[path] for path in paths[at : at + 5000]})
+                text.write(f"{', ' if at else ''}{part[1:-1]}".encode())
+            text.write(f"}}{tail}".encode())
 
 
 def journal(root: Path) -> Path:

@@ -43,7 +43,7 @@ def pull(
         holdings.write(root, held := [*own, *theirs])
         files = _move_in(root, found, before, own)
         cache = Cache(root)
-        cache.keep(Index(cache.index().scans))
+        cache.keep(Index(cache.index({}).scans))
         earlier = Earlier(root, Manifest(files), shipped(), workers)
         steps = earlier.steps(held)
         if lost := [e.item_json for e in theirs if e.identity.id not in steps]:

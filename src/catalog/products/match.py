@@ -1,10 +1,11 @@
 """Recognise a dataset by its name, and say what the name's parts mean."""
 
 import re
+import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from string import Template
 
 from catalog.io.text import likeness
@@ -22,7 +23,7 @@ class Match:
     parts: dict[str, str]  # the named groups that matched, in upper case but for the version
     form: int  # which of the layer's names it was
 
-    @cached_property
+    @property
     def layer(self) -> Layer:
         """The product's specification, in the variant that holds for this name."""
         fitting = (
@@ -146,7 +147,9 @@ def recognise(products: Sequence[Product], stem: str, kind: str) -> Match | None
         for form, name in enumerate(product.layer.names if product.layer.kind == kind else ()):
             if found := compiled(name).fullmatch(stem):
                 given = found.groupdict().items()
-                parts = {key: v if key == "version" else v.upper() for key, v in given if v}
+                parts = {
+                    key: sys.intern(v if key == "version" else v.upper()) for key, v in given if v
+                }
                 if _possible(match := Match(product, parts, form)):
                     return match
     return None

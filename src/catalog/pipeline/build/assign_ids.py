@@ -17,7 +17,7 @@ from catalog.pipeline.build.sharing import Share
 from catalog.products.match import Match
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class PlannedItem:
     """A scanned layer that is to become an item."""
 

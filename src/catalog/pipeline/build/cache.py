@@ -1,13 +1,16 @@
 """What a build remembers in `.catalog/cache/`. All of it can be made again, so damage is a miss."""
 
+import gzip
 import io
 import os
 import zipfile
 import zlib
-from collections.abc import Iterable
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain, islice
 from pathlib import Path
+from typing import Any, TypeVar
 
 from catalog.delivery.files import File
 from catalog.io import disk, typed_json
@@ -26,8 +29,10 @@ from catalog.output.state import Entry
 from catalog.scanner.job import VERSION, Job, Scan
 from catalog.version import __version__
 
+T = TypeVar("T")
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, slots=True)
 class LayerSummary:
     """What must be known of a layer before ids can be given out."""
 
@@ -42,7 +47,7 @@ class LayerSummary:
     continuous: bool  # whether its first band has too many values to be taken for classes
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class ScanSummary:
     """What the main process keeps of a dataset's scan."""
 
@@ -56,7 +61,7 @@ class ScanSummary:
     unread: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class StepResult:
     """What a step wrote. While its key and files stay the same, it need not run again."""
 
@@ -148,19 +153,45 @@ class Cache:
         """Drop a dataset's scan."""
         self._path(source).unlink(missing_ok=True)
 
-    def index(self) -> Index:
-        """The last build's index; an empty one if it is missing or damaged."""
+    def index(self, written: Mapping[str, dict[str, Entry]]) -> Index:
+        """The last build's index; an empty one if it is missing or damaged.
+
+        `written` holds each item's files by the manifest, so that equal tables are held once.
+        """
         try:
-            text = zlib.decompress((self.folder / "index").read_bytes())
-            return typed_json.load(Index, text)
-        except (OSError, ValueError, zlib.error):
+            with gzip.open(self.folder / "index") as lines:
+                index, alike = typed_json.load(Index, lines.readline()), dict[object, Any]()
+                for part in (typed_json.load(Index, line) for line in lines):
+                    index.scans |= part.scans
+                    for name, step in part.items.items():
+                        files = written[name] if written.get(name) == step.files else step.files
+                        around = alike.setdefault(step.surroundings, step.surroundings)
+                        index.items[name] = replace(step, files=files, surroundings=around)
+        except (OSError, ValueError, EOFError, zlib.error):
             return Index()
+        return index
 
     def keep(self, index: Index) -> None:
-        """Save the index, and drop the scans of datasets that are gone."""
+        """Save the index in parts, which are light to parse. Drop the scans that it lacks."""
         self.folder.mkdir(exist_ok=True)
-        data = zlib.compress(typed_json.dump(index), 1)
-        disk.write(self.folder / "index", data, self.root / layout.SCRATCH)
+        parts = chain(
+            [replace(index, scans={}, items={})],
+            (Index(scans=each) for each in _in_parts(index.scans)),
+            (Index(items=each) for each in _in_parts(index.items)),
+        )
+        with (
+            disk.replacing(self.folder / "index", self.root / layout.SCRATCH) as draft,
+            draft.open("wb") as file,
+            gzip.GzipFile("", "wb", 1, file, mtime=0) as lines,
+        ):
+            lines.writelines(typed_json.dump(each, brief=True) + b"\n" for each in parts)
         wanted = {"index", *(f"{digest(source)}.zip" for source in index.scans)}
         for name in set(os.listdir(self.folder)) - wanted:  # noqa: PTH208
             (self.folder / name).unlink()
+
+
+def _in_parts(table: Mapping[str, T]) -> Iterator[dict[str, T]]:
+    """A large table, a few hundred entries at a time."""
+    entries = iter(table.items())
+    while part := dict(islice(entries, 500)):
+        yield part

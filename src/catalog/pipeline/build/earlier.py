@@ -28,8 +28,6 @@ class Earlier:
         self, root: Path, manifest: Manifest, products: tuple[Product, ...], workers: WorkerPool
     ) -> None:
         self.root, self.manifest, self.workers, self.products = root, manifest, workers, products
-        self.index = Cache(root).index()
-        self.common = dict(self.index.common)
         self.catalogue = contents.read_catalogue(root)
         noted = holdings.read(root)
         self.holdings = list(contents.recover_holdings(root)) if noted is None else noted
@@ -43,6 +41,8 @@ class Earlier:
                 self._files[folder, item][path] = entry
             elif collection := layout.collection_of(path):
                 self._files[collection, None][path] = entry
+        self.index = Cache(root).index({item: e for (_, item), e in self._files.items() if item})
+        self.common = dict(self.index.common)
 
     def files(self, collection: str, item: str | None = None) -> dict[str, Entry]:
         """The manifest's entries for an item, or for a collection itself."""

@@ -20,7 +20,7 @@ from catalog.pipeline.build.tile_sets import TileSet
 from catalog.products.loading import Product
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class ItemTask:
     """One item to write."""
 

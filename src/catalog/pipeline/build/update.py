@@ -61,6 +61,7 @@ class Update:
         self._addresses = (context.base_url, context.catalogue.stac_hrefs)
         self._frame = digest(resources.fingerprint(), self._addresses, dates.source_epoch())
         self._here = len(self.plan.items) + len(self.kept) <= warm_up.FEW
+        self._alike: dict[Surroundings, Surroundings] = {}
         self._touched: set[str] = set()  # collections
         self._groups = dict(self.plan.groups)
         for name in {each.identity.collection for each in self.kept} - self._groups.keys():
@@ -123,7 +124,7 @@ class Update:
                 continue
             step, common = result
             assert step.member
-            self.new.items[task.identity.id] = step
+            self.new.items[task.identity.id] = replace(step, surroundings=task.surroundings)
             self.new.common[step.member.common] = common
             self.written.add(path)
         self.findings += (f for step in self.new.items.values() for f in step.findings)
@@ -146,12 +147,13 @@ class Update:
                 yield Finding("metadata.duplicate-title", "warning", item.key[0], message)
 
     def _surroundings(self, identity: Identity) -> Surroundings:
-        return Surroundings(
+        found = Surroundings(
             collection_title=self._groups[identity.collection].about.title or identity.collection,
             succession=self._successions.get(identity.id) or Succession(),
             base_url=self.context.base_url,
             stac_hrefs=self.context.catalogue.stac_hrefs,
         )
+        return self._alike.setdefault(found, found)
 
     def _stale(self) -> Iterator[ItemTask]:
         context = self.context
@@ -267,10 +269,10 @@ class Update:
         collections, old = self.new.collections.values(), self.old.root
         own = {path: entry[2] for step in collections for path, entry in step.files.items()}
         items = {p: e[2] for step in self.new.items.values() for p, e in step.files.items()}
-        checksum = hashlib.sha256(
-            "".join(items[path] for path in sorted(items)).encode()
-        ).hexdigest()
-        key = self._frame + digest(self.context.catalogue, own, checksum)
+        checksum = hashlib.sha256()
+        for path in sorted(items):
+            checksum.update(items[path].encode())
+        key = self._frame + digest(self.context.catalogue, own, checksum.hexdigest())
         if old and self._is_fresh(old, key):
             return old
         placed = {
@@ -293,7 +295,7 @@ class Update:
             parquet=list(placed),
             unchanged=unchanged,
             files=own,
-            items=checksum,
+            items=checksum.hexdigest(),
         )
         write = Deferred[StepResult](f"{__package__}.root", "write_root", (self.context,))
         ((_, result),) = self.workers.map("Finishing", write, [task], here=self._here)

@@ -2,7 +2,7 @@
 
 import threading
 from functools import cached_property
-from typing import BinaryIO
+from typing import IO
 
 import numpy as np
 import shapely
@@ -13,7 +13,7 @@ from catalog.model.arrays import Integers, Shapes
 class Spool:
     """Shapes by their position in the layer."""
 
-    def __init__(self, file: BinaryIO) -> None:
+    def __init__(self, file: IO[bytes]) -> None:
         self.file, self._reading = file, threading.Lock()
         self._sizes: list[Integers] = [np.zeros(1, np.int64)]
 

@@ -10,7 +10,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, suppress
-from typing import TypeAlias, TypeVar
+from typing import IO, TypeAlias, TypeVar
 
 from catalog.io import system
 from catalog.model.findings import CatalogError, UsageError
@@ -118,8 +118,7 @@ class WorkerPool(ExitStack):
             try:
                 with suppress(OSError):  # If it has died, its earlier answer may still be there.
                     for task in held[sent:]:
-                        pickle.dump((None if has_work is process else work, task), process.stdin)
-                        process.stdin.flush()
+                        _send((None if has_work is process else work, task), process.stdin)
                         has_work = process
                 result, sent = pickle.load(process.stdout), len(held) - 1
             except Exception:
@@ -141,6 +140,7 @@ class WorkerPool(ExitStack):
                 "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
                 "TMPDIR": self._scratch or "",  # So that what a killed worker leaves is removed.
                 "OPENBLAS_NUM_THREADS": "1",
+                "ARROW_DEFAULT_MEMORY_POOL": "system",  # Its own cannot reuse what others freed.
                 # glibc would hand each decoded piece back to the system, and fault it in again.
                 "MALLOC_MMAP_THRESHOLD_": str(16 << 20),
                 "MALLOC_TRIM_THRESHOLD_": str(256 << 20),
@@ -155,6 +155,13 @@ class WorkerPool(ExitStack):
             self._closed = True
         for process in self._processes.values():
             _end(process)
+
+
+def _send(message: object, pipe: IO[bytes]) -> None:
+    pickler = pickle.Pickler(pipe)
+    pickler.fast = True  # No task refers to itself, and the memo of a large one would be larger.
+    pickler.dump(message)
+    pipe.flush()
 
 
 def _end(process: subprocess.Popen[bytes]) -> None:

@@ -47,6 +47,7 @@ def main() -> None:
             result = error
         pickle.dump(result, results)
         results.flush()
+        del task, result
 
 
 if __name__ == "__main__":

@@ -92,7 +92,9 @@ def _read(root: Path, paths: Collection[str], base_url: str) -> pa.Table:
         lines.append(json.dumps(_row(item, base_url + path)))
         shapes.append(shapely.geometry.shape(item["geometry"]).wkb)
     options = pyarrow.json.ParseOptions(explicit_schema=_COLUMNS)
-    table = pyarrow.json.read_json(io.BytesIO("\n".join(lines).encode()), parse_options=options)
+    table = pyarrow.json.read_json(
+        io.BytesIO("\n".join(lines).encode()), pyarrow.json.ReadOptions(use_threads=False), options
+    )
     offsets = np.array([0, *accumulate(map(len, shapes))], "int32")
     buffers = [None, pa.py_buffer(offsets), pa.py_buffer(b"".join(shapes))]
     geometry = pa.Array.from_buffers(pa.binary(), len(shapes), buffers)

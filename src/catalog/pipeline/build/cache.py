@@ -74,6 +74,18 @@ class StepResult:
     grouping: Grouping | None = None
     surroundings: Surroundings | None = None  # as an item's files give them, if that is known
 
+    def sharing(self, paths: Iterable[str], surroundings: Surroundings | None) -> "StepResult":
+        """An equal result made of texts that are in memory already, for there are many."""
+        held = {path: path for path in paths}
+        return replace(
+            self,
+            files=self.files
+            if self.files is paths
+            else {held.get(path, path): entry for path, entry in self.files.items()},
+            sidecars={role: held.get(path, path) for role, path in self.sidecars.items()},
+            surroundings=surroundings,
+        )
+
 
 @dataclass
 class Index:
@@ -166,7 +178,7 @@ class Cache:
                     for name, step in part.items.items():
                         files = written[name] if written.get(name) == step.files else step.files
                         around = alike.setdefault(step.surroundings, step.surroundings)
-                        index.items[name] = replace(step, files=files, surroundings=around)
+                        index.items[name] = replace(step, files=files).sharing(files, around)
         except (OSError, ValueError, EOFError, zlib.error):
             return Index()
         return index

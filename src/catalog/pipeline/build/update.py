@@ -124,7 +124,10 @@ class Update:
                 continue
             step, common = result
             assert step.member
-            self.new.items[task.identity.id] = replace(step, surroundings=task.surroundings)
+            self.new.items[task.identity.id] = step.sharing(
+                task.known or step.files, task.surroundings
+            )
+            self.old.items[task.identity.id] = StepResult("", task.known, ())  # The rest is freed.
             self.new.common[step.member.common] = common
             self.written.add(path)
         self.findings += (f for step in self.new.items.values() for f in step.findings)

@@ -1,0 +1,64 @@
+"""Work that need not be done is not done, and nothing is missed for it."""
+
+import json
+import os
+
+import pytest
+
+import catalog
+import make
+from catalog.io import system
+from catalog.output import contents
+from catalog.parallel.failure import Failure
+from catalog.parallel.pool import WorkerPool
+from catalog.validators import batches
+
+
+@pytest.fixture
+def delivery(delivery):
+    make.raster(delivery / "a.tif")
+    make.configure(delivery)
+    return delivery
+
+
+def test_an_unchanged_build_starts_no_worker(delivery, out, monkeypatch):
+    catalog.build(delivery, out, jobs=2)
+    started = []
+    monkeypatch.setattr(system, "start_worker", lambda *arguments: started.append(arguments))
+    assert catalog.build(delivery, out, jobs=2).summary["scanned"] == 0
+    assert not started
+
+
+def test_a_crash_costs_one_task_though_the_worker_held_the_next():
+    tasks = [f"__import__('os')._exit(1) or {n}" if n in (7, 8, 90) else str(n) for n in range(300)]
+    with WorkerPool(2, None) as workers:
+        results = dict(workers.map("Trying", eval, tasks))
+    found = [None if isinstance(results[each], Failure) else results[each] for each in tasks]
+    assert found == [None if n in (7, 8, 90) else n for n in range(300)]
+
+
+def test_publishing_again_gives_the_same_findings_without_validating(
+    tmp_path, delivery, out, monkeypatch
+):
+    catalog.build(delivery, out, jobs=1)
+    seen, validate = [], batches.verdicts_on
+    monkeypatch.setattr(batches, "verdicts_on", lambda *a: seen.append(a[0]) or validate(*a))
+    first, second = (catalog.publish(out, tmp_path / "site") for _ in range(2))
+    assert len(seen) == 1 and first.findings == second.findings and second.ok
+    (out / ".catalog/validated.json").write_text('{"format": 2, "program": 1}')
+    assert catalog.publish(out, tmp_path / "site").findings == first.findings
+    assert seen[1] == seen[0]
+    record = next(out.glob("iso/*.xml"))
+    record.write_bytes(record.read_bytes().replace(b"gmd:title", b"gmd:tltle"))
+    os.utime(record, (0, 0))
+    assert "publish.changed" in {e.rule for e in catalog.publish(out, tmp_path / "site").findings}
+
+
+def test_contents_read_the_same_however_their_lines_are_broken(delivery, out):
+    catalog.build(delivery, out, jobs=1)
+    file = next(out.glob("*/contents.json"))
+    due, document = contents.read_collection(out, file.parent.name), json.loads(file.read_bytes())
+    assert due.members
+    for indent in (None, 0, 2):
+        file.write_text(json.dumps(document, indent=indent, separators=(",", ":")))
+        assert contents.read_collection(out, file.parent.name) == due

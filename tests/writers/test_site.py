@@ -83,7 +83,7 @@ def test_markup_stays_text_and_the_keyboard_reaches_an_item(delivery, out, build
 def test_the_table_holds_one_page_of_5000_items(delivery, out, build, page):
     make.raster(delivery / "a.tif")
     build()
-    index = Cache(out).index()
+    index = Cache(out).index({})
     members = [
         replace(index.items["a"].member, id=f"n{n}", title=f"Tile {n:04}") for n in range(5000)
     ]

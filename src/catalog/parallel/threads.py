@@ -49,11 +49,15 @@ def as_done(work: Callable[[T], R], tasks: Sequence[T]) -> Iterator[tuple[T, R]]
             except Exception as error:
                 results.put(error)
 
-    for _ in range(min(TRANSFERS, len(tasks))):
-        threading.Thread(target=run, daemon=True).start()
+    started = [threading.Thread(target=run, daemon=True) for _ in tasks[:TRANSFERS]]
+    for thread in started:
+        thread.start()
     try:
         for _ in tasks:
             if isinstance(result := next_of(results), Exception):
+                stopped.set()
+                for thread in started:  # Or they would go on writing where the caller cleans up.
+                    thread.join()
                 raise result
             yield result
     finally:

@@ -27,6 +27,9 @@ def environment(name: str, purpose: str, *requirements: str) -> Path:
         if not python.exists():
             run(sys.executable, "-m", "venv", name)
         run(python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *requirements)
+        for part in ("include", "tests"):  # Arrow's C++ headers and its own tests: 13 MB.
+            for folder in (ROOT / name).glob(f"*/**/site-packages/pyarrow/{part}"):
+                shutil.rmtree(folder, ignore_errors=True)
         stamp.touch()
     return python
 

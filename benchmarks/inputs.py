@@ -109,7 +109,10 @@ def small_tiles(count: int, first: int = 0) -> Callable[[Path], None]:
     def make(folder: Path) -> None:
         values = _forest("DLT", 1, 255)
         for number in range(first, first + count):
-            _write_tile(folder, _name("DLT", number), np.roll(values, number))
+            if number < first + 3000:
+                _write_tile(folder, _name("DLT", number), np.roll(values, number))
+            else:  # The same place in an earlier year.
+                shutil.copy(*(folder / f"{_name('DLT', n)}.tif" for n in (number - 3000, number)))
 
     return make
 

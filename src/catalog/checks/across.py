@@ -70,12 +70,12 @@ def comparisons(subjects: Iterable[Subject]) -> tuple[list[Comparison], Placed]:
     return found, lacking
 
 
-def compare(task: Comparison) -> Placed:
+def compare(threads: int, task: Comparison) -> Placed:
     """Test the relations of one place and period."""
     if task.tests[0][1].kind != "within":
         return [
             (task.key(name), result)
-            for name, result in relations.problems(task.subjects, task.tests)
+            for name, result in relations.problems(task.subjects, task.tests, threads)
         ]
     return [
         (task.key(name), result)

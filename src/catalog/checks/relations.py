@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 
@@ -15,6 +15,7 @@ from catalog.io.text import figure
 from catalog.model.acceptance import Spot
 from catalog.model.arrays import Mask, Pixels
 from catalog.model.facts import Crs, NoData, Transform
+from catalog.parallel.threads import in_order
 from catalog.products.match import Match
 from catalog.products.model import Relation
 from catalog.scanner.job import Job
@@ -34,7 +35,7 @@ class Subject:
 
 
 def problems(
-    subjects: Mapping[str, Subject], tests: Sequence[tuple[str, Relation]]
+    subjects: Mapping[str, Subject], tests: Sequence[tuple[str, Relation]], threads: int
 ) -> Iterator[tuple[str, Problem | NotRun]]:
     """Test relations among datasets. Both they and the results go by the ids of their layers."""
     with ExitStack() as stack:
@@ -47,7 +48,7 @@ def problems(
         with workspace.explained():
             pending = [_Test(name, relation, subjects) for name, relation in tests]
             while pending:  # Usually all lie on one grid, and one round does it.
-                frame = _Frame(sheets, subjects, pending[0].layers)
+                frame = _Frame(sheets, subjects, pending[0].layers, threads)
                 now = [each for each in pending if frame.suits(each)]
                 if pending[0] not in now:
                     reason = "The grids of these layers do not line up."
@@ -98,9 +99,13 @@ class _Frame:
     """A lattice of the coarsest cells, of which each layer's are whole parts."""
 
     def __init__(
-        self, sheets: Mapping[str, Sheet], subjects: Mapping[str, Subject], first: list[str]
+        self,
+        sheets: Mapping[str, Sheet],
+        subjects: Mapping[str, Subject],
+        first: list[str],
+        threads: int,
     ) -> None:
-        self.sheets = sheets
+        self.sheets, self.threads = sheets, threads
         base = max(first, key=lambda name: sheets[name].transform[0])
         alike = [n for n in sheets if subjects[n].crs == subjects[base].crs]
         coarser = (
@@ -145,18 +150,23 @@ class _Frame:
         halos = {
             name: max(e.relation.pixels - 1 for e in tests if name in e.layers) for name in used
         }
+        names = sorted(used, key=lambda name: -self.places[name][0])
+
+        def view(down: range, across: range, name: str) -> _View:
+            f, row, column = self.places[name]
+            rows = range((top + down.start) * f + row, (top + down.stop) * f + row)
+            columns = range((left + across.start) * f + column, (left + across.stop) * f + column)
+            return _View(self.sheets[name], rows, columns, halos[name])
+
         for across in spans(right - left, max(windows.STRIP_COLUMNS // finest, 1)):
             for down in spans(bottom - top, max(windows.BAND_ROWS // finest, 1)):
-                views = {}
-                for name in used:
-                    f, row, column = self.places[name]
-                    rows = range((top + down.start) * f + row, (top + down.stop) * f + row)
-                    columns = range(
-                        (left + across.start) * f + column, (left + across.stop) * f + column
-                    )
-                    views[name] = _View(self.sheets[name], rows, columns, halos[name])
-                for test in tests:
-                    (_implies if test.relation.kind == "implies" else _aggregates)(test, views)
+                window = partial(view, down, across)
+                views = dict(zip(names, in_order(window, names, self.threads), strict=True))
+                list(in_order(partial(_run, views), tests, self.threads))
+
+
+def _run(views: Mapping[str, "_View"], test: _Test) -> None:
+    (_implies if test.relation.kind == "implies" else _aggregates)(test, views)
 
 
 def _factor(coarse: Sheet, fine: Sheet) -> int | None:

@@ -150,7 +150,8 @@ def _across(
         for key, each in layers.items()
         if (match := matches[key])
     )
-    for task, result in workers.map("Comparing", across.compare, tasks):
+    threads = min(workers.count, 4) if len(tasks) <= workers.count else 1
+    for task, result in workers.map("Comparing", partial(across.compare, threads), tasks):
         if isinstance(result, Failure):
             found += (
                 (task.key(name), NotRun("spec.relation", result.message, e.title))

@@ -178,9 +178,9 @@ class Config(Settings):
 
     def _fitting(self, path: str) -> Iterator[tuple[int, Override, dict[str, str]]]:
         """The tables and rows that fit a path, in their order. The former have negative numbers."""
-        if not (self.dataset or self.table):
-            return
         rows = self._rows
+        if not (self.dataset or rows):
+            return
         named = rows.get(folded(path).rpartition("/")[2], [])
         # The row of a.tif is not meant for old/a.tif or A.tif, if those have their own.
         own = [e for e in named if e[1].match == path] or [

@@ -86,11 +86,11 @@ class WorkerPool(ExitStack):
 
     def _share(self, work: Callable[[T], R], tasks: Sequence[T]) -> Iterator[tuple[T, R | Failure]]:
         self._open()
-        pending = deque(tasks)
+        pending, pickled = deque(tasks), pickle.dumps(work)
         results: _Results[T, R] = queue.SimpleQueue()
         first = self._prepared.get(work.module, 0) if isinstance(work, Deferred) else 0
         for number in range(min(self.count, len(tasks))):
-            arguments = ((first + number) % self.count, pickle.dumps(work), pending, results)
+            arguments = ((first + number) % self.count, pickled, pending, results)
             threading.Thread(target=self._feed, args=arguments, daemon=True).start()
         while self.meanwhile:
             self.meanwhile.pop(0)()

@@ -67,7 +67,7 @@ def tag_date(text: str) -> str | None:
 
 def _period(stated: Mapping[str, str]) -> tuple[str | None, str | None]:
     for keys in (*_SPANS, *zip(_MOMENTS, _MOMENTS, strict=True)):
-        start, end = (tag_date(stated[key]) if key in stated else None for key in keys)
+        start, end = (tag_date(stated.get(key, "")) for key in keys)
         # Programs write the start of their clock where they know no date.
         if (
             start

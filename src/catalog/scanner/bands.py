@@ -15,6 +15,7 @@ from catalog.model.arrays import Pixel
 from catalog.model.facts import Band, NoData, Number, Raster
 from catalog.scanner.band_statistics import Result, matchable
 from catalog.scanner.blocks import Reader
+from catalog.scanner.gdal import reference
 
 _NOT_FINITE: dict[str, NoData] = {"nan": "nan", "inf": "inf", "-inf": "-inf"}
 _TYPES = {"complex_int16": "cint16", "complex64": "cfloat32", "complex128": "cfloat64"}
@@ -27,10 +28,11 @@ _FILLS = {
 
 def stated(reader: Reader, pam: Pam, within: Pam) -> list[Band]:
     """The bands as the file and its PAM file describe them, before any pixel is read."""
-    return [_stated(reader, pam, within, index) for index in reader.source.indexes]
+    units = reference(reader.source, reader.structure).units
+    return [_stated(reader, pam, within, *each) for each in enumerate(units, 1)]
 
 
-def _stated(reader: Reader, pam: Pam, within: Pam, index: int) -> Band:
+def _stated(reader: Reader, pam: Pam, within: Pam, index: int, unit: str | None) -> Band:
     source, given, at = reader.source, pam.bands.get(index, {}), index - 1
     colors = pam.colors.get(index) or {}
     if not colors and source.colorinterp[at].name == "palette":
@@ -38,9 +40,9 @@ def _stated(reader: Reader, pam: Pam, within: Pam, index: int) -> Band:
             colors = {value: bytes(rgba).hex() for value, rgba in source.colormap(index).items()}
     scale = float(given.get("Scale", source.scales[at]))
     offset = float(given.get("Offset", source.offsets[at]))
-    description = unit = None
+    description = None
     with suppress(UnicodeDecodeError):
-        description, unit = source.descriptions[at], source.units[at]
+        description = source.descriptions[at]
     tags = {k.lower(): v for k, v in (within.tags[index] | pam.tags.get(index, {})).items()}
     description = (
         given.get("Description") or description or tags.get("long_name") or tags.get("band_name")

@@ -3,16 +3,17 @@
 import threading
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 import rasterio
 from rasterio.errors import NotGeoreferencedWarning
 from rasterio.io import DatasetReader
 
 from catalog.delivery.formats import FORMATS
+from catalog.scanner.tiff import Structure
 from catalog.scanner.workspace import Workspace
 
 _SETTINGS = {
@@ -27,6 +28,16 @@ _SETTINGS = {
 _OPENING = threading.Lock()
 
 
+class Reference(NamedTuple):
+    """A raster's CRS as WKT, and the unit of each band."""
+
+    wkt: str | None
+    units: tuple[str | None, ...]
+
+
+_REFERENCES: dict[tuple[str | None, int], Reference] = {}
+
+
 @contextmanager
 def gdal() -> Iterator[None]:
     """GDAL's settings for reading delivered files."""
@@ -34,10 +45,33 @@ def gdal() -> Iterator[None]:
         yield
 
 
+class _Tiff(DatasetReader):  # type: ignore[misc]
+    """Leaves the CRS to `reference`: looking it up takes four times as long as the rest."""
+
+    def read_crs(self) -> None:
+        return None
+
+
 def open_tiff(path: Path | str) -> DatasetReader:
     """Open a file as a GeoTIFF, with only the georeferencing that is inside it."""
     with _OPENING, warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning):
-        return rasterio.open(path, driver="GTiff", GEOREF_SOURCES="INTERNAL")
+        return _Tiff(str(path), driver="GTiff", GEOREF_SOURCES="INTERNAL")
+
+
+def reference(source: DatasetReader, structure: Structure) -> Reference:
+    """What a raster file states of its CRS and units. Tiles with the same GeoKeys share it."""
+    # A band without a unit of its own has that of the vertical CRS.
+    is_by_keys = structure.geokeys and "unittype" not in structure.metadata.lower()
+    key = structure.geokeys, source.count
+    if is_by_keys and (known := _REFERENCES.get(key)):
+        return known
+    crs, units = DatasetReader.read_crs(source), (None,) * source.count
+    with suppress(UnicodeDecodeError):
+        units = source.units
+    found = Reference(crs.to_wkt() if crs else None, units)
+    if is_by_keys and len(_REFERENCES) < 1000:
+        _REFERENCES[key] = found
+    return found
 
 
 def open_image(workspace: Workspace) -> DatasetReader:

@@ -14,6 +14,7 @@ from catalog.io.text import plain
 from catalog.model.arrays import Floats
 from catalog.model.facts import Crs, Transform
 from catalog.model.findings import DataError
+from catalog.scanner.gdal import reference
 from catalog.scanner.georeference import choose_crs, read_prj
 from catalog.scanner.tiff import Structure
 from catalog.scanner.workspace import Workspace
@@ -36,7 +37,7 @@ def place(workspace: Workspace, source: DatasetReader, structure: Structure, pam
     stated = {
         "the .aux.xml": pam.crs,
         "the control points": points_crs,
-        "the file": source.crs.to_wkt() if source.crs and not points_crs else None,
+        "the file": None if points_crs else reference(source, structure).wkt,
         "the .prj": read_prj(workspace),
     }
     if not (grid or points):

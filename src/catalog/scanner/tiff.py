@@ -11,6 +11,7 @@ import numpy as np
 import tifffile
 from tifffile import TiffPage
 
+from catalog.io.text import digest
 from catalog.model.arrays import Integers
 from catalog.model.findings import DataError
 
@@ -36,6 +37,7 @@ class Structure:
     cog_faults: tuple[str, ...]
     metadata: str = ""  # GDAL's XML
     dots: tuple[float, float] = (1, 1)  # per inch
+    geokeys: str | None = None  # all that its CRS is made from, if a plain grid places it
 
     @classmethod
     def of_other(cls, block: tuple[int, int], overview_widths: tuple[int, ...]) -> "Structure":
@@ -87,7 +89,19 @@ def read_structure(path: Path) -> Structure:
             cog_faults=_cog_faults(main, overviews, head),
             metadata=str(main.tags.valueof(42112) or ""),
             dots=main.resolution if main.resolutionunit == 2 else (1, 1),
+            geokeys=_geokeys(main),
         )
+
+
+def _geokeys(page: TiffPage) -> str | None:
+    scale, tiepoints = (np.ravel(page.tags.valueof(tag, ())) for tag in (33550, 33922))
+    if not (len(tiepoints) == 6 and len(scale) > 1 and scale[0] and scale[1]):
+        return None
+    file, stored = page.parent.filehandle, []
+    for tag in filter(None, map(page.tags.get, (34735, 34736, 34737))):
+        file.seek(tag.valueoffset)
+        stored.append((tag.code, int(tag.dtype), file.read(tag.valuebytecount)))
+    return digest(page.parent.byteorder, stored)
 
 
 def _is_overview(page: TiffPage) -> bool:

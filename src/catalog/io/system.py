@@ -52,7 +52,7 @@ def is_link(path: str | Path) -> bool:
 def is_same_file(one: str | Path, other: str | Path) -> bool:
     """Whether two paths are links to one file. FAT and some shares number every file 0."""
     try:
-        first, second = Path(one).stat(), Path(other).stat()
+        first, second = os.stat(one), os.stat(other)  # noqa: PTH116
     except OSError:
         return False
     return bool(first.st_ino) and os.path.samestat(first, second)

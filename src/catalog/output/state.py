@@ -39,9 +39,9 @@ def save(path: Path, content: JsonObject) -> None:
     disk.write(path, json.dumps({"format": FORMAT} | content, sort_keys=True).encode())
 
 
-def entry(path: Path, sha256: str) -> Entry:
+def entry(path: disk.StrPath, sha256: str) -> Entry:
     """A file's line in the manifest."""
-    status = path.stat()
+    status = os.stat(path)  # noqa: PTH116
     return status.st_size, status.st_mtime_ns, sha256
 
 

@@ -4,9 +4,13 @@ import hashlib
 import json
 import os
 import tempfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import accumulate
 from pathlib import Path
+from posixpath import join
 from typing import Protocol
 
 from catalog.io import disk, system, zips
@@ -39,23 +43,39 @@ class OutputWriter:
 
     root: Path
     files: dict[str, Entry] = field(default_factory=dict)
-    _folders: dict[str, Path] = field(default_factory=dict)  # those found to be no links
+    _folders: set[str] = field(default_factory=lambda: {""})  # those found to be no links
+
+    @cached_property
+    def _scratch(self) -> str:
+        return str(self.root / layout.SCRATCH)
+
+    @cached_property
+    def _journal(self) -> Path:
+        return state.journal(self.root) / str(os.getpid())
 
     def announce(self, paths: Iterable[str]) -> None:
         """Enter paths in the journal, so that they are known as ours after a kill."""
-        with (state.journal(self.root) / str(os.getpid())).open("a", encoding="ascii") as journal:
-            journal.write(f"\n{json.dumps(list(paths))}")
+        with self._journal.open("ab") as journal:
+            journal.write(f"\n{json.dumps(list(paths))}".encode())
 
     def write(self, files: dict[str, bytes]) -> None:
         """Write files, given by their paths."""
         self.announce(files)
         for path, data in files.items():
-            disk.write(target := self._target(path), data, self.root / layout.SCRATCH)
+            disk.write(target := self._target(path), data, self._scratch)
             self.files[path] = state.entry(target, hashlib.sha256(data).hexdigest())
+
+    @contextmanager
+    def draft(self, path: str) -> Iterator[Path]:
+        """Yield a place to fill, for a file that is too large to hold in memory."""
+        self.announce([path])
+        with disk.replacing(target := self._target(path), self._scratch) as draft:
+            yield draft
+        self.files[path] = state.entry(target, disk.sha256(target))
 
     def move(self, path: str, source: Path, sha256: str) -> None:
         """Move in a file that has been announced."""
-        with disk.replacing(target := self._target(path), self.root / layout.SCRATCH) as partial:
+        with disk.replacing(target := self._target(path), self._scratch) as partial:
             source.rename(partial)
         self.files[path] = state.entry(target, sha256)
 
@@ -68,12 +88,11 @@ class OutputWriter:
         intact = known and known[2] == sha256 and state.is_intact(self.root, path, known)
         if not (linked and link):
             self.announce([path])
-            scratch = self.root / layout.SCRATCH
             linked_now = (
-                link and not file.remote and disk.link(Path(file.location), target, scratch)
+                link and not file.remote and disk.link(file.location, target, self._scratch)
             )
             if not linked_now and (linked or not intact):
-                with disk.replacing(target, scratch) as partial:
+                with disk.replacing(target, self._scratch) as partial:
                     file.copy_to(partial)
         file.confirm_unchanged()
         self.files[path] = state.entry(target, sha256)
@@ -81,7 +100,7 @@ class OutputWriter:
     def pack(self, path: str, members: Mapping[str, DataFile]) -> tuple[int, str]:
         """Write a zip of delivered files, under these names. Returns its size and SHA-256."""
         self.announce([path])
-        scratch, target = self.root / layout.SCRATCH, self._target(path)
+        scratch, target = self._scratch, self._target(path)
         with tempfile.TemporaryDirectory(dir=scratch) as fetched:
             local = {name: Path(file.location) for name, file in members.items()}
             for number, (name, file) in enumerate(members.items()):
@@ -95,13 +114,13 @@ class OutputWriter:
         self.files[path] = state.entry(target, sha256)
         return size, sha256
 
-    def _target(self, path: str) -> Path:
-        folder, _, name = path.rpartition("/")
-        if folder not in self._folders:
-            place = self.root / folder
-            if any(map(system.is_link, (place, *place.parents)[: path.count("/")])):
+    def _target(self, path: str) -> str:
+        if (folder := path.rpartition("/")[0]) not in self._folders:
+            if any(system.is_link(f"{self.root}/{e}") for e in accumulate(folder.split("/"), join)):
                 raise UsageError(
-                    f"{place} is a link, and nothing is written through one. Remove it."
+                    f"{self.root / folder} is a link, and nothing is written through one. "
+                    "Remove it."
                 )
-            self._folders[folder] = place
-        return self._folders[folder] / name
+            self._folders.add(folder)
+        # Windows takes no forward slash in a long path.
+        return f"{self.root}{os.sep}{path.replace('/', os.sep)}"

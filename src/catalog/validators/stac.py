@@ -11,6 +11,7 @@ from urllib.parse import quote, unquote, urlsplit
 
 import jsonschema_rs
 
+from catalog.io import disk
 from catalog.io.resources import SCHEMAS
 from catalog.model.findings import Finding
 from catalog.model.json_types import JsonObject
@@ -122,7 +123,7 @@ def targets(
                     yield Finding("stac.not-checked", "info", path, message)
                 continue
             try:
-                size = (folder / unquote(urlsplit(href).path)).stat().st_size
+                size = disk.size(folder, unquote(urlsplit(href).path))
             except (OSError, ValueError):
                 if "\0" not in unquote(href) and state.lies_elsewhere(folder / unquote(href)):
                     continue

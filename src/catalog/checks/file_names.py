@@ -39,7 +39,7 @@ def _repeated(matches: Mapping[Key, Match]) -> Iterator[tuple[Key, Problem]]:
     for key, match in matches.items():
         if where := match.place_code or match.parts.get("region"):
             groups[match.product.id, match.period, where].append(key)
-    for (_, _, where), keys in groups.items():
+    for (_, _, where), keys in (each for each in groups.items() if len(each[1]) > 1):
         *older, (newest, _) = sorted(keys, key=lambda key: matches[key].rank)
         for key in (key for key in older if key[0] != newest):
             message = f'{where} is delivered twice, also as "{newest}". Keep only one version.'

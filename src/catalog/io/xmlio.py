@@ -1,6 +1,7 @@
 """The one place where XML is parsed: any encoding, no entities, no DTD, no network."""
 
 import re
+from functools import lru_cache
 from typing import TypeAlias
 
 from lxml import etree
@@ -22,16 +23,19 @@ ISO_ROOT = f"{{{NAMESPACES['gmd']}}}MD_Metadata"
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""", re.I)
 
 
-def parse(data: bytes) -> Element:
-    """Parse strictly, as a harvester would."""
-    parser = etree.XMLParser(resolve_entities=False, no_network=True, load_dtd=False)
+def parse(data: bytes, *, compact: bool = False) -> Element:
+    """Parse strictly, as a harvester would. `compact` drops the white space between elements."""
+    parser = etree.XMLParser(
+        resolve_entities=False, no_network=True, load_dtd=False, remove_blank_text=compact
+    )
     try:
         root = etree.fromstring(data, parser)
     except etree.XMLSyntaxError as error:
         message = f"It is not well-formed XML: {error.msg}. Repair it or export it again."
         raise DataError(message, line=error.lineno) from None
     dtd = root.getroottree().docinfo.internalDTD
-    if (dtd is not None and dtd.entities()) or next(root.iter(etree.Entity), None) is not None:
+    # Without a DOCTYPE, a reference to an entity is not well-formed.
+    if dtd is not None and (dtd.entities() or next(root.iter(etree.Entity), None) is not None):
         raise DataError("It uses XML entities, which are never expanded. Write their text out.")
     return root
 
@@ -46,14 +50,19 @@ def parse_leniently(data: bytes) -> tuple[Element, int | None]:
     return parse(text.encode()), guessed
 
 
+@lru_cache(512)
+def _compiled(path: str) -> etree.XPath:
+    return etree.XPath(path, namespaces=NAMESPACES, regexp=False)
+
+
 def find(element: Element, path: str) -> list[Element]:
     """The elements at an XPath."""
-    return list(element.xpath(path, namespaces=NAMESPACES))
+    return list(_compiled(path)(element))
 
 
 def texts(element: Element, path: str) -> list[str]:
     """The trimmed, non-empty texts of the elements or attributes at `path`."""
-    nodes = element.xpath(path, namespaces=NAMESPACES)
+    nodes = _compiled(path)(element)
     found = (n if isinstance(n, str) else "".join(n.itertext()) for n in nodes)
     return [str(text).strip() for text in found if text.strip()]
 

@@ -79,10 +79,7 @@ class Match:
     @property
     def rank(self) -> tuple[int, ...]:
         """Greater for a newer version. Today's way of numbering comes after any other."""
-        example = compiled(self.layer.names[0]).fullmatch(self.layer.example)
-        usual = example.groupdict().get("version") if example else None
-        current, own = (re.sub(r"\d+", "0", text or "").lower() for text in (usual, self.version))
-        return int(own == current), *map(int, re.findall(r"\d+", self.version or ""))
+        return _rank(self.version or "", self.layer.names[0], self.layer.example)
 
     @property
     def position(self) -> Place:
@@ -139,6 +136,14 @@ class Match:
             where = f"{where} ({names})" if names else where
         partial = "partial delivery" if self.part else None
         return ", ".join(filter(None, [self.period, where, partial, self.version]))
+
+
+@lru_cache(1024)
+def _rank(version: str, pattern: str, example: str) -> tuple[int, ...]:
+    found = compiled(pattern).fullmatch(example)
+    usual = found.groupdict().get("version") if found else None
+    current, own = (re.sub(r"\d+", "0", text or "").lower() for text in (usual, version))
+    return int(own == current), *map(int, re.findall(r"\d+", version))
 
 
 def recognise(products: Sequence[Product], stem: str, kind: str) -> Match | None:

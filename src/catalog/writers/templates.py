@@ -6,11 +6,12 @@ from contextlib import suppress
 from functools import cache, lru_cache
 from pathlib import Path
 from types import SimpleNamespace
+from typing import Any
 
 import jinja2
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from jinja2.bccache import Bucket, FileSystemBytecodeCache
-from jinja2.runtime import Macro
+from jinja2.runtime import Context, Macro
 from lxml import etree
 
 from catalog.io import text
@@ -39,6 +40,15 @@ class _Compiled(FileSystemBytecodeCache):
             super().dump_bytecode(bucket)
 
 
+class _Context(Context):
+    """Calls functions at once. None of ours wants the context, and asking each one is slow."""
+
+    def call(self, function: Callable[..., Any], /, *arguments: Any, **named: Any) -> Any:
+        named.pop("_block_vars", None)
+        named.pop("_loop_vars", None)
+        return function(*arguments, **named)
+
+
 @cache
 def _environment() -> Environment:
     environment = Environment(
@@ -51,6 +61,7 @@ def _environment() -> Environment:
         auto_reload=False,
         bytecode_cache=_Compiled(),
     )
+    environment.context_class = _Context
     filters = (text.aligned, text.byte_size, text.counted, text.figure, text.plain, text.uri)
     environment.filters |= {each.__name__: each for each in filters}
     environment.globals |= {"macros": _macros, "vocabulary": vocabulary}
@@ -102,7 +113,9 @@ def as_markup(escaped: str) -> bytes:
     return text.markup_safe(escaped).encode().replace(b"\r", b"&#13;")
 
 
-def indented(root: Element) -> bytes:
-    """Serialise XML with an element on each line."""
+def indented(root: Element, *, compact: bool = False) -> bytes:
+    """Serialise XML with an element on each line. That is quicker if it was parsed `compact`."""
+    if compact:
+        return bytes(etree.tostring(root, encoding="UTF-8", pretty_print=True))
     etree.indent(root)
     return bytes(etree.tostring(root, encoding="UTF-8")) + b"\n"

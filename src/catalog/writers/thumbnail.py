@@ -51,7 +51,7 @@ def _indexed(places: Integers, colors: ArrayLike) -> Image.Image:
     colors = np.asarray(colors, np.uint8)
     if len(colors) > 256:
         return Image.fromarray(colors[places])
-    image = Image.fromarray(places.astype(np.uint8))
+    image = Image.fromarray(places.astype(np.uint8, copy=False))
     image.putpalette(colors.tobytes(), "RGBA")
     return image
 
@@ -60,8 +60,9 @@ def _classes(legend: Legend, values: Pixels, visible: Mask) -> Image.Image:
     colors = "00000000" + "".join(f"{c.color}{c.alpha:02x}" for c in legend.classes)
     known = np.array([each.value for each in legend.classes])
     places: Integers
-    if values.dtype == np.uint8:
-        places = np.searchsorted(known, np.arange(256), "right").astype(np.uint16).take(values)
+    if values.dtype == np.uint8 and len(known) < 256:
+        table = np.searchsorted(known, np.arange(256), "right").astype(np.uint8).tobytes()
+        places = np.frombuffer(values.tobytes().translate(table), np.uint8).reshape(values.shape)
     else:
         places = np.searchsorted(known, values, "right")
     return _indexed(places * visible, np.frombuffer(bytes.fromhex(colors), np.uint8).reshape(-1, 4))

@@ -4,6 +4,7 @@ import hashlib
 import os
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from urllib.parse import quote
 
@@ -31,12 +32,19 @@ class Names:
 
     def of(self, key: str) -> str:
         """The name of the asset with this key."""
-        stem = system.file_name(self.dataset.stem)
-        suffix = self.dataset.main.name.rpartition(".")[2]
+        return self._special.get(key) or f"{self._stem}.{key}"
+
+    @cached_property
+    def _stem(self) -> str:
+        return system.file_name(self.dataset.stem)
+
+    @cached_property
+    def _special(self) -> dict[str, str]:
+        stem, suffix = self._stem, self.dataset.main.name.rpartition(".")[2]
         # GDAL finds a shapefile's parts only if their suffixes are in one letter case.
         # A GeoJSON file must not have the name of its STAC item.
         name = f"{stem}.{_SUFFIXES.get(self.dataset.format, suffix)}"
-        own = {
+        return {
             "data": f"{name}.zip" if self.dataset.parts else name,
             "archive": f"{name}.zip",
             "vat": f"{name}.vat.dbf",
@@ -48,7 +56,6 @@ class Names:
             "metadata": f"{stem}.xml",
             "thumbnail": layout.THUMBNAIL,
         }
-        return own.get(key, f"{stem}.{key}")
 
 
 def carried(dataset: Dataset, record: Record) -> Iterator[tuple[str, File]]:

@@ -41,12 +41,12 @@ def of_record(record: Record, delivered: DeliveredRecord | None) -> tuple[bytes,
     if delivered and delivered.xml:
         root, findings = edited(delivered, root, record.about, record.withheld)
     translate(root, _translations(record.about))
-    return encoded(root), findings
+    return encoded(root, compact=not (delivered and delivered.xml)), findings
 
 
-def encoded(root: Element, sign: bool = True) -> bytes:
+def encoded(root: Element, sign: bool = True, *, compact: bool = False) -> bytes:
     """A record's bytes."""
-    data = b'<?xml version="1.0" encoding="UTF-8"?>\n' + indented(root)
+    data = b'<?xml version="1.0" encoding="UTF-8"?>\n' + indented(root, compact=compact)
     return signature.signed(data) if sign else data
 
 
@@ -118,7 +118,7 @@ def of_series(series: Series) -> bytes:
         notes=series.about.notes,
     )
     translate(root, _translations(series.about))
-    return encoded(root)
+    return encoded(root, compact=True)
 
 
 def stamped(record: bytes, earlier: bytes | None) -> bytes:
@@ -172,7 +172,7 @@ def _render(
         locators=own,
         **values,
     )
-    return xmlio.parse(text)
+    return xmlio.parse(text, compact=True)
 
 
 def _contacts(about: About, reachable: list[Party]) -> list[Party]:

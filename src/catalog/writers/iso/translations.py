@@ -16,8 +16,10 @@ _CODES = {"fileIdentifier", "parentIdentifier", "code", "protocol", "electronicM
 
 def translate(root: Element, translations: Translations) -> None:
     """Add the translations of each text that has none yet."""
+    if not translations:
+        return
     known = {language: name for name, language in locales(root).items() if name}
-    for node in xmlio.find(root, _TEXTS) if translations else ():
+    for node in xmlio.find(root, _TEXTS):
         if xmlio.name(node) in _CODES or not (others := translations.get(value(node))):
             continue
         node.set(xmlio.qualified("xsi:type"), "gmd:PT_FreeText_PropertyType")

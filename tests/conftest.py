@@ -1,4 +1,5 @@
 import os
+import re
 import socket
 from pathlib import Path
 
@@ -85,3 +86,24 @@ def demo(tmp_path_factory):
     result = make.run("demo", folder)
     assert result.returncode == 0, result.stderr
     return folder
+
+
+@pytest.fixture
+def page():
+    """A phone's browser, which must meet no error and reaches only this machine."""
+    from playwright.sync_api import sync_playwright
+
+    quiet = "gpu quic background-networking component-update sync".split()
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=make.program("chromium"),
+            args=["--no-first-run", *(f"--disable-{each}" for each in quiet)],
+        )
+        page, problems = browser.new_page(viewport={"width": 360, "height": 700}), []
+        page.on("console", lambda message: problems.append(message.text))
+        page.on("pageerror", lambda error: problems.append(error))
+        page.on("requestfailed", lambda request: problems.append(request.url))
+        page.route(re.compile(r"^http(?!://127\.0\.0\.1:)"), lambda route: route.abort())
+        yield page
+        browser.close()
+    assert not problems

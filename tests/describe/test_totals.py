@@ -1,32 +1,9 @@
 """Areas per class over a collection."""
 
-import re
-
 import numpy as np
-import pytest
 from lxml import html
-from playwright.sync_api import sync_playwright
 
 import make
-
-QUIET = "gpu quic background-networking component-update sync".split()
-
-
-@pytest.fixture
-def page():
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=make.program("chromium"),
-            args=["--no-first-run", *(f"--disable-{each}" for each in QUIET)],
-        )
-        page, problems = browser.new_page(viewport={"width": 360, "height": 700}), []
-        page.on("console", lambda message: problems.append(message.text))
-        page.on("pageerror", lambda error: problems.append(error))
-        page.on("requestfailed", lambda request: problems.append(request.url))
-        page.route(re.compile("^http"), lambda route: route.abort())
-        yield page
-        browser.close()
-    assert not problems
 
 
 def areas(page):

@@ -14,34 +14,15 @@ import pytest
 import shapely
 from lxml import html
 from PIL import Image
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import catalog
 import make
 from catalog.describe.series import describe_series
 from catalog.model.about import About
-from catalog.pipeline.build.cache import Cache
+from catalog.output import contents
 from catalog.publishing.preview_server import Server
 from catalog.writers import maps, site
-
-QUIET = "gpu quic background-networking component-update sync".split()
-
-
-@pytest.fixture
-def page():
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=make.program("chromium"),
-            args=["--no-first-run", *(f"--disable-{each}" for each in QUIET)],
-        )
-        page, problems = browser.new_page(viewport={"width": 360, "height": 700}), []
-        page.on("console", lambda message: problems.append(message.text))
-        page.on("pageerror", lambda error: problems.append(error))
-        page.on("requestfailed", lambda request: problems.append(request.url))
-        page.route(re.compile(r"^http(?!://127\.0\.0\.1:)"), lambda route: route.abort())
-        yield page
-        browser.close()
-    assert not problems
 
 
 def test_every_page_loads_fits_a_phone_and_has_working_links(demo, page):
@@ -83,12 +64,12 @@ def test_markup_stays_text_and_the_keyboard_reaches_an_item(delivery, out, build
 def test_the_table_holds_one_page_of_5000_items(delivery, out, build, page):
     make.raster(delivery / "a.tif")
     build()
-    index = Cache(out).index({})
+    found = contents.read_collection(out, "delivery")
     members = [
-        replace(index.items["a"].member, id=f"n{n}", title=f"Tile {n:04}") for n in range(5000)
+        replace(found.members[0].summary, id=f"n{n}", title=f"Tile {n:04}") for n in range(5000)
     ]
     series = describe_series(
-        "c", "id", About(), members, index.common, deliberate=True, base_url=None
+        "c", "id", About(), members, found.common, deliberate=True, base_url=None
     )
     drawn = [replace(each, name="map-1.png") for each in maps.of_series(series, lambda _: None)]
     (out / "delivery/index.html").write_bytes(site.of_series(series, drawn))

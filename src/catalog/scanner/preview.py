@@ -2,10 +2,10 @@
 
 import json
 import math
-import zlib
 
 import numpy as np
 
+from catalog.io import zstd
 from catalog.model.arrays import Pixels
 
 SIZE = 400
@@ -24,13 +24,12 @@ def pack(preview: Preview) -> bytes:
     layout = {name: (array.dtype.str, array.shape) for name, array in preview.items()}
     arrays = (np.packbits(each) if each.dtype == bool else each for each in preview.values())
     pieces = [json.dumps(layout).encode(), b"\n", *(array.tobytes() for array in arrays)]
-    packer = zlib.compressobj(1, strategy=zlib.Z_RLE)
-    return b"".join([*map(packer.compress, pieces), packer.flush()])
+    return zstd.compress(b"".join(pieces), 1)
 
 
 def unpack(data: bytes) -> Preview:
     """The preview that `pack` compressed."""
-    layout, _, values = zlib.decompress(data).partition(b"\n")
+    layout, _, values = zstd.decompress(data).partition(b"\n")
     preview, offset = {}, 0
     for name, (dtype, shape) in json.loads(layout).items():
         size = math.prod(shape)

@@ -1,29 +1,20 @@
 """What a build remembers in `.catalog/cache/`. All of it can be made again, so damage is a miss."""
 
-import gzip
-import io
 import os
-import zipfile
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import chain, islice
+from itertools import accumulate, chain, islice, pairwise
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import NamedTuple, TypeVar
 
 from catalog.delivery.files import File
-from catalog.io import disk, typed_json
+from catalog.io import disk, typed_json, zstd
 from catalog.io.text import digest
 from catalog.model.facts import Box
 from catalog.model.findings import Finding
-from catalog.model.record import (
-    CollectionSummary,
-    CommonProperties,
-    Grouping,
-    ItemSummary,
-    Surroundings,
-)
+from catalog.model.record import CollectionSummary, CommonProperties, Grouping, ItemSummary
 from catalog.output import layout
 from catalog.output.state import Entry
 from catalog.scanner.job import VERSION, Job, Scan
@@ -32,8 +23,7 @@ from catalog.version import __version__
 T = TypeVar("T")
 
 
-@dataclass(frozen=True, slots=True)
-class LayerSummary:
+class LayerSummary(NamedTuple):
     """What must be known of a layer before ids can be given out."""
 
     layer: str | None
@@ -47,8 +37,7 @@ class LayerSummary:
     continuous: bool  # whether its first band has too many values to be taken for classes
 
 
-@dataclass(frozen=True, slots=True)
-class ScanSummary:
+class ScanSummary(NamedTuple):
     """What the main process keeps of a dataset's scan."""
 
     key: str  # empty if it must be read again next time
@@ -61,30 +50,17 @@ class ScanSummary:
     unread: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True, slots=True)
-class StepResult:
+class StepResult(NamedTuple):
     """What a step wrote. While its key and files stay the same, it need not run again."""
 
     key: str
     files: dict[str, Entry]
     findings: tuple[Finding, ...]
     member: ItemSummary | None = None
-    sidecars: dict[str, str] = field(default_factory=dict)  # paths in the output, by role
+    sidecars: tuple[str, ...] = ()  # the keys of the assets that can lie beside the data
     summary: CollectionSummary | None = None
     grouping: Grouping | None = None
-    surroundings: Surroundings | None = None  # as an item's files give them, if that is known
-
-    def sharing(self, paths: Iterable[str], surroundings: Surroundings | None) -> "StepResult":
-        """An equal result made of texts that are in memory already, for there are many."""
-        held = {path: path for path in paths}
-        return replace(
-            self,
-            files=self.files
-            if self.files is paths
-            else {held.get(path, path): entry for path, entry in self.files.items()},
-            sidecars={role: held.get(path, path) for role, path in self.sidecars.items()},
-            surroundings=surroundings,
-        )
+    surroundings: str = ""  # a hash of those that an item's files give, if they are known
 
 
 @dataclass
@@ -95,7 +71,21 @@ class Index:
     items: dict[str, StepResult] = field(default_factory=dict)
     common: dict[str, CommonProperties] = field(default_factory=dict)
     collections: dict[str, StepResult] = field(default_factory=dict)
+    table: StepResult | None = None
     root: StepResult | None = None
+
+    @property
+    def overviews(self) -> list[StepResult]:
+        """The steps between the items and the root."""
+        return [*self.collections.values(), *filter(None, [self.table])]
+
+
+@dataclass(frozen=True)
+class _Part:
+    """A line of the index's file. Items have a hash of their files, which the manifest lists."""
+
+    index: Index
+    seals: tuple[str, ...] = ()
 
 
 def scan_key(job: Job) -> str:
@@ -122,13 +112,13 @@ class Cache:
         """Where the cache lies."""
         return self.root / layout.STATE / "cache"
 
-    def _path(self, source: str) -> Path:
-        return self.folder / f"{digest(source)}.zip"
+    def _path(self, source: str) -> str:
+        return f"{self.folder}{os.sep}{digest(source)}"
 
     def stamp(self, source: str) -> tuple[int, int] | None:
         """The size and time of a dataset's cache file, if it has one."""
         try:
-            status = self._path(source).stat()
+            status = os.stat(self._path(source))  # noqa: PTH116
         except OSError:
             return None
         return status.st_size, status.st_mtime_ns
@@ -143,43 +133,47 @@ class Cache:
 
     def store(self, source: str, keys: str, scan: Scan, previews: list[bytes]) -> None:
         """Save a dataset's scan and previews, under the keys that they hold for."""
-        stream = io.BytesIO()
-        with zipfile.ZipFile(stream, "w") as archive:
-            archive.writestr("keys", keys)
-            archive.writestr("scan", typed_json.dump(scan))
-            for number, preview in enumerate(previews):
-                archive.writestr(str(number), preview)
-        disk.write(self._path(source), stream.getvalue(), self.root / layout.SCRATCH)
+        parts = [keys.encode(), typed_json.dump(scan), *previews]
+        body = b"".join([" ".join(str(len(each)) for each in parts).encode(), b"\n", *parts])
+        disk.write(self._path(source), _check(body) + body, self.root / layout.SCRATCH)
 
-    def load(self, source: str, only: int | None = None) -> tuple[str, Scan, list[bytes]] | None:
-        """The keys, the scan, and the previews or `only` one of them."""
+    def load(self, source: str) -> tuple[str, Scan, list[bytes]] | None:
+        """The keys, the scan and the previews.
+
+        The file holds a checksum of the rest, a line with the sizes of these parts, and the parts.
+        """
+        data = disk.read(self._path(source)) or b""
+        if data[:8] != _check(body := data[8:]):
+            return None
+        sizes, _, rest = body.partition(b"\n")
         try:
-            with zipfile.ZipFile(self._path(source)) as archive:
-                scan = typed_json.load(Scan, archive.read("scan"))
-                numbers = range(len(scan.layers)) if only is None else [only]
-                return archive.read("keys").decode(), scan, [archive.read(str(n)) for n in numbers]
-        except Exception:  # zipfile has many ways to say that a file is damaged.
+            spans = pairwise(accumulate(map(int, sizes.split()), initial=0))
+            keys, scan, *previews = (rest[start:end] for start, end in spans)
+            return keys.decode(), typed_json.load(Scan, scan), previews
+        except ValueError:
             return None
 
     def forget(self, source: str) -> None:
         """Drop a dataset's scan."""
-        self._path(source).unlink(missing_ok=True)
+        Path(self._path(source)).unlink(missing_ok=True)
 
     def index(self, written: Mapping[str, dict[str, Entry]]) -> Index:
         """The last build's index; an empty one if it is missing or damaged.
 
-        `written` holds each item's files by the manifest, so that equal tables are held once.
+        `written` holds each item's files by the manifest. An item whose step wrote others is
+        left out.
         """
         try:
-            with gzip.open(self.folder / "index") as lines:
-                index, alike = typed_json.load(Index, lines.readline()), dict[object, Any]()
-                for part in (typed_json.load(Index, line) for line in lines):
-                    index.scans |= part.scans
-                    for name, step in part.items.items():
-                        files = written[name] if written.get(name) == step.files else step.files
-                        around = alike.setdefault(step.surroundings, step.surroundings)
-                        index.items[name] = replace(step, files=files).sharing(files, around)
-        except (OSError, ValueError, EOFError, zlib.error):
+            with zstd.ZstdFile(self.folder / "index") as lines:
+                index = typed_json.load(_Part, lines.readline()).index
+                for part in (typed_json.load(_Part, line) for line in lines):
+                    index.scans |= part.index.scans
+                    for (name, step), seal in zip(
+                        part.index.items.items(), part.seals, strict=True
+                    ):
+                        if (files := written.get(name)) and _seal(files) == seal:
+                            index.items[name] = step._replace(files=files)
+        except (OSError, ValueError, EOFError, zstd.ZstdError):
             return Index()
         return index
 
@@ -187,19 +181,31 @@ class Cache:
         """Save the index in parts, which are light to parse. Drop the scans that it lacks."""
         self.folder.mkdir(exist_ok=True)
         parts = chain(
-            [replace(index, scans={}, items={})],
-            (Index(scans=each) for each in _in_parts(index.scans)),
-            (Index(items=each) for each in _in_parts(index.items)),
+            [_Part(replace(index, scans={}, items={}))],
+            (_Part(Index(scans=each)) for each in _in_parts(index.scans)),
+            map(_sealed, _in_parts(index.items)),
         )
         with (
             disk.replacing(self.folder / "index", self.root / layout.SCRATCH) as draft,
-            draft.open("wb") as file,
-            gzip.GzipFile("", "wb", 1, file, mtime=0) as lines,
+            zstd.ZstdFile(draft, "wb", options=zstd.CHECKED) as lines,
         ):
             lines.writelines(typed_json.dump(each, brief=True) + b"\n" for each in parts)
-        wanted = {"index", *(f"{digest(source)}.zip" for source in index.scans)}
+        wanted = {"index", *map(digest, index.scans)}
         for name in set(os.listdir(self.folder)) - wanted:  # noqa: PTH208
             (self.folder / name).unlink()
+
+
+def _sealed(items: dict[str, StepResult]) -> _Part:
+    bare = {name: step._replace(files={}) for name, step in items.items()}
+    return _Part(Index(items=bare), tuple(_seal(step.files) for step in items.values()))
+
+
+def _seal(files: dict[str, Entry]) -> str:
+    return digest(sorted(files.items()))
+
+
+def _check(body: bytes) -> bytes:
+    return b"%08x" % zlib.crc32(body)
 
 
 def _in_parts(table: Mapping[str, T]) -> Iterator[dict[str, T]]:

@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from catalog.io import disk
+from catalog.io.text import digest
 from catalog.model.about import About
 from catalog.model.json_types import JsonObject
 from catalog.model.record import CommonProperties, Grouping, ItemSummary, Surroundings
@@ -142,7 +143,7 @@ class Earlier:
                 base_url=self.catalogue.base_url,
                 stac_hrefs=self.catalogue.stac_hrefs,
             )
-        return StepResult("", files, (), member, surroundings=around)
+        return StepResult("", files, (), member, surroundings=digest(around) if around else "")
 
     def measured(self, files: dict[str, Entry], item: str | None = None) -> dict[str, Entry]:
         """Entries for the files that an interrupted run left unknown, less those never written."""

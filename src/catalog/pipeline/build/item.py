@@ -11,6 +11,7 @@ from catalog.delivery.files import File
 from catalog.describe.dataset import Sources, describe
 from catalog.describe.series import summarise
 from catalog.io import disk, storage
+from catalog.io.text import digest
 from catalog.model import dates
 from catalog.model.facts import Facts
 from catalog.model.findings import DataError, Finding
@@ -32,10 +33,10 @@ def write_item(context: Context, task: ItemTask) -> tuple[StepResult, CommonProp
     dataset, identity, writer = task.dataset, task.identity, OutputWriter(context.root)
     cache, around = Cache(context.root), task.surroundings
     has_versions = around.succession != Succession()
-    if not (cached := cache.load(dataset.path, task.position)):
+    if not (cached := cache.load(dataset.path)):
         cache.forget(dataset.path)
         raise DataError("Its cached facts were damaged and have been dropped. Run again.")
-    _, scan, (packed,) = cached
+    _, scan, previews = cached
     layer = scan.layers[task.position]
     undated: list[str] = []
     sources = Sources(
@@ -65,7 +66,7 @@ def write_item(context: Context, task: ItemTask) -> tuple[StepResult, CommonProp
     made = {} if record.withheld else _sidecars(record, sources)
     picture = None if record.withheld else layer.picture
     if picture:
-        made["thumbnail"] = thumbnail.of_record(record, preview.unpack(packed))
+        made["thumbnail"] = thumbnail.of_record(record, preview.unpack(previews[task.position]))
     ours = (assets.of_bytes(key, names.of(key), data, say) for key, data in made.items())
     carried = _carry(context, task, record, writer, set(made)) if task.share.carries_file else ()
     record = replace(record, assets=(*carried, *ours))
@@ -92,10 +93,10 @@ def write_item(context: Context, task: ItemTask) -> tuple[StepResult, CommonProp
     validated = (path for path in (paths["metadata"], paths.get("pam"), item) if path)
     findings += validate_written(context, files, validated, record.about, bool(layer.facts.extent))
     member, common = summarise(record, picture.transform if picture else None)
-    sidecars = {key: paths[key] for key in ("metadata", "pam", *legends.SUFFIXES) if key in paths}
-    member = replace(member, succession=around.succession)
+    sidecars = tuple(key for key in ("metadata", "pam", *legends.SUFFIXES) if key in paths)
+    member = replace(member, succession=around.succession) if has_versions else member
     step = StepResult(
-        task.key, writer.files, tuple(findings), member, sidecars, surroundings=around
+        task.key, writer.files, tuple(findings), member, sidecars, surroundings=digest(around)
     )
     return step, common
 

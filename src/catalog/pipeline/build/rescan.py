@@ -74,4 +74,4 @@ def after_linking(scanned: ScanSummary, dataset: Dataset) -> ScanSummary:
         with suppress(OSError):
             if file.touched:
                 files[role] = File.local(file.path, file.location, Path(file.location).stat())
-    return replace(scanned, touched=touch_key(Job(replace(dataset, files=files))))
+    return scanned._replace(touched=touch_key(Job(replace(dataset, files=files))))

@@ -6,36 +6,25 @@ from catalog.io import disk
 from catalog.io.text import some
 from catalog.model.about import About
 from catalog.model.findings import Finding
-from catalog.output import contents, layout, state
+from catalog.output import contents, layout
 from catalog.output.writer import OutputWriter
 from catalog.pipeline.build.cache import StepResult
 from catalog.pipeline.build.self_check import validate_written
 from catalog.pipeline.build.tasks import Context, RootTask
-from catalog.writers import dcat, harvest_index, parquet, site, stac
+from catalog.writers import dcat, harvest_index, site, stac
 
 
 def write_root(context: Context, task: RootTask) -> StepResult:
-    """Write the root catalogue, the home page, the harvesters' index and `items.parquet`."""
-    writer, catalogue, table = OutputWriter(context.root), context.catalogue, bool(task.parquet)
-    if table:
-        writer.announce([layout.PARQUET])
-        target = context.root / layout.PARQUET
-        with disk.replacing(target, context.root / layout.SCRATCH) as partial:
-            parquet.write(partial, context.root, task.parquet, task.unchanged, context.base_url)
-        writer.files[layout.PARQUET] = state.entry(target, disk.sha256(target))
+    """Write the root catalogue, the home page and the harvesters' index."""
+    writer, catalogue = OutputWriter(context.root), context.catalogue
+    table = layout.PARQUET in task.files
     listed = (
         (each.id, contents.read_collection(context.root, each.id)) for each in task.collections
     )
     collections = {name: found for name, found in listed if found}
     if context.base_url:
-        writer.announce([layout.DCAT])
-        target = context.root / layout.DCAT
-        with (
-            disk.replacing(target, context.root / layout.SCRATCH) as draft,
-            draft.open("wb") as file,
-        ):
+        with writer.draft(layout.DCAT) as draft, draft.open("wb") as file:
             file.writelines(dcat.of_catalogue(catalogue, collections))
-        writer.files[layout.DCAT] = state.entry(target, disk.sha256(target))
     earlier = (disk.read(context.root / layout.harvest_page(number)) or b"" for number in count(1))
     old = list(takewhile(bool, earlier))
     pages = harvest_index.pages(task.records, old, context.base_url)

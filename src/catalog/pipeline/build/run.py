@@ -17,6 +17,7 @@ from catalog.model.vocabulary import LOCATOR
 from catalog.output import contents, folder, layout
 from catalog.parallel.pool import WorkerPool
 from catalog.pipeline.build import rescan, warm_up
+from catalog.pipeline.build.assets import Names
 from catalog.pipeline.build.assign_ids import PlannedItem
 from catalog.pipeline.build.cache import Cache, Index
 from catalog.pipeline.build.earlier import Earlier
@@ -193,8 +194,10 @@ def _complete(
             message = "No sidecars were written for it, as its content is withheld."
             yield Finding("data.sidecar-unwritten", "info", item.dataset.path, message)
         elif item.alone and not item.dataset.main.packed:
-            step = update.new.items[update.plan.holdings[item.key].identity.id]
-            made.append((item.dataset, step.sidecars, update.new.scans[item.key[0]].understood))
+            identity, names = update.plan.holdings[item.key].identity, Names(item.dataset)
+            place = layout.item_folder(identity.collection, identity.id)
+            paths = {e: f"{place}/{names.of(e)}" for e in update.new.items[identity.id].sidecars}
+            made.append((item.dataset, paths, update.new.scans[item.key[0]].understood))
         else:
             message = (
                 "No sidecars were written for it, as it lies in a zip or has several layers. "

@@ -15,6 +15,8 @@ from catalog.model.record import (
 )
 from catalog.output.contents import Member
 from catalog.output.state import Entry
+from catalog.parallel.deferred import Deferred
+from catalog.pipeline.build.cache import StepResult
 from catalog.pipeline.build.sharing import Share
 from catalog.pipeline.build.tile_sets import TileSet
 from catalog.products.loading import Product
@@ -57,14 +59,21 @@ class CollectionTask:
 
 
 @dataclass(frozen=True)
+class TableTask:
+    """`items.parquet` to write."""
+
+    key: str
+    items: list[str]  # the paths of their STAC files
+    unchanged: set[str]  # those of them that it holds already
+
+
+@dataclass(frozen=True)
 class RootTask:
     """The root's files to write."""
 
     key: str
     collections: list[CollectionSummary]
     records: list[str]
-    parquet: list[str]  # the items to put in it
-    unchanged: set[str]  # those of them that it holds already
     files: dict[str, str]  # these two are as in `RootContents`
     items: str
 
@@ -83,3 +92,9 @@ class Context:
     def base_url(self) -> str | None:
         """Where the output will be published."""
         return self.catalogue.base_url
+
+
+def write_overview(context: Context, task: CollectionTask | TableTask) -> StepResult:
+    """Write a collection or the table. Neither needs the other, so they run side by side."""
+    step = "table" if isinstance(task, TableTask) else "collection"
+    return Deferred[StepResult](f"{__package__}.{step}", f"write_{step}", (context,))(task)

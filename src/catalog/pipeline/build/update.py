@@ -1,9 +1,11 @@
 """Write the items, collections and root that are out of date."""
 
 import hashlib
+import sys
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
 from catalog.describe.versions import successions
 from catalog.io import resources
@@ -31,7 +33,14 @@ from catalog.pipeline.build.cache import Index, StepResult
 from catalog.pipeline.build.earlier import Earlier
 from catalog.pipeline.build.manifest import manifest_of
 from catalog.pipeline.build.plan import Plan
-from catalog.pipeline.build.tasks import CollectionTask, Context, ItemTask, KeptTask, RootTask
+from catalog.pipeline.build.tasks import (
+    CollectionTask,
+    Context,
+    ItemTask,
+    KeptTask,
+    RootTask,
+    TableTask,
+)
 from catalog.pipeline.build.tile_sets import TileSet, tile_sets
 
 _RESTORE = "Pull the catalogue again, add its delivery again, or withdraw it with `catalog remove`."
@@ -61,7 +70,6 @@ class Update:
         self._addresses = (context.base_url, context.catalogue.stac_hrefs)
         self._frame = digest(resources.fingerprint(), self._addresses, dates.source_epoch())
         self._here = len(self.plan.items) + len(self.kept) <= warm_up.FEW
-        self._alike: dict[Surroundings, Surroundings] = {}
         self._touched: set[str] = set()  # collections
         self._groups = dict(self.plan.groups)
         for name in {each.identity.collection for each in self.kept} - self._groups.keys():
@@ -72,15 +80,15 @@ class Update:
         holdings.write(self.context.root, [*self.plan.kept, *self.plan.holdings.values()])
         self._items()
         self.findings += self._same_titles()
-        self._collections()
+        self._overviews()
         self.new.root = self._root()
         self.findings += self.new.root.findings
         # What the root's step found was news only once.
-        self.new.root = replace(self.new.root, findings=())
+        self.new.root = self.new.root._replace(findings=())
         failed = sorted({each.source for each in self.failed})
         held = (*self.plan.kept, *self.plan.holdings.values())
         manifest = manifest_of(self.new.items, self.new.common, held, self.context.base_url)
-        for step in (*self.new.collections.values(), self.new.root):
+        for step in (*self.new.overviews, self.new.root):
             manifest.files |= step.files
         return replace(manifest, files=self._orphaned() | manifest.files, failed=failed)
 
@@ -124,10 +132,15 @@ class Update:
                 continue
             step, common = result
             assert step.member
-            self.new.items[task.identity.id] = step.sharing(
-                task.known or step.files, task.surroundings
+            # There are many items, so each text is held once, and the earlier step is freed.
+            paths = {each: each for each in task.known}
+            self.new.items[task.identity.id] = step._replace(
+                files={paths.get(each, each): entry for each, entry in step.files.items()},
+                sidecars=tuple(map(sys.intern, step.sidecars)),
+                surroundings=sys.intern(step.surroundings),
             )
-            self.old.items[task.identity.id] = StepResult("", task.known, ())  # The rest is freed.
+            if before := self.old.items.get(task.identity.id):
+                self.old.items[task.identity.id] = StepResult("", before.files, ())
             self.new.common[step.member.common] = common
             self.written.add(path)
         self.findings += (f for step in self.new.items.values() for f in step.findings)
@@ -149,14 +162,10 @@ class Update:
                 )
                 yield Finding("metadata.duplicate-title", "warning", item.key[0], message)
 
-    def _surroundings(self, identity: Identity) -> Surroundings:
-        found = Surroundings(
-            collection_title=self._groups[identity.collection].about.title or identity.collection,
-            succession=self._successions.get(identity.id) or Succession(),
-            base_url=self.context.base_url,
-            stac_hrefs=self.context.catalogue.stac_hrefs,
-        )
-        return self._alike.setdefault(found, found)
+    def _surroundings(self, identity: Identity) -> tuple[Surroundings, str]:
+        """What an item's files must say of the catalogue around it, and the hash of that."""
+        title = self._groups[identity.collection].about.title or identity.collection
+        return _around(title, self._successions.get(identity.id), *self._addresses)
 
     def _stale(self) -> Iterator[ItemTask]:
         context = self.context
@@ -168,7 +177,8 @@ class Update:
                 self.plan.holdings[item.key].identity,
                 sets.get(item.key[0], TileSet()),
             )
-            scanned, around = self.new.scans[item.dataset.path], self._surroundings(identity)
+            scanned = self.new.scans[item.dataset.path]
+            around, around_key = self._surroundings(identity)
             texts = (item.summary.title, *item.summary.codes)
             shared = tuple(text for text in texts if text and text in self.plan.shared)
             settings = context.config.settings(*item.key)
@@ -182,7 +192,7 @@ class Update:
                 scanned.stored,
                 places,
                 identity,
-                around,
+                around_key,
                 shared,
                 item.share,
                 tiles,
@@ -191,7 +201,7 @@ class Update:
             if step and self._is_fresh(step, key):
                 self.new.items[identity.id] = step
             else:
-                known = step.files if step else {}
+                known = self.earlier.files(identity.collection, identity.id)
                 yield ItemTask(
                     key,
                     item.dataset,
@@ -210,7 +220,7 @@ class Update:
         failed = {each.identity for each in self.failed}
         earlier_url = self.earlier.catalogue.base_url if self.earlier.catalogue else None
         for held in self.kept:
-            identity, around = held.identity, self._surroundings(held.identity)
+            identity, (around, around_key) = held.identity, self._surroundings(held.identity)
             if not (step := steps.get(identity.id)):
                 self.orphans.append(held)
                 listed = identity.id in (self.earlier.listed(identity.collection) or ())
@@ -218,7 +228,7 @@ class Update:
                     raise CatalogError(f"{held.item_json} is missing or damaged. {_RESTORE}")
                 continue
             self.new.items[identity.id] = step
-            if step.surroundings != around:
+            if step.surroundings != around_key:
                 tasks.append(KeptTask(identity, around, earlier_url))
             if identity in failed:
                 message = (
@@ -235,15 +245,26 @@ class Update:
             assert step.member
             member = replace(step.member, succession=around.succession)
             files = step.files | result
-            self.new.items[name] = StepResult("", files, (), member, surroundings=around)
+            self.new.items[name] = StepResult("", files, (), member, surroundings=digest(around))
             self._touched.add(task.identity.collection)
 
-    def _collections(self) -> None:
+    def _overviews(self) -> None:
+        tasks: list[CollectionTask | TableTask] = [*self._stale_collections()]
+        tasks[1:1] = self._stale_table()  # Second: the first goes where the writers are loaded.
+        write = Deferred[StepResult](f"{__package__}.tasks", "write_overview", (self.context,))
+        for task, result in self.workers.map("Collecting", write, tasks, here=self._here):
+            if isinstance(task, TableTask):
+                self.new.table = _demand(result, layout.PARQUET)
+            else:
+                self.new.collections[task.id] = _demand(result, task.id)
+        self.new.collections = dict(sorted(self.new.collections.items()))
+        self.findings += (f for step in self.new.collections.values() for f in step.findings)
+
+    def _stale_collections(self) -> Iterator[CollectionTask]:
         members: dict[str, dict[str, Holding]] = defaultdict(dict)
         for held in (*self.kept, *(self.plan.holdings[item.key] for item in self.plan.items)):
             if held.identity.id in self.new.items:
                 members[held.identity.collection][held.identity.id] = held
-        tasks = []
         for name, found in members.items():
             group, old = self._groups[name], self.old.collections.get(name)
             steps = [(found[item], self.new.items[item]) for item in sorted(found)]
@@ -259,50 +280,62 @@ class Update:
             stands = name not in self._touched and self.earlier.listed(name) == found.keys()
             if not (stands and self._is_intact(StepResult("", standing, ()))):
                 standing = {}
-            tasks.append(CollectionTask(key, name, group, listed, common, standing))
-        write = Deferred[StepResult](
-            f"{__package__}.collection", "write_collection", (self.context,)
-        )
-        for task, result in self.workers.map("Collecting", write, tasks, here=self._here):
-            self.new.collections[task.id] = _demand(result, task.id)
-        self.new.collections = dict(sorted(self.new.collections.items()))
-        self.findings += (f for step in self.new.collections.values() for f in step.findings)
+            yield CollectionTask(key, name, group, listed, common, standing)
 
-    def _root(self) -> StepResult:
-        collections, old = self.new.collections.values(), self.old.root
-        own = {path: entry[2] for step in collections for path, entry in step.files.items()}
-        items = {p: e[2] for step in self.new.items.values() for p, e in step.files.items()}
-        checksum = hashlib.sha256()
-        for path in sorted(items):
-            checksum.update(items[path].encode())
-        key = self._frame + digest(self.context.catalogue, own, checksum.hexdigest())
-        if old and self._is_fresh(old, key):
-            return old
+    def _stale_table(self) -> Iterator[TableTask]:
         placed = {
             path: name
             for name, step in self.new.items.items()
             for path in step.files
             if path.endswith(f"/{name}/{name}.json") and step.member and step.member.box
         }
-        reusable = old and old.key.startswith(self._frame) and self._is_fresh(old, old.key)
-        unchanged = {
-            path
-            for path, name in placed.items()
-            if reusable and (before := self.old.items.get(name))
-            if before.files.get(path) == self.new.items[name].files[path]
-        }
+        now = {path: self.new.items[name].files[path] for path, name in placed.items()}
+        key, old = self._frame + digest([entry[2] for entry in now.values()]), self.old.table
+        if self._is_fresh(old, key):
+            self.new.table = old
+        elif placed:
+            reusable = old and old.key.startswith(self._frame) and self._is_fresh(old, old.key)
+            unchanged = {
+                path
+                for path, name in placed.items()
+                if reusable and (before := self.old.items.get(name))
+                if before.files.get(path) == now[path]
+            }
+            yield TableTask(key, list(placed), unchanged)
+
+    def _root(self) -> StepResult:
+        collections, old = self.new.collections.values(), self.old.root
+        own = {path: entry[2] for step in self.new.overviews for path, entry in step.files.items()}
+        items = {p: e[2] for step in self.new.items.values() for p, e in step.files.items()}
+        checksum = hashlib.sha256()
+        for path in sorted(items):
+            checksum.update(items[path].encode())
+        key = digest(self._frame, self.context.catalogue, own, checksum.hexdigest())
+        if old and self._is_fresh(old, key):
+            return old
         task = RootTask(
             key=key,
             collections=[each.summary for each in collections if each.summary],
             records=list(filter(layout.is_record, (*items, *own))),
-            parquet=list(placed),
-            unchanged=unchanged,
             files=own,
             items=checksum.hexdigest(),
         )
         write = Deferred[StepResult](f"{__package__}.root", "write_root", (self.context,))
         ((_, result),) = self.workers.map("Finishing", write, [task], here=self._here)
         return _demand(result, layout.ROOT)
+
+
+@lru_cache(256)
+def _around(
+    title: str, succession: Succession | None, base_url: str | None, stac_hrefs: str
+) -> tuple[Surroundings, str]:
+    found = Surroundings(
+        collection_title=title,
+        succession=succession or Succession(),
+        base_url=base_url,
+        stac_hrefs=stac_hrefs,
+    )
+    return found, digest(found)
 
 
 def _demand(result: StepResult | Failure, name: str) -> StepResult:

@@ -7,6 +7,7 @@ from catalog.parallel.pool import WorkerPool
 
 FEW = 16  # Up to so many items are written by the main process, which has loaded half of it all.
 _WRITERS = tuple(f"{__package__}.{step}" for step in ("item", "collection", "root"))
+_TABLE = f"{__package__}.table"
 
 
 def for_scanning(workers: WorkerPool) -> None:
@@ -19,9 +20,9 @@ def for_scanning(workers: WorkerPool) -> None:
 def for_writing(workers: WorkerPool, items: int) -> None:
     """Load the writers during the scan, in the process that will write so many items."""
     if items > FEW:
-        workers.warm_up(*_WRITERS)
+        workers.warm_up(*_WRITERS, f"{__package__}.tasks")
     else:
-        workers.meanwhile += [partial(import_module, each) for each in _WRITERS]
+        workers.meanwhile += [partial(import_module, each) for each in (*_WRITERS, _TABLE)]
         workers.meanwhile.append(_load_schemas)
 
 

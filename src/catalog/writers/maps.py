@@ -5,15 +5,17 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from PIL import Image
 
 from catalog.geo.boxes import enclose
 from catalog.geo.crs import from_lonlat
-from catalog.model.facts import Box, Crs, Transform
+from catalog.model.facts import Box, Crs
 from catalog.model.record import ItemSummary, Series
-from catalog.writers import basemap
+from catalog.output import layout
+from catalog.writers import basemap, mosaic
 from catalog.writers.thumbnail import png
 
 WIDTH, MARGIN, MOST = 960, 28, 12
@@ -45,15 +47,18 @@ class Map:
     ground: dict[str, str]  # as `basemap.paths` gives it
 
 
-def of_series(series: Series, thumbnail: Callable[[ItemSummary], bytes | None]) -> list[Map]:
-    """A map for each CRS that the collection's items have, the commonest first."""
+def of_series(series: Series, read: Callable[[str], bytes | None]) -> list[Map]:
+    """A map for each CRS that the collection's items have, the commonest first.
+
+    `read` gives a file by its path in the collection's folder.
+    """
     groups, systems = defaultdict(list), dict[str, Crs]()
     for member in series.members:
         if member.bounds and not series.common[member.common].withheld:
             crs = series.common[member.common].crs
             groups[systems.setdefault(crs.code or crs.wkt, crs)].append(member)
     largest = sorted(groups.items(), key=lambda group: -len(group[1]))[:MOST]
-    return [_map(f"map-{n}.png", *group, thumbnail) for n, group in enumerate(largest, 1)]
+    return [_map(f"map-{n}.png", *group, read) for n, group in enumerate(largest, 1)]
 
 
 def card(drawn: Map) -> bytes:
@@ -66,7 +71,7 @@ def _map(
     name: str,
     crs: Crs,
     members: list[ItemSummary],
-    thumbnail: Callable[[ItemSummary], bytes | None],
+    read: Callable[[str], bytes | None],
 ) -> Map:
     bounds = np.array([member.bounds for member in members])
     (left, bottom), (right, top) = bounds[:, :2].min(0), bounds[:, 2:].max(0)
@@ -76,7 +81,6 @@ def _map(
     )
     x, y = (left + right - WIDTH * cell) / 2, (bottom + top + height * cell) / 2
     to_map = np.array([[1 / cell, 0, -x / cell], [0, -1 / cell, y / cell], [0, 0, 1]])
-    canvas = Image.new("RGBA", (WIDTH, height))
     boxes = (
         np.column_stack([bounds[:, 0] - x, y - bounds[:, 3], bounds[:, 2:] - bounds[:, :2]]) / cell
     )
@@ -87,27 +91,18 @@ def _map(
     )
     # Of several years of one tile only the newest is drawn, so no other shows through its gaps.
     uppermost = {member.bounds: member for member, _ in order}
-    for member, _ in order:
-        if uppermost[member.bounds] is member and member.picture and (data := thumbnail(member)):
-            _paste(canvas, data, to_map, member.picture)
+    shown = [pair for pair in order if uppermost[pair[0].bounds] is pair[0]]
+    pictured = {member.id: member.picture for member, _ in shown if member.picture}
+    grids = to_map @ np.reshape([(*each, 0, 0, 1) for each in pictured.values()], (-1, 3, 3))
+    pieces = (
+        mosaic.Piece(partial(read, f"{item}/{layout.THUMBNAIL}"), tuple(grid))
+        for item, grid in zip(pictured, grids[:, :2].reshape(-1, 6).tolist(), strict=True)
+    )
+    picture = mosaic.of_pieces(pieces, (WIDTH, height), read(name))
     box = enclose(member.box for member in members if member.box)
     lines = list(_graticule(crs, box, to_map, height))
-    shown = [pair for pair in order if uppermost[pair[0].bounds] is pair[0]]
     ground = basemap.paths(crs, to_map, WIDTH, height)
-    return Map(name, crs, WIDTH, height, png(canvas), len(order), shown, lines, ground)
-
-
-def _paste(canvas: Image.Image, data: bytes, to_map: np.ndarray, transform: Transform) -> None:
-    image = Image.open(io.BytesIO(data))
-    placed = to_map @ np.reshape([*transform, 0, 0, 1], (3, 3))
-    corners = placed[:2] @ [[0, image.width] * 2, [0, 0, image.height, image.height], [1] * 4]
-    start = np.floor(corners.min(1)).clip(0).astype(int)
-    size = (np.ceil(corners.max(1)) - start).clip(1, WIDTH).astype(int)
-    placed[:2, 2] -= start
-    inverse = np.linalg.inv(placed)[:2].ravel().tolist()
-    # What lies outside becomes 0, which is transparent in a thumbnail of any mode.
-    piece = image.transform(tuple(size), Image.Transform.AFFINE, inverse)
-    canvas.alpha_composite(piece.convert("RGBA"), tuple(start))
+    return Map(name, crs, WIDTH, height, picture, len(order), shown, lines, ground)
 
 
 def _graticule(crs: Crs, box: Box, to_map: np.ndarray, height: int) -> Iterator[Line]:

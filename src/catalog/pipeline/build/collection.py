@@ -1,5 +1,6 @@
 """Write and validate the files of a collection."""
 
+import os
 from dataclasses import replace
 
 from catalog.config.wording import wording
@@ -7,7 +8,7 @@ from catalog.describe.series import describe_series
 from catalog.describe.totals import period
 from catalog.io import disk
 from catalog.model.findings import Finding
-from catalog.model.record import CollectionSummary, ItemSummary, Series
+from catalog.model.record import CollectionSummary, Series
 from catalog.output import contents, layout
 from catalog.output.writer import OutputWriter
 from catalog.pipeline.build import assets
@@ -20,7 +21,6 @@ from catalog.writers.iso import record as iso
 
 def write_collection(context: Context, task: CollectionTask) -> StepResult:
     """Write a collection's STAC file, series record, maps, legends and page."""
-
     series = describe_series(
         task.id,
         task.members[0].holding.identity.parent,
@@ -50,10 +50,8 @@ def write_collection(context: Context, task: CollectionTask) -> StepResult:
 
 
 def _write_series(context: Context, series: Series, writer: OutputWriter) -> list[Finding]:
-    def thumbnail(member: ItemSummary) -> bytes | None:
-        return disk.read(context.root / layout.item_folder(series.id, member.id) / layout.THUMBNAIL)
-
-    drawn, say = maps.of_series(series, thumbnail), wording(series.about.language)
+    folder, say = context.root / series.id, wording(series.about.language)
+    drawn = maps.of_series(series, lambda path: disk.read(os.path.normpath(f"{folder}/{path}")))
     made = {"thumbnail": (drawn[0].name, drawn[0].picture)} if drawn else {}
     if series.legend:
         made |= {

@@ -18,6 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _STRAY = re.compile("[\udc80-\udcff]")
+_NOT_IN_SLUG = re.compile("[^A-Za-z0-9_.-]+")
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _NOT_PRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -78,8 +79,10 @@ def slug(text: str, longest: int = 120, *, transliterate: bool = True) -> str:
 
         composed = unicodedata.normalize("NFC", text)
         letters = "".join(re.sub("['`]", "", anyascii(c)) if c.isalpha() else c for c in composed)
-    plain = (c for c in unicodedata.normalize("NFKD", letters) if not unicodedata.combining(c))
-    safe = re.sub(r"[^A-Za-z0-9_.-]+", "-", "".join(plain))[:longest].strip("-.")
+    if not letters.isascii():
+        parts = unicodedata.normalize("NFKD", letters)
+        letters = "".join(each for each in parts if not unicodedata.combining(each))
+    safe = _NOT_IN_SLUG.sub("-", letters)[:longest].strip("-.")
     return safe or digest(text)[:10]
 
 

@@ -24,3 +24,8 @@ class Deferred(Generic[R]):
     def __call__(self, task: object) -> R:
         result: R = getattr(import_module(self.module), self.function)(*self.arguments, task)
         return result
+
+
+def load(module: str) -> None:
+    """Import a module ahead of its work, and call its `prepare` function if it has one."""
+    getattr(import_module(module), "prepare", lambda: None)()

@@ -1,4 +1,4 @@
-"""The main loop of a worker process. Its arguments are modules to import ahead of the work."""
+"""The main loop of a worker process. Its arguments are modules to load ahead of the work."""
 
 import gc
 import os
@@ -7,9 +7,9 @@ import queue
 import sys
 import threading
 from collections.abc import Callable
-from importlib import import_module
 from typing import BinaryIO
 
+from catalog.parallel.deferred import load
 from catalog.parallel.failure import attempt
 
 _Message = tuple[bytes | None, object]  # the pickled function, if it is a new one, and the task
@@ -34,7 +34,7 @@ def main() -> None:
     tasks: queue.SimpleQueue[_Message] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(pipe, tasks), daemon=True).start()
     for module in sys.argv[1:]:
-        import_module(module)
+        load(module)
     gc.freeze()
     gc.set_threshold(20_000)
     work: Callable[[object], object] = repr  # Replaced by the first message.

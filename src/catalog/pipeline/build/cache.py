@@ -82,10 +82,10 @@ class Index:
 
 @dataclass(frozen=True)
 class _Part:
-    """A line of the index's file. Items have a hash of their files, which the manifest lists."""
+    """A line of the index's file. Items have a checksum of their entries in the manifest."""
 
     index: Index
-    seals: tuple[str, ...] = ()
+    seals: tuple[int, ...] = ()
 
 
 def scan_key(job: Job) -> str:
@@ -200,8 +200,8 @@ def _sealed(items: dict[str, StepResult]) -> _Part:
     return _Part(Index(items=bare), tuple(_seal(step.files) for step in items.values()))
 
 
-def _seal(files: dict[str, Entry]) -> str:
-    return digest(sorted(files.items()))
+def _seal(files: dict[str, Entry]) -> int:
+    return sum(size + time + zlib.crc32(sha256.encode()) for size, time, sha256 in files.values())
 
 
 def _check(body: bytes) -> bytes:

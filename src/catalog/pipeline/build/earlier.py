@@ -38,7 +38,8 @@ class Earlier:
         collections = {each.identity.id: each.identity.collection for each in self.holdings}
         for path, entry in manifest.files.items():
             if item := layout.item_of(path):
-                folder = collections.get(item, "") if layout.is_record(path) else path.split("/")[0]
+                top = path.partition("/")[0]
+                folder = collections.get(item, "") if top == layout.ISO else top
                 self._files[folder, item][path] = entry
             elif collection := layout.collection_of(path):
                 self._files[collection, None][path] = entry

@@ -10,7 +10,7 @@ from catalog.config.wording import wording
 from catalog.delivery.files import File
 from catalog.describe.dataset import Sources, describe
 from catalog.describe.series import summarise
-from catalog.io import disk, storage
+from catalog.io import disk, storage, typed_json
 from catalog.io.text import digest
 from catalog.model import dates
 from catalog.model.facts import Facts
@@ -24,8 +24,16 @@ from catalog.pipeline.build.self_check import validate_written
 from catalog.pipeline.build.tasks import Context, ItemTask
 from catalog.products.match import recognise_layers
 from catalog.scanner import preview
+from catalog.scanner.job import Scan
+from catalog.validators import inspire
 from catalog.writers import georeference, legends, pam, site, stac, surroundings, thumbnail
 from catalog.writers.iso import record as iso
+
+
+def prepare() -> None:
+    """Compile what every item needs, in a process that would otherwise wait."""
+    inspire.prepare()
+    typed_json.prepare(Scan)
 
 
 def write_item(context: Context, task: ItemTask) -> tuple[StepResult, CommonProperties]:

@@ -2,7 +2,7 @@
 
 from itertools import count, takewhile
 
-from catalog.io import disk
+from catalog.io import disk, typed_json
 from catalog.io.text import some
 from catalog.model.about import About
 from catalog.model.findings import Finding
@@ -12,6 +12,11 @@ from catalog.pipeline.build.cache import StepResult
 from catalog.pipeline.build.self_check import validate_written
 from catalog.pipeline.build.tasks import Context, RootTask
 from catalog.writers import dcat, harvest_index, site, stac
+
+
+def prepare() -> None:
+    """Compile the readers of the contents, in a process that would otherwise wait."""
+    typed_json.prepare(contents.Member, contents.CollectionContents, contents.RootContents)
 
 
 def write_root(context: Context, task: RootTask) -> StepResult:

@@ -1,8 +1,8 @@
 """Load what a build's steps need ahead of them, once it is plain that there will be work."""
 
 from functools import partial
-from importlib import import_module
 
+from catalog.parallel.deferred import load
 from catalog.parallel.pool import WorkerPool
 
 FEW = 16  # Up to so many items are written by the main process, which has loaded half of it all.
@@ -22,11 +22,4 @@ def for_writing(workers: WorkerPool, items: int) -> None:
     if items > FEW:
         workers.warm_up(*_WRITERS, f"{__package__}.tasks")
     else:
-        workers.meanwhile += [partial(import_module, each) for each in (*_WRITERS, _TABLE)]
-        workers.meanwhile.append(_load_schemas)
-
-
-def _load_schemas() -> None:
-    from catalog.validators import inspire
-
-    inspire.prepare()
+        workers.meanwhile += [partial(load, each) for each in (*_WRITERS, _TABLE)]

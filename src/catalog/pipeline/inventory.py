@@ -195,7 +195,7 @@ def configure(
             raise UsageError(f"{name}: {error}") from None
 
     if not path:
-        return Config(), loading.shipped(), []
+        return Config.model_construct(), loading.shipped(), []
     document = Document(read(path), path)
     config = document.read(Config, document.data)
     names = ((Path(path).parent / name).as_posix() for name in config.products)

@@ -15,8 +15,9 @@ from catalog.output.holdings import Holding
 from catalog.output.state import Entry, Manifest
 from catalog.output.writer import OutputWriter
 from catalog.parallel.pool import WorkerPool
-from catalog.pipeline.build.cache import Cache, Index
+from catalog.pipeline.build.cache import Cache
 from catalog.pipeline.build.earlier import Earlier
+from catalog.pipeline.build.index import Index
 from catalog.pipeline.build.manifest import manifest_of
 from catalog.pipeline.inventory import Location
 from catalog.pipeline.remove import rewrite
@@ -42,8 +43,7 @@ def pull(
         theirs = [each for each in found.holdings if each.identity.id.casefold() not in ours]
         holdings.write(root, held := [*own, *theirs])
         files = _move_in(root, found, before, own)
-        cache = Cache(root)
-        cache.keep(Index(cache.index({}).scans))
+        Index().write(cache := Cache(root))
         earlier = Earlier(root, Manifest(files), shipped(), workers)
         steps = earlier.steps(held)
         if lost := [e.item_json for e in theirs if e.identity.id not in steps]:
@@ -66,7 +66,7 @@ def pull(
             earlier.manifest = Manifest(before.files | files)
             findings += rewrite(earlier, held).findings
         else:
-            cache.keep(Index(earlier.index.scans, steps, earlier.common))
+            Index(steps, earlier.common).write(cache)
             manifest = manifest_of(steps, earlier.common, held, base_url)
             folder.end(root, replace(manifest, files=files), before)
         pulled.write(root)

@@ -9,7 +9,7 @@ from catalog.model.findings import CatalogError, Report, UsageError, fold
 from catalog.output import contents, folder, holdings, layout, state
 from catalog.output.holdings import Holding
 from catalog.parallel.pool import WorkerPool
-from catalog.pipeline.build.cache import Cache, Index
+from catalog.pipeline.build.cache import Cache
 from catalog.pipeline.build.earlier import Earlier
 from catalog.pipeline.build.plan import Plan
 from catalog.pipeline.build.tasks import Context
@@ -59,11 +59,10 @@ def rewrite(earlier: Earlier, kept: list[Holding]) -> Report:
     if not earlier.catalogue:
         raise CatalogError(f"{earlier.root / layout.ROOT} is damaged. Pull or build it again.")
     context = Context(earlier.root, earlier.catalogue, Config(), earlier.products)
-    new = Index(earlier.index.scans)
-    update = Update(context, Plan(kept), earlier.workers, earlier, new)
-    manifest = update.run()
+    update = Update(context, Plan(kept), earlier.workers, earlier)
+    manifest, new = update.run(), update.new
     manifest.failed = [path for path in earlier.manifest.failed if path in {e.source for e in kept}]
-    Cache(earlier.root).keep(new)
+    new.write(Cache(earlier.root))
     folder.end(earlier.root, manifest, earlier.manifest)
     counts = {"datasets": len(new.items), "collections": len(new.collections)}
     return Report(counts=counts, findings=fold(update.findings))

@@ -3,9 +3,9 @@
 import os
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate, chain, islice, pairwise
+from itertools import accumulate, islice, pairwise
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -14,9 +14,7 @@ from catalog.io import disk, typed_json, zstd
 from catalog.io.text import digest
 from catalog.model.facts import Box
 from catalog.model.findings import Finding
-from catalog.model.record import CollectionSummary, CommonProperties, Grouping, ItemSummary
 from catalog.output import layout
-from catalog.output.state import Entry
 from catalog.scanner.job import VERSION, Job, Scan
 from catalog.version import __version__
 
@@ -50,42 +48,9 @@ class ScanSummary(NamedTuple):
     unread: tuple[str, ...] = ()
 
 
-class StepResult(NamedTuple):
-    """What a step wrote. While its key and files stay the same, it need not run again."""
-
-    key: str
-    files: dict[str, Entry]
-    findings: tuple[Finding, ...]
-    member: ItemSummary | None = None
-    sidecars: tuple[str, ...] = ()  # the keys of the assets that can lie beside the data
-    summary: CollectionSummary | None = None
-    grouping: Grouping | None = None
-    surroundings: str = ""  # a hash of those that an item's files give, if they are known
-
-
-@dataclass
-class Index:
-    """The scans and step results of a whole build."""
-
-    scans: dict[str, ScanSummary] = field(default_factory=dict)
-    items: dict[str, StepResult] = field(default_factory=dict)
-    common: dict[str, CommonProperties] = field(default_factory=dict)
-    collections: dict[str, StepResult] = field(default_factory=dict)
-    table: StepResult | None = None
-    root: StepResult | None = None
-
-    @property
-    def overviews(self) -> list[StepResult]:
-        """The steps between the items and the root."""
-        return [*self.collections.values(), *filter(None, [self.table])]
-
-
 @dataclass(frozen=True)
-class _Part:
-    """A line of the index's file. Items have a checksum of their entries in the manifest."""
-
-    index: Index
-    seals: tuple[int, ...] = ()
+class _Summaries:
+    scans: dict[str, ScanSummary]
 
 
 def scan_key(job: Job) -> str:
@@ -103,7 +68,7 @@ def touch_key(job: Job) -> str:
 
 @dataclass(frozen=True)
 class Cache:
-    """The scans and the index in an output folder."""
+    """The cache of an output folder."""
 
     root: Path
 
@@ -124,16 +89,16 @@ class Cache:
         return status.st_size, status.st_mtime_ns
 
     def predates(self, files: Iterable[File]) -> bool:
-        """Whether any of these files is newer than the index: a quick sign of work to come."""
+        """Whether any of these files is newer than the scans: a quick sign of work to come."""
         try:
-            written = (self.folder / "index").stat().st_mtime_ns
+            written = (self.folder / "scans").stat().st_mtime_ns
         except OSError:
             return True
         return any(max(file.touched, file.modified * 10**9) > written for file in files)
 
     def store(self, source: str, keys: str, scan: Scan, previews: list[bytes]) -> None:
         """Save a dataset's scan and previews, under the keys that they hold for."""
-        parts = [keys.encode(), typed_json.dump(scan), *previews]
+        parts = [keys.encode(), typed_json.dump_unchecked(scan), *previews]
         body = b"".join([" ".join(str(len(each)) for each in parts).encode(), b"\n", *parts])
         disk.write(self._path(source), _check(body) + body, self.root / layout.SCRATCH)
 
@@ -157,58 +122,40 @@ class Cache:
         """Drop a dataset's scan."""
         Path(self._path(source)).unlink(missing_ok=True)
 
-    def index(self, written: Mapping[str, dict[str, Entry]]) -> Index:
-        """The last build's index; an empty one if it is missing or damaged.
+    def summaries(self) -> dict[str, ScanSummary]:
+        """The last build's scans, by the paths of their datasets."""
+        parts = self.read_parts("scans", _Summaries)
+        return {path: each for part in parts for path, each in part.scans.items()}
 
-        `written` holds each item's files by the manifest. An item whose step wrote others is
-        left out.
-        """
-        try:
-            with zstd.ZstdFile(self.folder / "index") as lines:
-                index = typed_json.load(_Part, lines.readline()).index
-                for part in (typed_json.load(_Part, line) for line in lines):
-                    index.scans |= part.index.scans
-                    for (name, step), seal in zip(
-                        part.index.items.items(), part.seals, strict=True
-                    ):
-                        if (files := written.get(name)) and _seal(files) == seal:
-                            index.items[name] = step._replace(files=files)
-        except (OSError, ValueError, EOFError, zstd.ZstdError):
-            return Index()
-        return index
-
-    def keep(self, index: Index) -> None:
-        """Save the index in parts, which are light to parse. Drop the scans that it lacks."""
-        self.folder.mkdir(exist_ok=True)
-        parts = chain(
-            [_Part(replace(index, scans={}, items={}))],
-            (_Part(Index(scans=each)) for each in _in_parts(index.scans)),
-            map(_sealed, _in_parts(index.items)),
-        )
-        with (
-            disk.replacing(self.folder / "index", self.root / layout.SCRATCH) as draft,
-            zstd.ZstdFile(draft, "wb", options=zstd.CHECKED) as lines,
-        ):
-            lines.writelines(typed_json.dump(each, brief=True) + b"\n" for each in parts)
-        wanted = {"index", *map(digest, index.scans)}
+    def keep(self, scans: Mapping[str, ScanSummary]) -> None:
+        """Save these summaries, and drop the scans of all other datasets."""
+        self.write_parts("scans", map(_Summaries, in_parts(scans)))
+        wanted = {"index", "scans", *map(digest, scans)}
         for name in set(os.listdir(self.folder)) - wanted:  # noqa: PTH208
             (self.folder / name).unlink()
 
+    def read_parts(self, name: str, kind: type[T]) -> list[T]:
+        """What `write_parts` saved; nothing if it is missing or damaged."""
+        try:
+            with zstd.ZstdFile(self.folder / name) as lines:
+                return [typed_json.load(kind, line) for line in lines]
+        except (OSError, ValueError, EOFError, zstd.ZstdError):
+            return []
 
-def _sealed(items: dict[str, StepResult]) -> _Part:
-    bare = {name: step._replace(files={}) for name, step in items.items()}
-    return _Part(Index(items=bare), tuple(_seal(step.files) for step in items.values()))
-
-
-def _seal(files: dict[str, Entry]) -> int:
-    return sum(size + time + zlib.crc32(sha256.encode()) for size, time, sha256 in files.values())
+    def write_parts(self, name: str, parts: Iterable[object]) -> None:
+        """Save a large table as lines of JSON, each of which is light to parse."""
+        with (
+            disk.replacing(self.folder / name, self.root / layout.SCRATCH) as draft,
+            zstd.ZstdFile(draft, "wb", options=zstd.CHECKED) as lines,
+        ):
+            lines.writelines(typed_json.dump(each, brief=True) + b"\n" for each in parts)
 
 
 def _check(body: bytes) -> bytes:
     return b"%08x" % zlib.crc32(body)
 
 
-def _in_parts(table: Mapping[str, T]) -> Iterator[dict[str, T]]:
+def in_parts(table: Mapping[str, T]) -> Iterator[dict[str, T]]:
     """A large table, a few hundred entries at a time."""
     entries = iter(table.items())
     while part := dict(islice(entries, 500)):

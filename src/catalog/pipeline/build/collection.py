@@ -12,7 +12,7 @@ from catalog.model.record import CollectionSummary, Series
 from catalog.output import contents, layout
 from catalog.output.writer import OutputWriter
 from catalog.pipeline.build import assets
-from catalog.pipeline.build.cache import StepResult
+from catalog.pipeline.build.index import StepResult
 from catalog.pipeline.build.self_check import validate_written
 from catalog.pipeline.build.tasks import CollectionTask, Context
 from catalog.writers import legends, maps, site, stac

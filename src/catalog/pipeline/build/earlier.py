@@ -18,7 +18,8 @@ from catalog.output.state import Entry, Manifest
 from catalog.parallel.deferred import Deferred
 from catalog.parallel.failure import Failure
 from catalog.parallel.pool import WorkerPool
-from catalog.pipeline.build.cache import Cache, StepResult
+from catalog.pipeline.build.cache import Cache
+from catalog.pipeline.build.index import Index, StepResult
 from catalog.products.loading import Product
 
 
@@ -43,7 +44,8 @@ class Earlier:
                 self._files[folder, item][path] = entry
             elif collection := layout.collection_of(path):
                 self._files[collection, None][path] = entry
-        self.index = Cache(root).index({item: e for (_, item), e in self._files.items() if item})
+        written = {item: files for (_, item), files in self._files.items() if item}
+        self.index = Index.read(Cache(root), written)
         self.common = dict(self.index.common)
 
     def files(self, collection: str, item: str | None = None) -> dict[str, Entry]:

@@ -19,7 +19,8 @@ from catalog.model.record import Asset, CommonProperties, Record, Succession
 from catalog.output import contents, layout
 from catalog.output.writer import OutputWriter
 from catalog.pipeline.build import assets
-from catalog.pipeline.build.cache import Cache, StepResult
+from catalog.pipeline.build.cache import Cache
+from catalog.pipeline.build.index import StepResult
 from catalog.pipeline.build.self_check import validate_written
 from catalog.pipeline.build.tasks import Context, ItemTask
 from catalog.products.match import recognise_layers

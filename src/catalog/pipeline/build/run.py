@@ -1,5 +1,6 @@
 """`catalog build`: find, scan, describe, write and validate."""
 
+import functools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -19,7 +20,7 @@ from catalog.parallel.pool import WorkerPool
 from catalog.pipeline.build import rescan, warm_up
 from catalog.pipeline.build.assets import Names
 from catalog.pipeline.build.assign_ids import PlannedItem
-from catalog.pipeline.build.cache import Cache, Index
+from catalog.pipeline.build.cache import Cache
 from catalog.pipeline.build.earlier import Earlier
 from catalog.pipeline.build.plan import plan
 from catalog.pipeline.build.sidecars import SidecarWriter
@@ -94,28 +95,32 @@ def _build(
         warm_up.for_scanning(workers)
         held = sum(map(layout.is_record, before.files))
         warm_up.for_writing(workers, max(held, len(inventory.datasets)))
-    earlier = Earlier(root, before, inventory.products, workers)
+    read_earlier = functools.cache(lambda: Earlier(root, before, inventory.products, workers))
+    workers.meanwhile.append(read_earlier)
     scans, scanned = rescan.refresh(
         inventory,
         cache,
-        earlier.index.scans,
+        known := cache.summaries(),
         workers,
         force=options.force,
         scheduler=options.scheduler,
     )
+    earlier = read_earlier()
     inventory = inventory.with_layers({p: [e.layer for e in s.layers] for p, s in scans.items()})
     planned = plan(inventory, scans, earlier, catalogue.base_url, options.add)
     if planned.continues and earlier.catalogue:
         catalogue = replace(catalogue, name=earlier.catalogue.name)
     context = Context(root, catalogue, inventory.config, inventory.products, options.data or "link")
-    update = Update(context, planned, workers, earlier, new := Index(scans), options.force)
-    manifest = update.run()
+    update = Update(context, planned, workers, earlier, scans, options.force)
+    manifest, new = update.run(), update.new
     findings = [*planned.findings, *update.findings, *_remarks(inventory, catalogue.base_url)]
     for dataset in inventory.datasets:
         if dataset.path in update.written:
             scans[dataset.path] = rescan.after_linking(scans[dataset.path], dataset)
+    if scans != known:
+        cache.keep(scans)
     if new != earlier.index:
-        cache.keep(new)
+        new.write(cache)
     folder.end(root, manifest, earlier.manifest)
     failed = {each.key for each in update.failed}
     built = [item for item in planned.items if item.key not in failed]
@@ -197,7 +202,7 @@ def _complete(
             identity, names = update.plan.holdings[item.key].identity, Names(item.dataset)
             place = layout.item_folder(identity.collection, identity.id)
             paths = {e: f"{place}/{names.of(e)}" for e in update.new.items[identity.id].sidecars}
-            made.append((item.dataset, paths, update.new.scans[item.key[0]].understood))
+            made.append((item.dataset, paths, update.scans[item.key[0]].understood))
         else:
             message = (
                 "No sidecars were written for it, as it lies in a zip or has several layers. "

@@ -2,7 +2,7 @@
 
 from catalog.output import layout
 from catalog.output.writer import OutputWriter
-from catalog.pipeline.build.cache import StepResult
+from catalog.pipeline.build.index import StepResult
 from catalog.pipeline.build.tasks import Context, TableTask
 from catalog.writers import parquet
 

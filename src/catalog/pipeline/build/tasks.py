@@ -16,7 +16,7 @@ from catalog.model.record import (
 from catalog.output.contents import Member
 from catalog.output.state import Entry
 from catalog.parallel.deferred import Deferred
-from catalog.pipeline.build.cache import StepResult
+from catalog.pipeline.build.index import StepResult
 from catalog.pipeline.build.sharing import Share
 from catalog.pipeline.build.tile_sets import TileSet
 from catalog.products.loading import Product

@@ -3,7 +3,7 @@
 import hashlib
 import sys
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -29,8 +29,9 @@ from catalog.parallel.deferred import Deferred
 from catalog.parallel.failure import Failure
 from catalog.parallel.pool import WorkerPool
 from catalog.pipeline.build import sharing, warm_up
-from catalog.pipeline.build.cache import Index, StepResult
+from catalog.pipeline.build.cache import ScanSummary
 from catalog.pipeline.build.earlier import Earlier
+from catalog.pipeline.build.index import Index, StepResult
 from catalog.pipeline.build.manifest import manifest_of
 from catalog.pipeline.build.plan import Plan
 from catalog.pipeline.build.tasks import (
@@ -54,8 +55,9 @@ class Update:
     plan: Plan
     workers: WorkerPool
     earlier: Earlier
-    new: Index
+    scans: Mapping[str, ScanSummary] = field(default_factory=dict)
     force: bool = False
+    new: Index = field(default_factory=Index)
     findings: list[Finding] = field(default_factory=list)
     written: set[str] = field(default_factory=set)  # paths in the delivery
 
@@ -124,7 +126,7 @@ class Update:
             path = task.dataset.path
             if isinstance(result, Failure):
                 self.findings.append(result.finding(path))
-                held = self.plan.holdings[path, self.new.scans[path].layers[task.position].layer]
+                held = self.plan.holdings[path, self.scans[path].layers[task.position].layer]
                 self.failed.append(held)
                 self.kept.append(
                     held if task.share.carries_file else sharing.withdrawn(held, self.earlier)
@@ -177,7 +179,7 @@ class Update:
                 self.plan.holdings[item.key].identity,
                 sets.get(item.key[0], TileSet()),
             )
-            scanned = self.new.scans[item.dataset.path]
+            scanned = self.scans[item.dataset.path]
             around, around_key = self._surroundings(identity)
             texts = (item.summary.title, *item.summary.codes)
             shared = tuple(text for text in texts if text and text in self.plan.shared)

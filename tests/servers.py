@@ -99,10 +99,11 @@ def relayed(port):
 def s3(tmp_path, monkeypatch):
     """rclone's S3 server, which checks signatures. `folder` holds the bucket `maps`."""
     (tmp_path / "s3" / "maps").mkdir(parents=True)
-    rclone, port = Path(sys.executable).with_name("rclone"), free_port()
-    command = [rclone, "serve", "s3", tmp_path / "s3", "--addr", f"127.0.0.1:{port}"]
-    command += ["--auth-key", f"{KEY},{SECRET}", "--config", os.devnull]
-    with ExitStack() as server, relayed(port) as relay:
+    rclone = Path(sys.executable).with_name("rclone")
+    with ExitStack() as server, relayed(None) as relay:
+        port = relay.target = free_port()  # Only now, or the relay might take it.
+        command = [rclone, "serve", "s3", tmp_path / "s3", "--addr", f"127.0.0.1:{port}"]
+        command += ["--auth-key", f"{KEY},{SECRET}", "--config", os.devnull]
 
         def restart():
             """rclone remembers listings, so it must restart to see changes made behind it."""

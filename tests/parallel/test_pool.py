@@ -30,6 +30,8 @@ def test_a_second_build_is_refused_and_a_signal_stops_all_workers(
     for n in range(1, 400):
         (delivery / f"{n}.tif").hardlink_to(first)
     command = [*make.COMMAND, "build", delivery, "-o", out, "--jobs", "2"]
+    # Started in the background, the tests would pass on that SIGINT is ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         while not list(out.glob(".catalog/cache/*")):
             assert process.poll() is None

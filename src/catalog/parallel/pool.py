@@ -144,7 +144,6 @@ class WorkerPool(ExitStack):
                 # glibc would hand each decoded piece back to the system, and fault it in again.
                 "MALLOC_MMAP_THRESHOLD_": str(16 << 20),
                 "MALLOC_TRIM_THRESHOLD_": str(256 << 20),
-                "GLIBC_TUNABLES": "glibc.malloc.tcache_count=8000",  # for the nodes of XML trees
             }
             # -P: the current folder may be a delivery, and nothing is imported from there.
             command = [sys.executable, "-P", "-m", "catalog.parallel.worker_main", *modules]

@@ -12,7 +12,7 @@ from catalog.model.findings import CatalogError, UsageError, os_errors_explained
 
 def main() -> None:
     """Run a command, and turn any error into a line and an exit status."""
-    gc.set_threshold(200_000)  # Few objects here are garbage, and each search visits many.
+    gc.set_threshold(1_000_000)  # Few objects here are garbage, and each search visits many.
     atexit.register(gc.freeze)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Idle ones spin, on our workers' cores.
     for name in ("SIGTERM", "SIGBREAK"):  # Clean up as after Ctrl-C.

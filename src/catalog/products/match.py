@@ -79,7 +79,8 @@ class Match:
     @property
     def rank(self) -> tuple[int, ...]:
         """Greater for a newer version. Today's way of numbering comes after any other."""
-        return _rank(self.version or "", self.layer.names[0], self.layer.example)
+        layer = self.layer
+        return _rank(self.version or "", layer.names[0], layer.example)
 
     @property
     def position(self) -> Place:

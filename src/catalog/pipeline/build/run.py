@@ -90,9 +90,11 @@ def _build(
     catalogue = _catalogue(
         inventory, options, contents.read_catalogue(root) if options.add else None
     )
-    cache, before = Cache(root), folder.begin(root)
-    if options.add or cache.predates(f for each in inventory.datasets for f in each.files.values()):
+    cache, files = Cache(root), (f for each in inventory.datasets for f in each.files.values())
+    if has_work := options.add or cache.predates(files):
         warm_up.for_scanning(workers)
+    before = folder.begin(root)
+    if has_work:
         held = sum(map(layout.is_record, before.files))
         warm_up.for_writing(workers, max(held, len(inventory.datasets)))
     read_earlier = functools.cache(lambda: Earlier(root, before, inventory.products, workers))

@@ -6,7 +6,6 @@ configuration, and `CatalogError` when the run cannot go on.
 
 import os
 from collections.abc import Callable, Iterable, Mapping
-from pathlib import Path
 from typing import Literal
 
 from catalog.config.limits import Limits
@@ -42,7 +41,7 @@ def build(
     from catalog.pipeline.build import warm_up
 
     with WorkerPool(jobs, progress) as workers:
-        if add or force or not Path(out or f"{Path(delivery).stem}-catalog").exists():
+        if add or force or warm_up.looks_stale(delivery, out):
             warm_up.for_scanning(workers)
         from catalog.pipeline.build.run import Options, build
 

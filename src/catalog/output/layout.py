@@ -8,6 +8,7 @@ from catalog.io.text import slug
 
 STATE = ".catalog"
 SCRATCH = f"{STATE}/tmp"
+MANIFEST = f"{STATE}/manifest.json"
 ROOT = "catalog.json"
 PAGE = "index.html"
 PARQUET = "items.parquet"
@@ -23,6 +24,11 @@ _RESERVED = re.compile(
     rf"|{system.DEVICE}"
     r"|.*\.aux"  # A harvester would take its record for a PAM file.
 )
+
+
+def default_folder(delivery_name: str) -> str:
+    """The name of a delivery's output folder, unless the user gives one."""
+    return f"{delivery_name}-catalog"
 
 
 def is_reserved(name: str) -> bool:

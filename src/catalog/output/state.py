@@ -74,7 +74,7 @@ class Manifest:
     @classmethod
     def read(cls, root: Path) -> "Manifest | None":
         """The folder's manifest; None if it is missing or damaged."""
-        found = load(root / layout.STATE / "manifest.json")
+        found = load(root / layout.MANIFEST)
         try:
             files = {p: (int(s), int(t), str(h)) for p, (s, t, h) in found["files"].items()}
             rest = {key: found[key] for key in found.keys() - {"format", "files"}}
@@ -89,7 +89,7 @@ class Manifest:
 
     def write(self, root: Path) -> None:
         """Save it in the folder."""
-        file, paths = root / layout.STATE / "manifest.json", sorted(self.files)
+        file, paths = root / layout.MANIFEST, sorted(self.files)
         rest = json.dumps({"format": FORMAT} | vars(self) | {"files": {}}, sort_keys=True)
         head, _, tail = rest.partition('"files": {}')
         # Piece by piece, since its text is as large as all else that a build holds.
@@ -144,7 +144,7 @@ def lies_elsewhere(file: Path) -> bool:
     file = file.resolve()
     with suppress(OSError, IndexError):
         root = file.parents[2]
-        time = (root / layout.STATE / "manifest.json").stat().st_mtime_ns
+        time = (root / layout.MANIFEST).stat().st_mtime_ns
         return file.relative_to(root).as_posix() in _elsewhere(root, time)
     return False
 

@@ -67,7 +67,7 @@ def build(
     """Catalogue a delivery into an output folder."""
     source = Source.of(delivery)
     options = options.checked(source)
-    root = folder.location(out or f"{source.name}-catalog")
+    root = folder.location(out or layout.default_folder(source.name))
     # The workers are entered here too, so that they stop before the folder is unlocked.
     with folder.claimed(root, None if source.remote else Path(source.location)), workers:
         unpacker = Unpacker(root / layout.STATE / "unpacked", options.limits)

@@ -17,6 +17,7 @@ from catalog.model.record import (
     CommonProperties,
     Grouping,
     Identity,
+    Place,
     Succession,
     Surroundings,
     Version,
@@ -105,18 +106,7 @@ class Update:
         return all(state.is_intact(self.context.root, *each) for each in step.files.items())
 
     def _items(self) -> None:
-        steps = self.earlier.steps(self.kept)
-        versions = [
-            (Version(self.plan.holdings[item.key].identity, match.version), match.position)
-            for item in self.plan.items
-            if (match := item.match) and match.version
-        ]
-        versions += [
-            (Version(each.identity, member.version), member.place)
-            for each in self.kept
-            if (step := steps.get(each.identity.id)) and (member := step.member) and member.version
-        ]
-        self._successions = successions(versions)
+        self._successions = successions(self._versions())
         write = Deferred[tuple[StepResult, CommonProperties]](
             f"{__package__}.item", "write_item", (self.context,)
         )
@@ -152,6 +142,20 @@ class Update:
         self.new.items = dict(sorted(self.new.items.items()))
         used = sorted({step.member.common for step in self.new.items.values() if step.member})
         self.new.common = {k: self.new.common.get(k) or self.earlier.common[k] for k in used}
+
+    def _versions(self) -> Iterator[tuple[Version, Place]]:
+        """The datasets that have a version, unless all have the same."""
+        steps = self.earlier.steps(self.kept)
+        kept = [(e, step.member) for e in self.kept if (step := steps.get(e.identity.id))]
+        found = [*(item.match for item in self.plan.items), *(member for _, member in kept)]
+        if len({each.version for each in found if each and each.version}) < 2:
+            return
+        for item in self.plan.items:
+            if (match := item.match) and match.version:
+                yield Version(self.plan.holdings[item.key].identity, match.version), match.position
+        for held, member in kept:
+            if member and member.version:
+                yield Version(held.identity, member.version), member.place
 
     def _same_titles(self) -> Iterator[Finding]:
         members = {name: step.member for name, step in self.new.items.items() if step.member}

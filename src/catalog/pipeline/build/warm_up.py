@@ -1,13 +1,25 @@
 """Load what a build's steps need ahead of them, once it is plain that there will be work."""
 
+import os
 from functools import partial
+from pathlib import Path
 
+from catalog.output import layout
 from catalog.parallel.deferred import load
 from catalog.parallel.pool import WorkerPool
 
 FEW = 16  # Up to so many items are written by the main process, which has loaded half of it all.
 _WRITERS = tuple(f"{__package__}.{step}" for step in ("item", "collection", "root"))
 _TABLE = f"{__package__}.table"
+
+
+def looks_stale(delivery: str | os.PathLike[str], out: str | os.PathLike[str] | None) -> bool:
+    """A guess from before the delivery is listed: whether its top folder has changed since."""
+    built = Path(out or layout.default_folder(Path(delivery).absolute().stem), layout.MANIFEST)
+    try:
+        return built.stat().st_mtime_ns < Path(delivery).stat().st_mtime_ns
+    except (OSError, ValueError):  # A first build, or a bucket.
+        return not os.path.exists(built)  # noqa: PTH110 (it takes any name)
 
 
 def for_scanning(workers: WorkerPool) -> None:

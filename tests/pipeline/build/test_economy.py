@@ -11,6 +11,7 @@ from catalog.io import system
 from catalog.output import contents
 from catalog.parallel.failure import Failure
 from catalog.parallel.pool import WorkerPool
+from catalog.pipeline.build import warm_up
 from catalog.validators import batches
 
 
@@ -62,3 +63,13 @@ def test_contents_read_the_same_however_their_lines_are_broken(delivery, out):
     for indent in (None, 0, 2):
         file.write_text(json.dumps(document, indent=indent, separators=(",", ":")))
         assert contents.read_collection(out, file.parent.name) == due
+
+
+def test_a_scanner_starts_early_only_for_a_first_build_or_a_changed_folder(delivery, out):
+    assert warm_up.looks_stale(delivery, out) and warm_up.looks_stale("s3://bucket/key", out)
+    catalog.build(delivery, out, jobs=1)
+    assert not warm_up.looks_stale(delivery, out)
+    assert not warm_up.looks_stale("s3://bucket/key", out)
+    later = (out / ".catalog/manifest.json").stat().st_mtime + 1
+    os.utime(delivery, (later, later))
+    assert warm_up.looks_stale(delivery, out)

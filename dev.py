@@ -9,6 +9,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 # pycsw pins an old OWSLib, so the tests' server has an environment of its own.
 CSW = ["pycsw==2.6.2", "sqlalchemy<2", "setuptools<81", 'legacy-cgi; python_version >= "3.13"']
+# C++ headers and the libraries' own tests, which nothing imports: 17 MB.
+UNUSED = ("pyarrow/include", "pyarrow/src", "pyarrow/tests", "pyogrio/tests", "shapely/tests")
 
 
 def run(*command: object) -> None:
@@ -27,8 +29,8 @@ def environment(name: str, purpose: str, *requirements: str) -> Path:
         if not python.exists():
             run(sys.executable, "-m", "venv", name)
         run(python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check", *requirements)
-        for part in ("include", "tests"):  # Arrow's C++ headers and its own tests: 13 MB.
-            for folder in (ROOT / name).glob(f"*/**/site-packages/pyarrow/{part}"):
+        for part in UNUSED:
+            for folder in (ROOT / name).glob(f"*/**/site-packages/{part}"):
                 shutil.rmtree(folder, ignore_errors=True)
         stamp.touch()
     return python

@@ -9,6 +9,7 @@ import tarfile
 import time
 import warnings
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
@@ -63,6 +64,16 @@ def small(count: int, first: int = 0) -> Path:
     return inputs.made(ROOT / f"small-{count}-from-{first}", inputs.small_tiles(count, first))
 
 
+@contextmanager
+def one_more(folder: Path, number: int) -> Iterator[None]:
+    (extra,) = small(1, number).iterdir()
+    added = Path(shutil.copy(extra, folder))
+    try:
+        yield
+    finally:
+        added.unlink()
+
+
 def rasters(work: str, make: Callable[[Path], None]) -> Iterator[Row]:
     folder = inputs.made(ROOT / make.__name__, make)
     paths = sorted(folder.glob("*.tif"), key=lambda path: -path.stat().st_size)
@@ -110,22 +121,17 @@ def one_tile() -> Iterator[Row]:
 
 
 def many() -> Iterator[Row]:
-    folder, (extra,) = small(3000), small(1, 3000).iterdir()
-    site = ROOT / "site"
+    folder, site = small(3000), ROOT / "site"
 
     def everyday(program: Program) -> list[Rival]:
         again, publish = program("build", folder, "-o", OUT), program("publish", OUT, site)
 
         def with_one_more() -> float:
-            added = Path(shutil.copy(extra, folder))
-            try:
+            with one_more(folder, 3000):
                 return again()
-            finally:
-                added.unlink()
 
         return [afresh(again), again, with_one_more, afresh(publish, site), publish]
 
-    (folder / extra.name).unlink(missing_ok=True)
     times = race(*everyday(today), *everyday(released))
     works = (
         "3,000 small tiles",
@@ -193,9 +199,14 @@ def memory() -> Iterator[Row]:
 
 
 def product() -> Iterator[Row]:
-    yield _built("30,000 small tiles", small(30_000))
-    yield peak("the same again", *CATALOG, "build", small(30_000), "-o", OUT)
+    folder = small(30_000)
+    again = (*CATALOG, "build", folder, "-o", OUT)
+    yield _built("30,000 small tiles", folder)
+    yield peak("the same again", *again)
     yield from browse.search(OUT, "30,000 items")
+    with one_more(folder, 30_000):
+        yield peak("the same with one tile added", *again)
+    yield peak("the same with `--force`", *again, "--force")
 
 
 if __name__ == "__main__":

@@ -19,6 +19,7 @@ Times = tuple[float, ...]
 
 
 def timed(work: Callable[[], object]) -> float:
+    os.sync()  # Or one rival would pay for writing out what the last one left in the page cache.
     start = time.perf_counter()
     work()
     return time.perf_counter() - start

@@ -2,6 +2,7 @@
 
 import json
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -76,7 +77,8 @@ class Manifest:
         """The folder's manifest; None if it is missing or damaged."""
         found = load(root / layout.MANIFEST)
         try:
-            files = {p: (int(s), int(t), str(h)) for p, (s, t, h) in found["files"].items()}
+            # Many files have the same bytes, such as legends, so their checksum is held once.
+            files = {p: (int(s), int(t), sys.intern(h)) for p, (s, t, h) in found["files"].items()}
             rest = {key: found[key] for key in found.keys() - {"format", "files"}}
             return cls({path: e for path, e in files.items() if is_output(path)}, **rest)
         except (KeyError, TypeError, ValueError, AttributeError):

@@ -52,6 +52,13 @@ class Earlier:
         """The manifest's entries for an item, or for a collection itself."""
         return self._files.get((collection, item), {})
 
+    def release(self, collection: str, item: str) -> None:
+        """Free what is held of an item that has been written again, but for its files' names."""
+        files = self._files.pop((collection, item), {})
+        self.manifest.files |= dict.fromkeys(files, state.UNKNOWN)
+        files.clear()  # Its task holds them too.
+        self.index.items.pop(item, None)
+
     def contents(self, collection: str) -> CollectionContents | None:
         """A collection's `contents.json`, if it has one."""
         if collection not in self._contents:

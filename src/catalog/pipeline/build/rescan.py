@@ -25,7 +25,10 @@ def refresh(
     force: bool,
     scheduler: str | None,
 ) -> tuple[dict[str, ScanSummary], int]:
-    """Scan what has changed. Returns each dataset's scan, and the number of layers read."""
+    """Scan what has changed. Returns each dataset's scan, and the number of layers read.
+
+    Outdated scans are dropped from `known`, so that they are not held beside the new ones.
+    """
     scans, stale = {}, []
     for dataset in inventory.datasets:
         job, old = inventory.job(dataset), known.get(dataset.path)
@@ -33,6 +36,7 @@ def refresh(
         if old and not force and (old.key, old.touched, old.stored) == now:
             scans[dataset.path] = old
         else:
+            known.pop(dataset.path, None)
             stale.append(dataset)
     if scheduler:
         outcomes = _on_cluster(scheduler, cache, force, inventory.jobs(stale, 1), workers)

@@ -74,6 +74,7 @@ class Update:
         self._frame = digest(resources.fingerprint(), self._addresses, dates.source_epoch())
         self._here = len(self.plan.items) + len(self.kept) <= warm_up.FEW
         self._touched: set[str] = set()  # collections
+        self._changed: set[str] = set()  # items, whose rows in the table are missing or outdated
         self._groups = dict(self.plan.groups)
         for name in {each.identity.collection for each in self.kept} - self._groups.keys():
             self._groups[name] = self.earlier.grouping(name) or Grouping(About(title=name), False)
@@ -124,16 +125,18 @@ class Update:
                 continue
             step, common = result
             assert step.member
+            self.new.common[step.member.common] = common
             # There are many items, so each text is held once, and the earlier step is freed.
-            paths = {each: each for each in task.known}
-            self.new.items[task.identity.id] = step._replace(
-                files={paths.get(each, each): entry for each, entry in step.files.items()},
+            identity, paths = task.identity, {each: each for each in task.known}
+            step = step._replace(
+                files={
+                    paths.get(p, p): (s, t, sys.intern(h)) for p, (s, t, h) in step.files.items()
+                },
                 sidecars=tuple(map(sys.intern, step.sidecars)),
                 surroundings=sys.intern(step.surroundings),
             )
-            if before := self.old.items.get(task.identity.id):
-                self.old.items[task.identity.id] = StepResult("", before.files, ())
-            self.new.common[step.member.common] = common
+            self._put(identity, step)
+            self.earlier.release(identity.collection, identity.id)
             self.written.add(path)
         self.findings += (f for step in self.new.items.values() for f in step.findings)
         self._touched |= {item.collection for item in self.plan.items}
@@ -142,6 +145,16 @@ class Update:
         self.new.items = dict(sorted(self.new.items.items()))
         used = sorted({step.member.common for step in self.new.items.values() if step.member})
         self.new.common = {k: self.new.common.get(k) or self.earlier.common[k] for k in used}
+
+    def _put(self, identity: Identity, step: StepResult) -> None:
+        """Take an item's step into the new index, and note whether its STAC file has changed."""
+        path = layout.item_json(identity.collection, identity.id)
+        before = self.old.items.get(identity.id)
+        self.new.items[identity.id] = step
+        if before and before.files.get(path) == step.files.get(path):
+            self._changed.discard(identity.id)
+        else:
+            self._changed.add(identity.id)
 
     def _versions(self) -> Iterator[tuple[Version, Place]]:
         """The datasets that have a version, unless all have the same."""
@@ -233,7 +246,7 @@ class Update:
                 if listed and identity not in failed:
                     raise CatalogError(f"{held.item_json} is missing or damaged. {_RESTORE}")
                 continue
-            self.new.items[identity.id] = step
+            self._put(identity, step)
             if step.surroundings != around_key:
                 tasks.append(KeptTask(identity, around, earlier_url))
             if identity in failed:
@@ -251,7 +264,7 @@ class Update:
             assert step.member
             member = replace(step.member, succession=around.succession)
             files = step.files | result
-            self.new.items[name] = StepResult("", files, (), member, surroundings=digest(around))
+            self._put(task.identity, StepResult("", files, (), member, surroundings=digest(around)))
             self._touched.add(task.identity.collection)
 
     def _overviews(self) -> None:
@@ -301,13 +314,8 @@ class Update:
             self.new.table = old
         elif placed:
             reusable = old and old.key.startswith(self._frame) and self._is_fresh(old, old.key)
-            unchanged = {
-                path
-                for path, name in placed.items()
-                if reusable and (before := self.old.items.get(name))
-                if before.files.get(path) == now[path]
-            }
-            yield TableTask(key, list(placed), unchanged)
+            unchanged = {path for path, name in placed.items() if name not in self._changed}
+            yield TableTask(key, list(placed), unchanged if reusable else set())
 
     def _root(self) -> StepResult:
         collections, old = self.new.collections.values(), self.old.root

@@ -49,3 +49,27 @@ def test_odc_stac_loads_items_of_different_grids_from_it(delivery, out, build, m
     item = pystac.Item.from_dict(found[0], href=str(out / "items.parquet"))
     assert np.array_equal(odc.stac.load([item], bands=["data"])["data"][0], values)
     assert rows(out, '"proj:shape"') == [([20, 30],), ([2, 3],), (None,)]
+
+
+def test_rows_follow_their_items_from_build_to_build(tmp_path, delivery, out):
+    def state(item):
+        return item["properties"]["title"], item["properties"].get("deprecated", False)
+
+    def built(folder, **options):
+        assert catalog.build(folder, out, jobs=1, **options).ok
+        found = rustac.read_sync(str(out / "items.parquet"))["features"]
+        table = {item["id"]: state(item) for item in found}
+        assert table == {name: state(item) for name, item in make.items(out).items()}
+        return table
+
+    make.tile(delivery)
+    for name in "ab":
+        make.raster(delivery / f"{name}.tif")
+    assert built(delivery) == built(delivery, force=True)
+    make.configure(delivery, '[[dataset]]\nmatch = "a.tif"\ntitle = "Renamed"\n')
+    assert built(delivery)["a"][0] == "Renamed"
+    (delivery / "b.tif").unlink()
+    assert "b" not in built(delivery)
+    (later := tmp_path / "later").mkdir()
+    make.tile(later, make.tile_name(version="V02_R00"))
+    assert sum(deprecated for _, deprecated in built(later, add=True).values()) == 1

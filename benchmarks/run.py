@@ -181,6 +181,12 @@ def check() -> Iterator[Row]:
         yield peak("that `check`", *CATALOG, "check", folder)
 
 
+def patches() -> Iterator[Row]:
+    (path,) = inputs.made(ROOT / "layers", inputs.layers).glob("*_FTY_*.tif")
+    times = race(today("check", path), released("check", path))
+    yield cost("`check` of a tile's patches, beside 1.0.0 with SciPy", *times)
+
+
 def _built(work: str, folder: Path) -> Row:
     shutil.rmtree(OUT, ignore_errors=True)
     return peak(f"`build` of {work}", *CATALOG, "build", folder, "-o", OUT)
@@ -212,7 +218,8 @@ def product() -> Iterator[Row]:
 if __name__ == "__main__":
     if not (shutil.which("gdalinfo") and shutil.which("ogrinfo")):
         sys.exit("The benchmarks need gdalinfo and ogrinfo. Install GDAL's programs.")
-    every = (tiles, terrain, photos, scenes, one_tile, many, add, shapefile, check, memory, product)
+    builds = (tiles, terrain, photos, scenes, one_tile, many, add, shapefile)
+    every = (*builds, check, patches, memory, product)
     parts = {each.__name__: each for each in every}
     if unknown := [name for name in sys.argv[2:] if name not in parts]:
         sys.exit(f'There is no benchmark "{unknown[0]}". Choose from: {", ".join(parts)}.')

@@ -64,9 +64,15 @@ def small(count: int, first: int = 0) -> Path:
     return inputs.made(ROOT / f"small-{count}-from-{first}", inputs.small_tiles(count, first))
 
 
+def small_and_spare(count: int) -> tuple[Path, Path]:
+    """So many small tiles, and the next one, which is not among them."""
+    folder, (extra,) = small(count), small(1, count).iterdir()
+    (folder / extra.name).unlink(missing_ok=True)  # A killed run may have left it.
+    return folder, extra
+
+
 @contextmanager
-def one_more(folder: Path, number: int) -> Iterator[None]:
-    (extra,) = small(1, number).iterdir()
+def one_more(folder: Path, extra: Path) -> Iterator[None]:
     added = Path(shutil.copy(extra, folder))
     try:
         yield
@@ -121,13 +127,14 @@ def one_tile() -> Iterator[Row]:
 
 
 def many() -> Iterator[Row]:
-    folder, site = small(3000), ROOT / "site"
+    folder, extra = small_and_spare(3000)
+    site = ROOT / "site"
 
     def everyday(program: Program) -> list[Rival]:
         again, publish = program("build", folder, "-o", OUT), program("publish", OUT, site)
 
         def with_one_more() -> float:
-            with one_more(folder, 3000):
+            with one_more(folder, extra):
                 return again()
 
         return [afresh(again), again, with_one_more, afresh(publish, site), publish]
@@ -205,12 +212,12 @@ def memory() -> Iterator[Row]:
 
 
 def product() -> Iterator[Row]:
-    folder = small(30_000)
+    folder, extra = small_and_spare(30_000)
     again = (*CATALOG, "build", folder, "-o", OUT)
     yield _built("30,000 small tiles", folder)
     yield peak("the same again", *again)
     yield from browse.search(OUT, "30,000 items")
-    with one_more(folder, 30_000):
+    with one_more(folder, extra):
         yield peak("the same with one tile added", *again)
     yield peak("the same with `--force`", *again, "--force")
 

@@ -308,8 +308,8 @@ class Update:
             for path in step.files
             if path.endswith(f"/{name}/{name}.json") and step.member and step.member.box
         }
-        now = {path: self.new.items[name].files[path] for path, name in placed.items()}
-        key, old = self._frame + digest([entry[2] for entry in now.values()]), self.old.table
+        checksums = [self.new.items[name].files[path][2] for path, name in placed.items()]
+        key, old = self._frame + digest(checksums), self.old.table
         if self._is_fresh(old, key):
             self.new.table = old
         elif placed:

@@ -60,14 +60,25 @@ def test_statistics_equal_numpys(
             assert sum(found.statistics.histogram.counts) == valid.size
 
 
-@settings(max_examples=150)
+def runs_up_to(most):
+    return st.lists(st.tuples(st.integers(0, most), st.sampled_from([1, 3, 64, 9000])), max_size=14)
+
+
+@settings(max_examples=400)
 @given(
-    runs=st.lists(st.tuples(st.integers(0, 255), st.sampled_from([1, 3, 64, 9000])), max_size=14),
+    runs=st.sampled_from([2, 3, 255]).flatmap(runs_up_to),
     skip=st.integers(0, 7),
 )
 def test_bytes_that_the_sample_misses_are_counted(monkeypatch, runs, skip):
     monkeypatch.setattr(byte_counts, "CHUNK", 4096)
     values = np.frombuffer(b"".join(bytes([value]) * n for value, n in runs), "uint8")[skip:]
+    assert byte_counts.count_bytes(values).tolist() == np.bincount(values, minlength=256).tolist()
+
+
+@pytest.mark.parametrize("stray", [0, 1, 2, 3, 255])
+def test_one_stray_byte_among_millions_is_counted(stray):
+    values = np.full(4 << 20, 2, "uint8")
+    values[1] = stray
     assert byte_counts.count_bytes(values).tolist() == np.bincount(values, minlength=256).tolist()
 
 

@@ -12,7 +12,6 @@ from pathlib import Path
 import duckdb
 import jsonschema
 import pytest
-import typer.main
 
 import catalog
 import make
@@ -88,7 +87,7 @@ def test_examples_that_need_a_server_use_real_commands_and_flags():
     lines = re.findall(r"(?m)^\$ (catalog .*)", "".join(blocks("console")))
     assert lines
     for line in lines:
-        command, words = typer.main.get_command(app), shlex.split(line, comments=True)[1:]
+        command, words = app, shlex.split(line, comments=True)[1:]
         while hasattr(command, "commands"):
             command = command.commands[words.pop(0)]
         assert command.make_context("catalog", words).params

@@ -116,4 +116,4 @@ def test_help_and_an_unchanged_rebuild_load_no_heavy_library(delivery, out, buil
             line.split()[-1]
             for line in subprocess.run(command, capture_output=True, text=True).stderr.splitlines()
         }
-        assert "typer" in loaded and not loaded & {"numpy", "rasterio", "jinja2", "pystac", "lxml"}
+        assert "click" in loaded and not loaded & {"numpy", "rasterio", "jinja2", "pystac", "lxml"}

@@ -17,8 +17,9 @@ def commands(command, name):
     options = [each for each in command.params if each not in arguments]
     yield f"required options of {name}: {[each.opts for each in options if each.required]}"
     for each in options:
+        default = each.to_info_dict()["default"] if hasattr(each, "to_info_dict") else each.default
         for flag in each.opts:
-            yield f"flag {name} {flag}: {each.is_flag, each.multiple, each.default, each.envvar}"
+            yield f"flag {name} {flag}: {each.is_flag, each.multiple, default, each.envvar}"
     for word, child in getattr(command, "commands", {}).items():
         yield from commands(child, f"{name} {word}")
 
@@ -54,4 +55,5 @@ def names():
             yield from parameters(value, name)
 
 
-print(*commands(typer.main.get_command(app), "catalog"), *names(), sep="\n")
+root = typer.main.get_command(app) if isinstance(app, typer.Typer) else app
+print(*commands(root, "catalog"), *names(), sep="\n")

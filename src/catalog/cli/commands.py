@@ -1,92 +1,55 @@
-"""The commands. Each passes its arguments to the library and shows the report."""
+"""The commands. Each passes its arguments to the library and shows the report.
+
+`given` holds the options that the library takes under the same names.
+"""
 
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated, Any, NoReturn
+from typing import Any, NoReturn
 
-import typer
-from typer import Argument, Option
+import click
 
 from catalog import api
-from catalog.cli import csw, terminal
-from catalog.cli.options import Config, Delivery, Jobs, Json, Limit, Out, Profile, Strict, limits
+from catalog.cli import csw, options, terminal
+from catalog.cli.group import Group
+from catalog.cli.options import PATH
 from catalog.io.text import counted, printable
 from catalog.model.findings import Report
 from catalog.version import __version__
 
-app = typer.Typer(
-    help="Turn a folder of geodata into measured, validated INSPIRE, PAM and STAC metadata.",
+
+@click.group(
+    cls=Group,
     epilog="To see it work: catalog demo my-demo",
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
-app.add_typer(csw.app, name="csw")
-
-
-def _print_version(wanted: bool) -> None:
-    if wanted:
-        print(f"catalog {__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def _main(
-    version: Annotated[
-        bool, Option("--version", callback=_print_version, is_eager=True, help="Show the version.")
-    ] = False,
-) -> None:
-    pass
+@click.version_option(__version__, message="catalog %(version)s", help="Show the version.")
+def app() -> None:
+    """Turn a folder of geodata into measured, validated INSPIRE, PAM and STAC metadata."""
 
 
 @app.command()
-def build(
-    delivery: Delivery,
-    out: Annotated[
-        str | None,
-        Option("--out", "--output", "-o", metavar="OUT", help="By default, ./<name>-catalog."),
-    ] = None,
-    config: Config = None,
-    base_url: Annotated[
-        str | None, Option(metavar="URL", help="Where OUT will be published.")
-    ] = None,
-    data: Annotated[
-        str | None,
-        Option(metavar="link|copy|reference", help="By default link, or reference for a bucket."),
-    ] = None,
-    sidecars: Annotated[
-        bool,
-        Option("--sidecars", help="Also write records, PAM files and legends beside the data."),
-    ] = False,
-    jobs: Jobs = None,
-    scheduler: Annotated[
-        str | None, Option(metavar="ADDRESS", help="Scan on this Dask cluster.")
-    ] = None,
-    force: Annotated[bool, Option("--force", help="Scan everything again.")] = False,
-    add: Annotated[bool, Option("--add", help="Keep the datasets that OUT holds already.")] = False,
-    limit: Limit = None,
-    strict: Strict = False,
-    as_json: Json = False,
-) -> None:
+@options.delivery
+@click.option("--out", "--output", "-o", metavar="OUT", help="By default, ./<name>-catalog.")
+@options.config
+@click.option("--base-url", metavar="URL", help="Where OUT will be published.")
+@click.option(
+    "--data", metavar="link|copy|reference", help="By default link, or reference for a bucket."
+)
+@click.option(
+    "--sidecars", is_flag=True, help="Also write records, PAM files and legends beside the data."
+)
+@options.jobs
+@click.option("--scheduler", metavar="ADDRESS", help="Scan on this Dask cluster.")
+@click.option("--force", is_flag=True, help="Scan everything again.")
+@click.option("--add", is_flag=True, help="Keep the datasets that OUT holds already.")
+@options.limit
+@options.strict
+@options.as_json
+def build(delivery: str, strict: bool, as_json: bool, **given: Any) -> None:
     """Scan a delivery and write its catalogue."""
-    mode: Any = data  # The library names the choices if it is none of them.
     with terminal.progress() as progress:
-        report = api.build(
-            delivery,
-            out,
-            config=config,
-            base_url=base_url,
-            data=mode,
-            sidecars=sidecars,
-            jobs=jobs,
-            scheduler=scheduler,
-            force=force,
-            add=add,
-            limits=limits(limit),
-            progress=progress,
-        )
+        report = api.build(delivery, progress=progress, **given)
     _finish_build(report, as_json=as_json, strict=strict)
 
 
@@ -108,15 +71,14 @@ def _finish_build(report: Report, *, as_json: bool, strict: bool = False) -> NoR
 
 
 @app.command()
-def remove(
-    out: Out,
-    ids: Annotated[list[str], Argument(metavar="ID...", help="Items or collections.")],
-    jobs: Jobs = None,
-    as_json: Json = False,
-) -> None:
+@options.out
+@click.argument("ids", nargs=-1, required=True, metavar="ID...", help="Items or collections.")
+@options.jobs
+@options.as_json
+def remove(out: Path, ids: tuple[str, ...], as_json: bool, **given: Any) -> None:
     """Withdraw items or collections from an output folder."""
     with terminal.progress() as progress:
-        report = api.remove(out, ids, jobs=jobs, progress=progress)
+        report = api.remove(out, ids, progress=progress, **given)
     counts = report.summary
     summary = f"Removed {counted(counts['removed'], 'dataset')}, leaving {counts['datasets']:,}."
     advice = f"Take them offline: catalog publish {terminal.argument(out)} URL --delete"
@@ -124,19 +86,16 @@ def remove(
 
 
 @app.command()
-def pull(
-    url: Annotated[str, Argument(metavar="URL", help="A bucket, a folder or an http(s) address.")],
-    out: Annotated[str, Argument(metavar="OUT", help="A new folder, or an output folder.")],
-    profile: Profile = None,
-    jobs: Jobs = None,
-    limit: Limit = None,
-    as_json: Json = False,
-) -> None:
+@click.argument("url", help="A bucket, a folder or an http(s) address.")
+@click.argument("out", help="A new folder, or an output folder.")
+@options.profile
+@options.jobs
+@options.limit
+@options.as_json
+def pull(url: str, out: str, as_json: bool, **given: Any) -> None:
     """Make an output folder from a published catalogue, without its data."""
     with terminal.progress() as progress:
-        report = api.pull(
-            url, out, profile=profile, jobs=jobs, limits=limits(limit), progress=progress
-        )
+        report = api.pull(url, out, progress=progress, **given)
     folder = terminal.argument(out)
     summary = f"Pulled {counted(report.summary['datasets'], 'dataset')} into {folder}."
     terminal.finish(
@@ -145,18 +104,15 @@ def pull(
 
 
 @app.command()
-def init(
-    delivery: Delivery,
-    table: Annotated[
-        bool, Option("--table", help="Also write datasets.csv, with a row per dataset.")
-    ] = False,
-    jobs: Jobs = None,
-    limit: Limit = None,
-    as_json: Json = False,
-) -> None:
+@options.delivery
+@click.option("--table", is_flag=True, help="Also write datasets.csv, with a row per dataset.")
+@options.jobs
+@options.limit
+@options.as_json
+def init(delivery: str, table: bool, as_json: bool, **given: Any) -> None:
     """Write a catalog.toml that asks for what the files cannot tell."""
     with terminal.progress() as progress:
-        report = api.init(delivery, table=table, jobs=jobs, limits=limits(limit), progress=progress)
+        report = api.init(delivery, table=table, progress=progress, **given)
     if not report.output:
         terminal.finish(report, "Nothing was written.", as_json=as_json)
     from catalog.delivery.listing import Source
@@ -170,31 +126,18 @@ def init(
 
 
 @app.command()
-def check(
-    delivery: Delivery,
-    config: Config = None,
-    page: Annotated[
-        Path | None, Option("--report", metavar="FILE.html", help="Write an acceptance report.")
-    ] = None,
-    boundary: Annotated[
-        str | None, Option(metavar="FILE", help="The area to cover: polygons or a raster.")
-    ] = None,
-    jobs: Jobs = None,
-    limit: Limit = None,
-    strict: Strict = False,
-    as_json: Json = False,
-) -> None:
+@options.delivery
+@options.config
+@click.option("--report", type=PATH, metavar="FILE.html", help="Write an acceptance report.")
+@click.option("--boundary", metavar="FILE", help="The area to cover: polygons or a raster.")
+@options.jobs
+@options.limit
+@options.strict
+@options.as_json
+def check(delivery: str, strict: bool, as_json: bool, **given: Any) -> None:
     """Check data against its product specification, and sidecars against the data."""
     with terminal.progress() as progress:
-        report = api.check(
-            delivery,
-            config=config,
-            report=page,
-            boundary=boundary,
-            jobs=jobs,
-            limits=limits(limit),
-            progress=progress,
-        )
+        report = api.check(delivery, progress=progress, **given)
     counts = report.summary
     summary = (
         f"Checked {counted(counts['datasets'], 'dataset')}, {counts['recognised']:,} of a known "
@@ -206,43 +149,33 @@ def check(
 
 
 @app.command()
-def validate(
-    paths: Annotated[list[Path], Argument(metavar="PATH...", help="Files or folders.")],
-    jobs: Jobs = None,
-    limit: Limit = None,
-    strict: Strict = False,
-    as_json: Json = False,
-) -> None:
+@click.argument(
+    "paths", type=PATH, nargs=-1, required=True, metavar="PATH...", help="Files or folders."
+)
+@options.jobs
+@options.limit
+@options.strict
+@options.as_json
+def validate(paths: tuple[Path, ...], strict: bool, as_json: bool, **given: Any) -> None:
     """Validate ISO, PAM and STAC files, offline."""
     with terminal.progress() as progress:
-        report = api.validate(paths, jobs=jobs, limits=limits(limit), progress=progress)
+        report = api.validate(paths, progress=progress, **given)
     summary = f"Validated {counted(report.summary['files'], 'file')}."
     terminal.finish(report, summary, as_json=as_json, strict=strict)
 
 
 @app.command()
-def publish(
-    out: Out,
-    url: Annotated[str, Argument(metavar="URL", help="s3://…, gs://…, az://… or a folder.")],
-    profile: Profile = None,
-    dry_run: Annotated[bool, Option("--dry-run", help="Only say what would be done.")] = False,
-    delete: Annotated[
-        bool, Option("--delete", help="Remove what we published earlier and no longer have.")
-    ] = False,
-    strict: Strict = False,
-    as_json: Json = False,
-) -> None:
+@options.out
+@click.argument("url", help="s3://…, gs://…, az://… or a folder.")
+@options.profile
+@click.option("--dry-run", is_flag=True, help="Only say what would be done.")
+@click.option("--delete", is_flag=True, help="Remove what we published earlier and no longer have.")
+@options.strict
+@options.as_json
+def publish(out: Path, url: str, dry_run: bool, strict: bool, as_json: bool, **given: Any) -> None:
     """Send what changed to object storage or a folder."""
     with terminal.progress() as progress:
-        report = api.publish(
-            out,
-            url,
-            profile=profile,
-            dry_run=dry_run,
-            delete=delete,
-            strict=strict,
-            progress=progress,
-        )
+        report = api.publish(out, url, dry_run=dry_run, strict=strict, progress=progress, **given)
     summary = "{uploaded:,} uploaded, {unchanged:,} unchanged, {deleted:,} deleted.".format(
         **report.summary
     )
@@ -256,9 +189,9 @@ def publish(
 
 
 @app.command()
-def serve(
-    out: Out, port: Annotated[int, Option(metavar="N", help="0 takes any free port.")] = 8000
-) -> None:
+@options.out
+@click.option("--port", default=8000, show_default=True, metavar="N", help="0 takes any free port.")
+def serve(out: Path, port: int) -> None:
     """Preview an output folder on 127.0.0.1."""
     from catalog.publishing.preview_server import Server
 
@@ -268,13 +201,10 @@ def serve(
 
 
 @app.command()
-def products(
-    product: Annotated[str | None, Argument(metavar="[ID]", help="Show this one in full.")] = None,
-    config: Annotated[
-        Path | None, Option(metavar="FILE", help="Include this catalog.toml's own.")
-    ] = None,
-    as_json: Json = False,
-) -> None:
+@click.argument("product", required=False, metavar="[ID]", help="Show this one in full.")
+@click.option("--config", type=PATH, metavar="FILE", help="Include this catalog.toml's own.")
+@options.as_json
+def products(product: str | None, config: Path | None, as_json: bool) -> None:
     """List or show the known products."""
     from catalog.cli.products import lines
 
@@ -283,10 +213,15 @@ def products(
 
 
 @app.command()
-def demo(
-    folder: Annotated[Path, Argument(metavar="DIR", help="A new or empty folder.")] = Path("demo"),
-    as_json: Json = False,
-) -> None:
+@click.argument(
+    "folder",
+    type=PATH,
+    default="demo",
+    metavar="[DIR]",
+    help="A new or empty folder, by default demo.",
+)
+@options.as_json
+def demo(folder: Path, as_json: bool) -> None:
     """Write a small synthetic delivery, and build it into DIR/catalog."""
     from catalog.demo.delivery import write
 
@@ -294,3 +229,6 @@ def demo(
     with terminal.progress() as progress:
         report = api.build(folder, folder / "catalog", sidecars=True, progress=progress)
     _finish_build(report, as_json=as_json)
+
+
+app.add_command(csw.app)

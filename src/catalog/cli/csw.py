@@ -2,31 +2,30 @@
 
 import os
 import sys
-from typing import TYPE_CHECKING, Annotated
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-import typer
-from typer import Argument, Option
+import click
 
-from catalog.cli import terminal
-from catalog.cli.options import Json, Out, Strict
+from catalog.cli import options, terminal
+from catalog.cli.group import Group
 from catalog.model.findings import Report, UsageError
 
 if TYPE_CHECKING:
     from catalog.publishing.csw_client import Client
 
-app = typer.Typer(
-    help="Get the ISO records into a CSW.", no_args_is_help=True, rich_markup_mode=None
+app = Group("csw", help="Get the ISO records into a CSW.")
+_url = click.argument("url", help="The CSW's address for transactions.")
+_user = click.option(
+    "--user",
+    metavar="NAME",
+    envvar="CSW_USER",
+    show_envvar=True,
+    help="Log in. The password is asked, or CSW_PASSWORD.",
 )
-Url = Annotated[str, Argument(metavar="URL", help="The CSW's address for transactions.")]
-Delete = Annotated[
-    bool, Option("--delete", help="Withdraw records that we sent or pulled and no longer have.")
-]
-User = Annotated[
-    str | None,
-    Option(
-        metavar="NAME", envvar="CSW_USER", help="Log in. The password is asked, or CSW_PASSWORD."
-    ),
-]
+_delete = click.option(
+    "--delete", is_flag=True, help="Withdraw records that we sent or pulled and no longer have."
+)
 
 
 def _client(url: str, user: str | None) -> "Client":
@@ -36,19 +35,18 @@ def _client(url: str, user: str | None) -> "Client":
     if user and password is None:
         if not sys.stdin.isatty():
             raise UsageError("--user needs a password. Set CSW_PASSWORD.")
-        password = typer.prompt("Password", hide_input=True, err=True)
+        password = click.prompt("Password", hide_input=True, err=True)
     return Client(url, user, password if user else None)
 
 
 @app.command()
-def push(
-    out: Out,
-    url: Url,
-    user: User = None,
-    delete: Delete = False,
-    strict: Strict = False,
-    as_json: Json = False,
-) -> None:
+@options.out
+@_url
+@_user
+@_delete
+@options.strict
+@options.as_json
+def push(out: Path, url: str, user: str | None, delete: bool, strict: bool, as_json: bool) -> None:
     """Insert or update the records, and read each back."""
     from catalog.publishing.csw import push
 
@@ -59,9 +57,12 @@ def push(
 
 
 @app.command()
-def harvest(
-    out: Out, url: Url, user: User = None, delete: Delete = False, as_json: Json = False
-) -> None:
+@options.out
+@_url
+@_user
+@_delete
+@options.as_json
+def harvest(out: Path, url: str, user: str | None, delete: bool, as_json: bool) -> None:
     """Ask the CSW to harvest the published records."""
     from catalog.publishing.csw import harvest
 

@@ -9,7 +9,7 @@ from itertools import groupby
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
 
-import typer
+import click
 
 from catalog.io import system
 from catalog.io.text import counted, printable
@@ -64,19 +64,19 @@ def finish(
         for (severity, rule), group in groupby(report.findings, lambda f: (f.severity, f.rule)):
             _show(severity, rule, list(group))
         tally = f"{counted(errors, 'error')}, {counted(warnings, 'warning')}."
-        typer.secho(f"{printable(summary)} {tally}", bold=True)
+        click.secho(f"{printable(summary)} {tally}", bold=True)
         for line in advice:
-            typer.echo(printable(line))
-    raise typer.Exit(1 if errors or (strict and warnings) else 0)
+            click.echo(printable(line))
+    sys.exit(1 if errors or (strict and warnings) else 0)
 
 
 def _show(severity: str, rule: str, findings: list[Finding]) -> None:
     files = {each.path for finding in findings for each in (finding, *finding.others)}
-    heading = typer.style(severity, fg=_COLORS[severity], bold=True)
-    typer.echo(f"{heading} {rule} ({counted(len(files), 'file')})")
+    heading = click.style(severity, fg=_COLORS[severity], bold=True)
+    click.echo(f"{heading} {rule} ({counted(len(files), 'file')})")
     for each in findings[:_SHOWN]:
         place = each.path + (f", line {each.line}" if each.line else "")
-        typer.echo(f"  {typer.style(printable(place), dim=True)}\n    {printable(each.message)}")
+        click.echo(f"  {click.style(printable(place), dim=True)}\n    {printable(each.message)}")
     if len(findings) > _SHOWN:
-        typer.echo(f"  And {len(findings) - _SHOWN:,} more. --json lists them all.")
-    typer.echo()
+        click.echo(f"  And {len(findings) - _SHOWN:,} more. --json lists them all.")
+    click.echo()

@@ -1,0 +1,18 @@
+"""A group of commands, as this program lists and runs them."""
+
+import click
+
+
+class Group(click.Group):
+    """Lists its commands in the order in which they were added, and takes Ctrl-C as shells do."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        """The names of its commands."""
+        return list(self.commands)
+
+    def invoke(self, ctx: click.Context) -> object:
+        """Run the chosen command."""
+        try:
+            return super().invoke(ctx)
+        except KeyboardInterrupt:
+            ctx.exit(130)

@@ -53,6 +53,16 @@ def test_a_crash_costs_one_task():
     assert "ZeroDivisionError" in results["1 / 0"].message
 
 
+def test_a_crash_in_a_batch_of_quick_tasks_costs_only_itself():
+    tasks = [str(n) for n in range(2000)]
+    for n in (300, 301, 720):
+        tasks[n] = f"__import__('os').abort() or {n}"
+    with WorkerPool(2, None) as workers:
+        results = list(workers.map("", eval, tasks))
+    assert len(results) == len(tasks)
+    assert dict(results) == {task: CRASHED if "abort" in task else int(task) for task in tasks}
+
+
 @pytest.mark.skipif(not Path("/proc/self/task").exists(), reason="needs Linux's /proc")
 def test_a_killed_worker_costs_one_dataset(delivery, out, build):
     first = make.raster(delivery / "0.tif", np.random.default_rng(0).normal(size=(1500, 1500)))

@@ -10,6 +10,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, suppress
+from itertools import chain, islice, repeat
 from typing import IO, TypeAlias, TypeVar
 
 from catalog.io import system
@@ -23,8 +24,9 @@ R = TypeVar("R")
 Progress = Callable[[str, int, int], None]  # stage, done, total
 
 
-_Results: TypeAlias = "queue.SimpleQueue[tuple[T, R | Failure | Exception]]"
-_PLENTY = 32  # tasks for each process
+_Results: TypeAlias = "queue.SimpleQueue[list[tuple[T, R | Failure | Exception]]]"
+_PLENTY = 16  # tasks for each process; also the most in one batch
+_BATCH_SECONDS = 0.2  # Sent singly, quick tasks would lose a tenth of their time to messages.
 
 
 def cores() -> int:
@@ -94,38 +96,44 @@ class WorkerPool(ExitStack):
             threading.Thread(target=self._feed, args=arguments, daemon=True).start()
         while self.meanwhile:
             self.meanwhile.pop(0)()
-        for _ in tasks:
-            task, result = threads.next_of(results)
+        arriving = chain.from_iterable(map(threads.next_of, repeat(results)))
+        for task, result in islice(arriving, len(tasks)):
             if isinstance(result, Exception):
                 raise result
             yield task, result
 
     def _feed(self, slot: int, work: bytes, pending: deque[T], results: "_Results[T, R]") -> None:
-        has_work, held, sent = None, list[T](), 0
+        """Keep one process at work, on batches of tasks, until none are left."""
+        has_work, held, sent, pace = None, list[list[T]](), 0, _BATCH_SECONDS
         while True:
-            # While many are left, a process holds its next task too, and so never waits for one.
-            with suppress(IndexError):
-                while len(held) < 1 + (len(pending) > _PLENTY * self.count):
-                    held.append(pending.popleft())
+            # While many are left, a process holds its next batch too, and so never waits for one.
+            share = len(pending) // (_PLENTY * self.count)
+            size = max(1, min(share, int(_BATCH_SECONDS / pace), _PLENTY))
+            while len(held) < 1 + bool(share) and (batch := _take(pending, size)):
+                held.append(batch)
             if not held:
                 return
             try:
                 process = has_work if sent and has_work else self._process(slot)
             except (OSError, CatalogError) as error:
-                results.put((held[0], error))
+                results.put([(held[0][0], error)])
                 return
             assert process.stdin and process.stdout
             try:
                 with suppress(OSError):  # If it has died, its earlier answer may still be there.
-                    for task in held[sent:]:
-                        _send((None if has_work is process else work, task), process.stdin)
+                    for batch in held[sent:]:
+                        _send(None if has_work is process else work, batch, process.stdin)
                         has_work = process
-                result, sent = pickle.load(process.stdout), len(held) - 1
+                answers, seconds = pickle.load(process.stdout)
+                sent, pace = len(held) - 1, max(seconds / len(answers), 1e-6)
             except Exception:
                 process.kill()
                 process.wait()
-                result, sent = CRASHED, 0
-            results.put((held.pop(0), result))
+                answers, sent = [CRASHED], 0
+                if len(held[0]) > 1:  # One by one, to find out which task it was.
+                    held[:1] = [[task] for task in held[0]]
+                    continue
+            results.put(list(zip(held.pop(0), answers, strict=True)))
 
     def _process(self, slot: int, *modules: str) -> subprocess.Popen[bytes]:
         with self._starting:
@@ -157,10 +165,19 @@ class WorkerPool(ExitStack):
             _end(process)
 
 
-def _send(message: object, pipe: IO[bytes]) -> None:
+def _take(pending: deque[T], count: int) -> list[T]:
+    taken = []
+    with suppress(IndexError):  # Other threads take from it too.
+        for _ in range(count):
+            taken.append(pending.popleft())
+    return taken
+
+
+def _send(work: bytes | None, batch: list[T], pipe: IO[bytes]) -> None:
     pickler = pickle.Pickler(pipe)
-    pickler.fast = True  # No task refers to itself, and the memo of a large one would be larger.
-    pickler.dump(message)
+    # The memo spares what quick tasks share. That of a large task would be larger than the task.
+    pickler.fast = len(batch) == 1
+    pickler.dump((work, batch))
     pipe.flush()
 
 

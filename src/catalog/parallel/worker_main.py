@@ -6,13 +6,14 @@ import pickle
 import queue
 import sys
 import threading
+import time
 from collections.abc import Callable
 from typing import BinaryIO
 
 from catalog.parallel.deferred import load
 from catalog.parallel.failure import attempt
 
-_Message = tuple[bytes | None, object]  # the pickled function, if it is a new one, and the task
+_Message = tuple[bytes | None, list[object]]  # the pickled function, if it is new, and its tasks
 
 
 def _listen(pipe: BinaryIO, tasks: "queue.SimpleQueue[_Message]") -> None:
@@ -21,6 +22,13 @@ def _listen(pipe: BinaryIO, tasks: "queue.SimpleQueue[_Message]") -> None:
             tasks.put(pickle.load(pipe))
     finally:
         os._exit(1)  # The parent has gone: nothing more may be written in its name.
+
+
+def _answer(work: Callable[[object], object], task: object) -> object:
+    try:
+        return attempt(work, task)
+    except Exception as error:
+        return error
 
 
 def main() -> None:
@@ -39,15 +47,12 @@ def main() -> None:
     gc.set_threshold(20_000)
     work: Callable[[object], object] = repr  # Replaced by the first message.
     while True:
-        function, task = tasks.get()
+        function, batch = tasks.get()
         work = pickle.loads(function) if function else work
-        try:
-            result = attempt(work, task)
-        except Exception as error:
-            result = error
-        pickle.dump(result, results)
+        start = time.monotonic()
+        pickle.dump(([_answer(work, task) for task in batch], time.monotonic() - start), results)
         results.flush()
-        del task, result
+        del batch
 
 
 if __name__ == "__main__":

@@ -8,13 +8,15 @@ import sys
 
 from catalog.io.text import printable
 from catalog.model.findings import CatalogError, UsageError, os_errors_explained
+from catalog.parallel.pool import LIBRARY_SETTINGS
 
 
 def main() -> None:
     """Run a command, and turn any error into a line and an exit status."""
     gc.set_threshold(1_000_000)  # Few objects here are garbage, and each search visits many.
     atexit.register(gc.freeze)
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # Idle ones spin, on our workers' cores.
+    for name, value in LIBRARY_SETTINGS.items():
+        os.environ.setdefault(name, value)
     for name in ("SIGTERM", "SIGBREAK"):  # Clean up as after Ctrl-C.
         if hasattr(signal, name):
             signal.signal(getattr(signal, name), signal.default_int_handler)

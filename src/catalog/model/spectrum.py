@@ -24,7 +24,7 @@ _VISIBLE = {"red": (0.62, 0.69), "green": (0.53, 0.58), "blue": (0.45, 0.51)}  #
 
 def common_name(band: Band) -> str | None:
     """STAC's name for a band, by its own name or else its colour interpretation."""
-    for name, words in _COMMON.items():
+    for name, words in _COMMON.items() if band.description else ():
         if re.search(rf"(?i)(?<![a-z])({words})(?![a-z\d])", band.description or ""):
             return name
     return band.interpretation if band.interpretation in _COMMON else None

@@ -103,9 +103,11 @@ def _refuse_newer(data: bytes, name: object) -> None:
 
 def parse_root(data: bytes | None, name: object) -> RootContents | None:
     """A root's contents; None if they are missing or damaged."""
-    _refuse_newer(data or b"", name)
+    if not data:
+        return None
+    _refuse_newer(data, name)
     with suppress(ValueError):
-        return typed_json.load(RootContents, data or b"")
+        return typed_json.load(RootContents, data)
     return None
 
 

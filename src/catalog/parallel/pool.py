@@ -22,7 +22,10 @@ from catalog.parallel.failure import CRASHED, Failure, attempt
 T = TypeVar("T")
 R = TypeVar("R")
 Progress = Callable[[str, int, int], None]  # stage, done, total
-
+LIBRARY_SETTINGS = {  # for the processes that are ours alone
+    "OPENBLAS_NUM_THREADS": "1",  # Idle ones spin, on our workers' cores.
+    "PYDANTIC_DISABLE_PLUGINS": "__all__",  # The search for them opens every installed package.
+}
 
 _Results: TypeAlias = "queue.SimpleQueue[list[tuple[T, R | Failure | Exception]]]"
 _PLENTY = 16  # tasks for each process; also the most in one batch
@@ -144,10 +147,9 @@ class WorkerPool(ExitStack):
                 return old
             if old:
                 _end(old)
-            settings = {
+            settings = LIBRARY_SETTINGS | {
                 "PYTHONPATH": os.pathsep.join(filter(None, sys.path)),
                 "TMPDIR": self._scratch or "",  # So that what a killed worker leaves is removed.
-                "OPENBLAS_NUM_THREADS": "1",
                 "ARROW_DEFAULT_MEMORY_POOL": "system",  # Its own cannot reuse what others freed.
                 # glibc would hand each decoded piece back to the system, and fault it in again.
                 "MALLOC_MMAP_THRESHOLD_": str(16 << 20),

@@ -52,7 +52,7 @@ class PixelPass:
             for n, full in zip(size[::-1], shape, strict=True)
         ]
         self.samples = np.zeros((len(shown), size[1], size[0]), dtype)
-        self.visible = np.zeros((size[1], size[0]), bool)
+        self._unmasked = np.ones(self.samples.shape, bool)
         self.edges = [
             np.linspace(0, full, min(full, preview.OUTLINE_CELLS) + 1).astype(int) for full in shape
         ]
@@ -76,6 +76,11 @@ class PixelPass:
                 for band, moments in again.items():
                     self.statistics[band].add_again(moments)
         return [accumulator.result() for accumulator in self.statistics]
+
+    def visible(self) -> Mask:
+        """The samples that are valid in any of the preview's bands."""
+        bands = zip(self.samples, self._unmasked, self.shown, strict=True)
+        return np.any([is_valid(values, mask, self.nodata[n]) for values, mask, n in bands], axis=0)
 
     def _first(self, window: Area) -> list[Counts | Range]:
         piece = self.reader.read(*window)
@@ -101,16 +106,16 @@ class PixelPass:
 
     def _sample(self, piece: Piece) -> None:
         spans = [
-            slice(*np.searchsorted(picks, (part.start, part.stop)))
+            slice(*picks.searchsorted((part.start, part.stop)).tolist())
             for picks, part in zip(self._picks, (piece.rows, piece.columns), strict=True)
         ]
         rows = self._picks[0][spans[0]] - piece.rows.start
         columns = self._picks[1][spans[1]] - piece.columns.start
         for position, band in enumerate(self.shown):
             values, mask = piece.band(band)
-            self.samples[position][spans[0], spans[1]] = picked = values[rows].take(columns, axis=1)
-            picked_mask = None if mask is None else mask[rows].take(columns, axis=1)
-            self.visible[spans[0], spans[1]] |= is_valid(picked, picked_mask, self.nodata[band])
+            self.samples[position, *spans] = values[rows].take(columns, axis=1)
+            if mask is not None:
+                self._unmasked[position, *spans] = mask[rows].take(columns, axis=1)
 
     def _occupy(self, piece: Piece, occupied: Mask) -> None:
         valid = np.zeros(piece.values.shape[1:], bool)

@@ -148,10 +148,10 @@ def _outline(pixels: PixelPass, transform: Transform, crs: Crs) -> Footprint | N
 def _upright(pixels: PixelPass, raster: Raster) -> tuple[Picture, preview.Preview]:
     """The samples with north at the top, where the grid allows it."""
     a, b, c, d, e, f = raster.transform
-    samples = {"values": pixels.samples, "visible": pixels.visible}
+    samples = {"values": pixels.samples, "visible": pixels.visible()}
     if e > 0:
         samples = {name: array[..., ::-1, :] for name, array in samples.items()}
         b, c, e, f = -b, c + b * raster.height, -e, f + e * raster.height
-    height, width = pixels.visible.shape
+    height, width = pixels.samples.shape[1:]
     across, down = raster.width / width, raster.height / height
     return Picture(width, height, (a * across, b * down, c, d * across, e * down, f)), samples

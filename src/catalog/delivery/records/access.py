@@ -22,27 +22,27 @@ _LIMITS = (
 _ACCESS = r"(access|accès|acceso|accesso|acesso|zugang\w*|zugriff\w*|toegang)"
 _LINKS = r"( (to|on|for|of|à|a|al|des|den|für|voor|de|public\w*|publieke|öffentlich\w*))* ?(l'|d')?"
 _PUBLIC = r"( public| público| pubblico)?( and use)?( apply| s'applique)?"
-_OPEN_ACCESS = re.compile(
+_OPEN_ACCESS = (
     rf"{_NOTHING} ?{_LIMITS}{_LINKS}{_ACCESS}{_PUBLIC}|{_NOTHING} (public )?{_ACCESS} ?{_LIMITS}"
     r"|(open|free|unrestricted|public|unlimited) (public )?access|open data|données ouvertes"
     r"|access is (open|free|public|unrestricted|not restricted)"
 )
-_NO_LIMITS = re.compile(
+_NO_LIMITS = (
     rf"{_NOTHING}( ?{_LIMITS}( (on|to|for) use| apply| known)?)?"
     r"|unrestricted|unclassified|public|not? (restricted|confidential|classified)"
 )
-_NO_CONDITIONS = re.compile(
+_NO_CONDITIONS = (
     rf"{_NOTHING} (conditions?|bedingungen|condities|voorwaarden|condiciones|condizion[ei])"
     r"( appl(y|ies)| anwendbar| ne s'applique| applicabil[ei]| aplicables| van toepassing)?"
     r"( to access and use| voor toegang en gebruik)?"
 )
-_SAYS_NOTHING = re.compile(r"(conditions? |bedingungen )?(unknown|unbekannt|inconnues?)|n/a|")
-_DENIED = re.compile(
+_SAYS_NOTHING = r"(conditions? |bedingungen )?(unknown|unbekannt|inconnues?)|n/a|"
+_DENIED = (
     r"\b(not?|non|nicht|kein\w*|pas|niet|neither|nor)[ -](\w+ )?"
     r"(restricted|confiden\w+|vertraulich\w*|vertrouwelijk|secret|geheim)( (or|nor) \w+)?"
 )
 # Words can only add caution: a record that none of them fits is not open for that.
-_CLOSED = re.compile(
+_CLOSED = (
     r"\b(confidential|confidentiel\w*|confidencial\w*|confidenzial\w*|riservat[oaie]|poufn\w+"
     r"|vertraulich\w*|vertrouwelijk\w*|geheim|top secret|embargo\w*|dienstgebrauch"
     r"|internal use|official use only|internal only|staff only|usage interne|uso interno"
@@ -53,7 +53,7 @@ _CLOSED = re.compile(
     r"|accès (restreint|limité|réservé)|acceso restringido)\b"
     r"|^restricted\W*$|(?<!use is )(?<!use )\brestricted to (?![^.]*\b(use|uses|purposes?)\b)"
 )
-_PROVISO = re.compile(
+_PROVISO = (
     r"\b(not|nicht|pas|niet|no)( \w+){0,3} (licen[cs]|lizenz|cc\b|under|unter|sous)"
     r"|\b(until|except|only|after|nur|außer|sauf|seulement)\b"
 )
@@ -91,7 +91,7 @@ def sounds_restricted(text: str) -> bool:
     >>> [sounds_restricted(t) for t in ("Internal use only", "Unrestricted", "Not confidential")]
     [True, False, False]
     """
-    return bool(_CLOSED.search(_DENIED.sub("", " ".join(text.lower().split()))))
+    return bool(re.search(_CLOSED, re.sub(_DENIED, "", " ".join(text.lower().split()))))
 
 
 @dataclass
@@ -127,18 +127,18 @@ class _Evidence:
         self.licences |= {licence.id} if licence else set()
         if sounds_restricted(words):
             self.cautions.append(term.text)
-        elif _OPEN_ACCESS.fullmatch(words) or (on_access and _NO_LIMITS.fullmatch(words)):
+        elif re.fullmatch(_OPEN_ACCESS, words) or (on_access and re.fullmatch(_NO_LIMITS, words)):
             self.is_open = True
             self.conditions += [term] if licence else []
-        elif code in CONDITIONS or _NO_CONDITIONS.fullmatch(words):
+        elif code in CONDITIONS or re.fullmatch(_NO_CONDITIONS, words):
             self.conditions.append(Term(term.text, CONDITIONS.get(code, term.url)))
             self.unconditional |= code != "conditionsUnknown"
-        elif licence and not (licence.is_open and _PROVISO.search(words) and len(words) < 400):
+        elif licence and not (licence.is_open and re.search(_PROVISO, words) and len(words) < 400):
             self.conditions.append(term)
             self.is_open |= licence.is_open
-        elif _NO_LIMITS.fullmatch(words):
+        elif re.fullmatch(_NO_LIMITS, words):
             self.conditions.append(term)
-        elif not _SAYS_NOTHING.fullmatch(words):
+        elif not re.fullmatch(_SAYS_NOTHING, words):
             self.conditions.append(term)
             (self.unclear_access if on_access and alone else self.unclear_use).append(term.text)
 

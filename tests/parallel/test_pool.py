@@ -53,6 +53,16 @@ def test_a_crash_costs_one_task():
     assert "ZeroDivisionError" in results["1 / 0"].message
 
 
+def test_dismissed_workers_end_and_are_replaced_when_needed():
+    task = "__import__('os').getpid()"
+    with WorkerPool(2, None) as workers:
+        ((_, first),) = workers.map("", eval, [task])
+        workers.dismiss()
+        ((_, second),) = workers.map("", eval, [task])
+    assert isinstance(second, int) and second != first
+    assert not {str(first), str(second)} & set(children(os.getpid()))
+
+
 def test_a_crash_in_a_batch_of_quick_tasks_costs_only_itself():
     tasks = [str(n) for n in range(2000)]
     for n in (300, 301, 720):

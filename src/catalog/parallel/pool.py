@@ -47,6 +47,7 @@ class WorkerPool(ExitStack):
         self.count, self.serial = jobs or cores(), jobs == 1
         self.progress = progress or (lambda stage, done, total: None)
         self._processes: dict[int, subprocess.Popen[bytes]] = {}
+        self._dismissed: list[subprocess.Popen[bytes]] = []
         self.meanwhile: list[Callable[[], object]] = []  # for this process, when it next waits
         self._prepared: dict[str, int] = {}
         self._starting = threading.Lock()
@@ -160,10 +161,19 @@ class WorkerPool(ExitStack):
             self._processes[slot] = system.start_worker(command, os.environ | settings)
             return self._processes[slot]
 
+    def dismiss(self) -> None:
+        """End the processes, without waiting for them yet. Further work would start new ones."""
+        for process in self._processes.values():
+            process.kill()
+            self._dismissed.append(process)
+        self._processes.clear()
+        self._prepared.clear()
+
     def _stop(self) -> None:
         with self._starting:
             self._closed = True
-        for process in self._processes.values():
+        self.dismiss()
+        for process in self._dismissed:
             _end(process)
 
 

@@ -7,10 +7,9 @@ import pytest
 
 import catalog
 import make
+from catalog.delivery.files import Dataset, File
 from catalog.io import system
 from catalog.output import contents
-from catalog.parallel.failure import Failure
-from catalog.parallel.pool import WorkerPool
 from catalog.pipeline.build import warm_up
 from catalog.validators import batches
 
@@ -30,12 +29,21 @@ def test_an_unchanged_build_starts_no_worker(delivery, out, monkeypatch):
     assert not started
 
 
-def test_a_crash_costs_one_task_though_the_worker_held_the_next():
-    tasks = [f"__import__('os')._exit(1) or {n}" if n in (7, 8, 90) else str(n) for n in range(300)]
-    with WorkerPool(2, None) as workers:
-        results = dict(workers.map("Trying", eval, tasks))
-    found = [None if isinstance(results[each], Failure) else results[each] for each in tasks]
-    assert found == [None if n in (7, 8, 90) else n for n in range(300)]
+@pytest.mark.parametrize(
+    ("kind", "data", "size", "count", "is_light"),
+    [
+        ("geotiff", "link", 10**9, 16, True),
+        ("geotiff", "link", 10, 17, False),
+        ("geotiff", "copy", 10**9, 2, False),
+        ("shapefile", "link", 10**9, 1, True),
+        ("shapefile", "link", 10**9, 2, False),
+        ("shapefile", "link", 10**5, 16, True),
+        ("shapefile", "reference", 10**9, 2, True),
+    ],
+)
+def test_large_zips_and_copies_are_shared_among_workers(kind, data, size, count, is_light):
+    dataset = Dataset(kind, {"data": File("a", "a", size, 0, "")})
+    assert warm_up.is_light(count, [dataset] * count, data) == is_light
 
 
 def test_publishing_again_gives_the_same_findings_without_validating(

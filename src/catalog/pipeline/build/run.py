@@ -95,8 +95,8 @@ def _build(
         warm_up.for_scanning(workers)
     before = folder.begin(root)
     if has_work:
-        held = sum(map(layout.is_record, before.files))
-        warm_up.for_writing(workers, max(held, len(inventory.datasets)))
+        items = max(sum(map(layout.is_record, before.files)), len(inventory.datasets))
+        warm_up.for_writing(workers, here=warm_up.is_light(items, inventory.datasets, options.data))
     read_earlier = functools.cache(lambda: Earlier(root, before, inventory.products, workers))
     workers.meanwhile.append(read_earlier)
     scans, scanned = rescan.refresh(

@@ -72,7 +72,8 @@ class Update:
         self.orphans: list[Holding] = []  # those that cannot be listed, but whose files stay
         self._addresses = (context.base_url, context.catalogue.stac_hrefs)
         self._frame = digest(resources.fingerprint(), self._addresses, dates.source_epoch())
-        self._here = len(self.plan.items) + len(self.kept) <= warm_up.FEW
+        datasets = (each.dataset for each in self.plan.items)
+        self._here = warm_up.is_light(len(self.plan.items) + len(self.kept), datasets, context.data)
         self._touched: set[str] = set()  # collections
         self._changed: set[str] = set()  # items, whose rows in the table are missing or outdated
         self._groups = dict(self.plan.groups)
@@ -81,6 +82,8 @@ class Update:
 
     def run(self) -> Manifest:
         """Write all that has changed. Returns the manifest of the result."""
+        if self._here:
+            self.workers.dismiss()
         holdings.write(self.context.root, [*self.plan.kept, *self.plan.holdings.values()])
         self._items()
         self.findings += self._same_titles()

@@ -1,14 +1,19 @@
 """Load what a build's steps need ahead of them, once it is plain that there will be work."""
 
 import os
+from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from catalog.output import layout
 from catalog.parallel.deferred import load
 from catalog.parallel.pool import WorkerPool
 
-FEW = 16  # Up to so many items are written by the main process, which has loaded half of it all.
+if TYPE_CHECKING:  # The first worker starts before this is loaded.
+    from catalog.delivery.files import Dataset
+
+_FEW_ITEMS, _FEW_BYTES = 16, 20 << 20  # Each takes about as long as a worker needs to load.
 _WRITERS = tuple(f"{__package__}.{step}" for step in ("item", "collection", "root"))
 _TABLE = f"{__package__}.table"
 
@@ -29,9 +34,21 @@ def for_scanning(workers: WorkerPool) -> None:
     )
 
 
-def for_writing(workers: WorkerPool, items: int) -> None:
-    """Load the writers during the scan, in the process that will write so many items."""
-    if items > FEW:
-        workers.warm_up(*_WRITERS, f"{__package__}.tasks")
-    else:
+def is_light(items: int, datasets: Iterable["Dataset"], data: str | None) -> bool:
+    """Whether so little is to be written, zipped and copied that the main process is quickest."""
+    if items > _FEW_ITEMS:
+        return False
+    moved = sorted(
+        each.size
+        for each in datasets
+        if each.parts or data == "copy" or (data == "link" and each.format == "shapefile")
+    )
+    return sum(moved[:-1]) <= _FEW_BYTES  # No second process can help with the largest.
+
+
+def for_writing(workers: WorkerPool, *, here: bool) -> None:
+    """Load the writers during the scan, in the process that will write."""
+    if here:
         workers.meanwhile += [partial(load, each) for each in (*_WRITERS, _TABLE)]
+    else:
+        workers.warm_up(*_WRITERS, f"{__package__}.tasks")

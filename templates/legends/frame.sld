@@ -5,8 +5,7 @@
     <UserStyle>
       <Name>{{ name }}</Name>
       <FeatureTypeStyle>
-{% block rules %}{% endblock %}
-      </FeatureTypeStyle>
+{{ rules }}      </FeatureTypeStyle>
     </UserStyle>
   </NamedLayer>
 </StyledLayerDescriptor>

@@ -1,5 +1,3 @@
-{% extends "legends/frame.sld" %}
-{% block rules %}
         <Rule>
           <RasterSymbolizer>
             <ChannelSelection><GrayChannel><SourceChannelName>{{ legend.band }}</SourceChannelName></GrayChannel></ChannelSelection>
@@ -10,4 +8,3 @@
             </ColorMap>
           </RasterSymbolizer>
         </Rule>
-{% endblock %}

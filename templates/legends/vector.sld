@@ -1,5 +1,3 @@
-{% extends "legends/frame.sld" %}
-{% block rules %}
         {% for each in legend.classes %}
         <Rule>
           <Name>{{ each.caption }}</Name>
@@ -14,4 +12,3 @@
           {% endif %}
         </Rule>
         {% endfor %}
-{% endblock %}

@@ -1,6 +1,7 @@
 """The measured facts as fields of the STAC extensions."""
 
 import re
+from functools import lru_cache
 
 from catalog.io.text import slug
 from catalog.model import spectrum
@@ -86,6 +87,7 @@ def classes(legend: Legend, found: Classification | None = None) -> list[JsonObj
     return listed
 
 
+@lru_cache(1024)
 def _token(label: str) -> str:
     return re.sub(r"[-.]+", "_", label if re.fullmatch(r"-?\d+", label) else slug(label))
 

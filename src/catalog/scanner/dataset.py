@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from catalog.delivery.pam_file import Pam
-from catalog.io import disk, zips
+from catalog.io import zips
 from catalog.model.findings import DataError
 from catalog.scanner import preview
 from catalog.scanner.georeference import question
@@ -95,7 +95,7 @@ def _checksums(workspace: Workspace) -> tuple[dict[str, str], dict[str, int]]:
 
     def checksum(role: str, _: str) -> str:
         is_bulky = role in _BULKY or role in dataset.parts
-        return disk.sha256(workspace.path(role) if is_bulky else workspace.small(role))
+        return workspace.checksum(workspace.path(role) if is_bulky else workspace.small(role))
 
     checksums, sizes = {}, {}
     for role, file in dataset.files.items():

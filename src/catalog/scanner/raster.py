@@ -80,6 +80,7 @@ def scan_raster(workspace: Workspace, pam: Pam) -> ScannedRaster:
         uneven=(crs, transform) if basis == "ellipsoid" else None,
         outline=workspace.job.options.footprint == "data" and placed.by != "bent",
     )
+    workspace.start_checksum()
     results = pixels.run(workspace.job.threads)
     cell_area = abs(a * e - b * d) * (crs.metres or 0) ** 2
     tags = within.tags[0] | pam.tags.get(0, {})

@@ -5,6 +5,7 @@ import os
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TypeVar
@@ -30,6 +31,7 @@ class Workspace(ExitStack):
         self.terms_unread = False  # whether a record failed, which may have restricted access
         self.unread: list[str] = []  # the layers and tables that were skipped
         self._scratch: Path | None = None
+        self._checksums: dict[Path, Future[str]] = {}
 
     def __contains__(self, role: str) -> bool:
         return role in self.dataset.files
@@ -62,6 +64,16 @@ class Workspace(ExitStack):
                 if not disk.link(self.path(role), target, None):
                     shutil.copyfile(self.path(role), target)
         return target
+
+    def start_checksum(self) -> None:
+        """If the job has threads, let one more hash the data file while the others decode it."""
+        if self.job.threads > 1:
+            path, thread = self.path("data"), self.enter_context(ThreadPoolExecutor(1))
+            self._checksums[path] = thread.submit(disk.sha256, path)
+
+    def checksum(self, path: Path) -> str:
+        """The SHA-256 of one of its files."""
+        return self._checksums[path].result() if path in self._checksums else disk.sha256(path)
 
     def small(self, role: str) -> Path:
         """The path of a sidecar that is within the limit on size."""

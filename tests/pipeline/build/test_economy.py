@@ -81,3 +81,19 @@ def test_a_scanner_starts_early_only_for_a_first_build_or_a_changed_folder(deliv
     later = (out / ".catalog/manifest.json").stat().st_mtime + 1
     os.utime(delivery, (later, later))
     assert warm_up.looks_stale(delivery, out)
+
+
+@pytest.mark.parametrize(
+    ("given", "out"),
+    [("lot.v2", None), ("lot.v2/a.tif", None), ("~/lot.v2", None), ("lot.v2", "~/site")],
+)
+def test_no_scanner_starts_for_an_unchanged_delivery_however_it_is_named(
+    delivery, monkeypatch, given, out
+):
+    delivery.rename(delivery.with_name("lot.v2"))
+    monkeypatch.chdir(delivery.parent)
+    monkeypatch.setenv("HOME", str(delivery.parent))
+    monkeypatch.setenv("USERPROFILE", str(delivery.parent))
+    assert warm_up.looks_stale(given, out)
+    catalog.build(given, out, jobs=1)
+    assert not warm_up.looks_stale(given, out)

@@ -20,11 +20,15 @@ _TABLE = f"{__package__}.table"
 
 def looks_stale(delivery: str | os.PathLike[str], out: str | os.PathLike[str] | None) -> bool:
     """A guess from before the delivery is listed: whether its top folder has changed since."""
-    built = Path(out or layout.default_folder(Path(delivery).absolute().stem), layout.MANIFEST)
     try:
-        return built.stat().st_mtime_ns < Path(delivery).stat().st_mtime_ns
-    except (OSError, ValueError):  # A first build, or a bucket.
-        return not os.path.exists(built)  # noqa: PTH110 (it takes any name)
+        source = Path(delivery).expanduser().resolve()
+        folders = [out] if out else map(layout.default_folder, (source.name, source.stem))
+        manifests = (Path(each, layout.MANIFEST).expanduser() for each in folders)
+        built = [each.stat().st_mtime_ns for each in manifests if each.exists()]
+        changed = source.stat().st_mtime_ns if source.exists() else 0  # A bucket tells nothing.
+    except (OSError, RuntimeError, ValueError):  # The build will say what is wrong with the name.
+        return False
+    return not built or max(built) < changed
 
 
 def for_scanning(workers: WorkerPool) -> None:

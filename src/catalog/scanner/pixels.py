@@ -80,7 +80,8 @@ class PixelPass:
     def visible(self) -> Mask:
         """The samples that are valid in any of the preview's bands."""
         bands = zip(self.samples, self._unmasked, self.shown, strict=True)
-        return np.any([is_valid(values, mask, self.nodata[n]) for values, mask, n in bands], axis=0)
+        valid = [is_valid(values, mask, self.nodata[n]) for values, mask, n in bands]
+        return np.asarray(np.any(valid, axis=0))
 
     def _first(self, window: Area) -> list[Counts | Range]:
         piece = self.reader.read(*window)
@@ -105,17 +106,17 @@ class PixelPass:
         }
 
     def _sample(self, piece: Piece) -> None:
-        spans = [
+        down, across = (
             slice(*picks.searchsorted((part.start, part.stop)).tolist())
             for picks, part in zip(self._picks, (piece.rows, piece.columns), strict=True)
-        ]
-        rows = self._picks[0][spans[0]] - piece.rows.start
-        columns = self._picks[1][spans[1]] - piece.columns.start
+        )
+        rows = self._picks[0][down] - piece.rows.start
+        columns = self._picks[1][across] - piece.columns.start
         for position, band in enumerate(self.shown):
             values, mask = piece.band(band)
-            self.samples[position, *spans] = values[rows].take(columns, axis=1)
+            self.samples[position, down, across] = values[rows].take(columns, axis=1)
             if mask is not None:
-                self._unmasked[position, *spans] = mask[rows].take(columns, axis=1)
+                self._unmasked[position, down, across] = mask[rows].take(columns, axis=1)
 
     def _occupy(self, piece: Piece, occupied: Mask) -> None:
         valid = np.zeros(piece.values.shape[1:], bool)

@@ -41,6 +41,6 @@ def remembered(name: str, make: Callable[[], T], *given: object) -> T:
             known: T = pickle.loads(data[len(edition) :])
             return known
     value = make()
-    with suppress(OSError):
+    with suppress(OSError, pickle.PicklingError, AttributeError, TypeError):  # Then it is not kept.
         disk.write(file, edition + pickle.dumps(value), file.parent)
     return value

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Annotated, Literal, Self
 from urllib.parse import quote, urlsplit
 
-from pydantic import AfterValidator, BeforeValidator, PrivateAttr, model_validator
+from pydantic import AfterValidator, BeforeValidator, model_validator
 
 from catalog.config import languages, patterns
 from catalog.config.keys import WORD, Color, DescriptiveKeys, Many, Text, Words, one_of
@@ -167,8 +167,11 @@ class Config(Settings):
     products: Many[_Path] = ()
     table: _Path | None = None
     dataset: Many[Override] = ()
-    # The table's rows with their numbers: by the name of their one file, or under None.
-    _rows: dict[str | None, list[tuple[int, Override]]] = PrivateAttr(default_factory=dict)
+
+    @cached_property
+    def _rows(self) -> dict[str | None, list[tuple[int, Override]]]:
+        """The table's rows with their numbers: by the name of their one file, or under None."""
+        return {}
 
     def add_row(self, number: int, row: Override) -> None:
         """Add a row of the table. Rows come after every `[[dataset]]`."""

@@ -140,7 +140,7 @@ def _file(root: Path, path: str, entry: os.DirEntry[str], listing: Listing) -> F
             listing.findings.append(Finding("data.symlink", "warning", path, message))
             listing.closed.append(path)
             return None
-        status = Path(location).stat()  # The entry's own has no inode on Windows.
+        status = os.stat(location)  # noqa: PTH116 (speed; the entry's own has no inode on Windows)
     except UnicodeEncodeError:
         message = "Its name is not UTF-8. Rename it."
         if sys.getfilesystemencoding() != "utf-8":

@@ -38,23 +38,19 @@ class Collections:
     def choose(self, key: Key) -> tuple[str, str]:
         """The id of a layer's collection, and what chose it."""
         settings, match = self.inventory.config.settings(*key), self.inventory.matches.get(key)
-        held, own = self.paired.get(key), None
+        held, overruled = self.paired.get(key), False
         if settings.collection:
             name, by = collection_id(settings.collection, self._held), "key"
-            own = Grouping(_about(settings, settings.collection), True)
         elif match:
-            name, by, own = (
-                collection_id(match.product.id, self._held),
-                "product",
-                _of_product(match, settings),
-            )
+            name, by = collection_id(match.product.id, self._held), "product"
         else:
             name, by = self._default, "delivery"
         stays = held and by != "key" and (self.adding or held.grouped_by == "delivery")
         if held and stays and held.identity.collection != name:
-            name, by, own = held.identity.collection, held.grouped_by, None
+            name, by, overruled = held.identity.collection, held.grouped_by, True
         name = self._spellings.setdefault(name.casefold(), name)
         if name not in self.groups:
+            own = None if overruled else _own(settings, match)
             self.groups[name] = self._describe(name, own, by, settings)
         return name, by
 
@@ -86,7 +82,12 @@ class Collections:
         )
 
 
-def _of_product(match: Match, settings: Settings) -> Grouping:
+def _own(settings: Settings, match: Match | None) -> Grouping | None:
+    """The collection that a dataset's key or product describes."""
+    if settings.collection:
+        return Grouping(_about(settings, settings.collection), True)
+    if not match:
+        return None
     layer = match.layer
     # Text that names a year or tile is no text for the whole series.
     abstract, lineage = (

@@ -98,12 +98,16 @@ class Inventory:
         ]
 
     def jobs(self, datasets: list[Dataset], cores: int) -> list[Job]:
-        """Scan jobs, the largest first, each with cores in proportion to its bytes."""
-        total = sum(dataset.size for dataset in datasets) or 1
-        return [
-            replace(self.job(each), threads=min(max(round(cores * each.size / total), 1), 16))
-            for each in sorted(datasets, key=lambda each: -each.size)
-        ]
+        """Scan jobs, the largest first, each with threads in proportion to its bytes.
+
+        The last ones have at least two, for the cores that fall idle as the others end.
+        """
+        total, jobs = sum(dataset.size for dataset in datasets) or 1, []
+        for position, each in enumerate(sorted(datasets, key=lambda each: -each.size)):
+            least = min(cores, 2) if position >= len(datasets) - cores else 1
+            threads = min(max(round(cores * each.size / total), least), 16)
+            jobs.append(replace(self.job(each), threads=threads))
+        return jobs
 
     def job(self, dataset: Dataset) -> Job:
         """The scan job for one dataset."""

@@ -113,3 +113,11 @@ def start_worker(command: list[str], environment: dict[str, str]) -> subprocess.
         start_new_session=not WINDOWS,
         creationflags=_NEW_PROCESS_GROUP if WINDOWS else 0,
     )
+
+
+def release_memory() -> None:
+    """Hand freed memory back to the system. glibc keeps it apart for each thread."""
+    if sys.platform == "linux":
+        import ctypes
+
+        getattr(ctypes.CDLL(None), "malloc_trim", lambda _: None)(0)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from catalog.geo.measure import cell_areas
+from catalog.io import system
 from catalog.model.arrays import Mask, Pixel, Pixels
 from catalog.model.facts import Crs, Transform
 from catalog.parallel.threads import in_order
@@ -61,6 +62,8 @@ class PixelPass:
     def run(self, threads: int) -> list[Result]:
         """Read the raster, and return each band's statistics."""
         threads = 1 if self.reader.sequential else threads
+        if threads > 1:  # New threads could not reuse what the last raster's pieces left.
+            system.release_memory()
         held: deque[list[Pixels] | None] = deque()  # so that these pieces are decoded only once
         room = HELD_BYTES
         for measured in in_order(self._first, self.reader.windows(), threads):

@@ -63,7 +63,8 @@ def _histogram(flat: Pixels, background: int | None) -> Integers:
     if background is not None:
         words = flat.view(np.uint64)
         differs = (words != np.uint64(background * 0x0101010101010101)).view(np.uint16) != 0
-        others = words.reshape(-1, 2).compress(differs, axis=0).view(np.uint8).ravel()
+        kept = words.reshape(-1, 2).take(np.flatnonzero(differs), axis=0, mode="clip")  # Unchecked.
+        others = kept.view(np.uint8).ravel()
         counts[background], flat = flat.size - others.size, others
     if flat.size:  # Pillow's four separate tables take a quarter of the time of np.bincount.
         image = Image.frombuffer("RGBA", (flat.size // 4, 1), flat, "raw", "RGBA", 0, 1)

@@ -1,5 +1,6 @@
 """Read a raster in pieces of bounded size."""
 
+import math
 import threading
 from collections import Counter
 from collections.abc import Iterator
@@ -18,7 +19,7 @@ from catalog.delivery.pam_file import Pam
 from catalog.model.arrays import Mask, Pixel, Pixels
 from catalog.model.findings import DataError
 from catalog.scanner.band_statistics import matchable
-from catalog.scanner.gdal import gdal, open_image, open_tiff
+from catalog.scanner.gdal import gdal, open_image, open_tiff, shrink_cache
 from catalog.scanner.strips import Strips, can_stream
 from catalog.scanner.tiff import Structure, confirm_tiff
 from catalog.scanner.workspace import Workspace
@@ -90,14 +91,19 @@ class Reader:
         self.sequential |= workspace.dataset.format in ("ascii grid", "imagine")
         self._constants = self._constant_blocks()
 
-    def windows(self) -> Iterator[Area]:
-        """The areas that cover the raster, in the order in which to read them."""
+    def expect_one_thread(self) -> None:
+        """Prepare for one thread that reads the `windows` in their order."""
+        if self.structure.tiled:  # Other drivers put several blocks in the cache at once.
+            shrink_cache(math.prod(self.structure.block) * self._pixel_bytes)
+
+    def windows(self, scale: int = 1) -> Iterator[Area]:
+        """The areas that cover the raster, in reading order, at `scale` times the usual size."""
         source = self.source
         height, width = source.block_shapes[0]
         pixels = PIECE_BYTES // self._pixel_bytes // (1 if self.dtype.itemsize == 1 else 2)
         if self._strips or width * height > 16 * pixels:
             height = 1  # GDAL keeps such a block decoded while we take rows from it.
-        across = max(1, pixels // (width * height))
+        across = max(1, scale * pixels // (width * height))
         columns = -(-source.width // width)
         if across >= columns and not self._constants:
             height *= across // columns

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 import rasterio
+from rasterio.env import set_gdal_config
 from rasterio.errors import NotGeoreferencedWarning
 from rasterio.io import DatasetReader
 
@@ -16,11 +17,12 @@ from catalog.delivery.formats import FORMATS
 from catalog.scanner.tiff import Structure
 from catalog.scanner.workspace import Workspace
 
+_CACHE_BYTES = 16 << 20  # Few blocks are read twice.
 _SETTINGS = {
     # GDAL would open a neighbouring .ovr, .msk or .aux.xml with any driver; we read those.
     "GDAL_DISABLE_READDIR_ON_OPEN": "EMPTY_DIR",
     "GDAL_PAM_ENABLED": "NO",
-    "GDAL_CACHEMAX": 16 << 20,  # Each block is read once.
+    "GDAL_CACHEMAX": _CACHE_BYTES,
     "GDAL_NUM_THREADS": "1",
     "GTIFF_IGNORE_READ_ERRORS": "NO",
     "GTIFF_REPORT_COMPD_CS": "YES",
@@ -43,6 +45,11 @@ def gdal() -> Iterator[None]:
     """GDAL's settings for reading delivered files."""
     with rasterio.Env(**_SETTINGS):
         yield
+
+
+def shrink_cache(block_bytes: int) -> None:
+    """Keep room for about one block, until `gdal` ends. It then stays in the processor's cache."""
+    set_gdal_config("GDAL_CACHEMAX", min(max(block_bytes * 5 // 4, 1 << 20), _CACHE_BYTES))
 
 
 class _Tiff(DatasetReader):  # type: ignore[misc]

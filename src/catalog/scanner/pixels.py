@@ -64,9 +64,13 @@ class PixelPass:
         threads = 1 if self.reader.sequential else threads
         if threads > 1:  # New threads could not reuse what the last raster's pieces left.
             system.release_memory()
+        else:
+            self.reader.expect_one_thread()
+        # Each piece has a fixed cost, and bytes without weights need no large temporaries.
+        scale = 2 if self.samples.itemsize == 1 and not self.uneven else 1
         held: deque[list[Pixels] | None] = deque()  # so that these pieces are decoded only once
         room = HELD_BYTES
-        for measured in in_order(self._first, self.reader.windows(), threads):
+        for measured in in_order(self._first, self.reader.windows(scale), threads):
             for accumulator, part in zip(self.statistics, measured, strict=True):
                 accumulator.add(part)
             kept = [part.kept for part in measured if isinstance(part, Range)]
@@ -74,7 +78,7 @@ class PixelPass:
             room -= sum({id(each): each.nbytes for each in owners}.values())
             held.append(kept if room >= 0 else None)
         if any(accumulator.needs_second_pass for accumulator in self.statistics):
-            pieces = ((window, held.popleft()) for window in self.reader.windows())
+            pieces = ((window, held.popleft()) for window in self.reader.windows(scale))
             for again in in_order(self._second, pieces, threads):
                 for band, moments in again.items():
                     self.statistics[band].add_again(moments)

@@ -72,6 +72,7 @@ def test_configuration_as_people_save_it(delivery, out, build, encoding, date):
         ("start = 2025\nend = 2024", "after end"),
         ('crs = "EPSG:0"', "not a known CRS"),
         ("format = 2", "Upgrade"),
+        ('format = "1"', "without quotes"),
         ('base_url = "https://me:secret@example.org/"', "login"),
     ],
 )

@@ -43,10 +43,11 @@ class Document:
             self.data = tomllib.loads(self.text)
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise UsageError(f"{name} is not valid TOML: {error}. {self._remedy(error)}") from None
-        if self.data.get("format", 1) != 1:
+        if (stated := self.data.get("format", 1)) != 1:
+            is_later = isinstance(stated, int) and stated > 1
+            remedy = "Upgrade catalog." if is_later else "Write format = 1, without quotes."
             raise UsageError(
-                f"{name} has format = {self.data['format']!r}, and this version reads format 1. "
-                "Upgrade catalog."
+                f"{name} has format = {stated!r}, and this version reads format 1. {remedy}"
             )
 
     def _remedy(self, error: Exception) -> str:

@@ -11,13 +11,14 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, suppress
 from itertools import chain, islice, repeat
-from typing import IO, TypeAlias, TypeVar
+from typing import IO, TypeAlias, TypeVar, overload
 
 from catalog.io import system
 from catalog.model.findings import CatalogError, UsageError
 from catalog.parallel import threads
 from catalog.parallel.deferred import Deferred
-from catalog.parallel.failure import CRASHED, Failure, attempt
+from catalog.parallel.failure import CRASHED, Failure
+from catalog.parallel.steps import Steps, Work, in_step
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -71,8 +72,18 @@ class WorkerPool(ExitStack):
             self._scratch = self.enter_context(scratch)
             self.callback(self._stop)
 
+    @overload
+    def map(
+        self, stage: str, work: Callable[[T], Steps[R]], tasks: Sequence[T], *, here: bool = False
+    ) -> Iterator[tuple[T, R | Failure]]: ...
+
+    @overload
     def map(
         self, stage: str, work: Callable[[T], R], tasks: Sequence[T], *, here: bool = False
+    ) -> Iterator[tuple[T, R | Failure]]: ...
+
+    def map(
+        self, stage: str, work: Work[T, R], tasks: Sequence[T], *, here: bool = False
     ) -> Iterator[tuple[T, R | Failure]]:
         """Each task with its result, as they end. `work` is sent to each process only once.
 
@@ -81,16 +92,12 @@ class WorkerPool(ExitStack):
         if not tasks:
             return
         self.progress(stage, 0, len(tasks))
-        results = (
-            ((t, attempt(work, t)) for t in tasks)
-            if self.serial or here
-            else self._share(work, tasks)
-        )
+        results = (_run_here if self.serial or here else self._share)(work, tasks)
         for done, result in enumerate(results, 1):
             self.progress(stage, done, len(tasks))
             yield result
 
-    def _share(self, work: Callable[[T], R], tasks: Sequence[T]) -> Iterator[tuple[T, R | Failure]]:
+    def _share(self, work: Work[T, R], tasks: Sequence[T]) -> Iterator[tuple[T, R | Failure]]:
         self._open()
         pending, pickled = deque(tasks), pickle.dumps(work)
         results: _Results[T, R] = queue.SimpleQueue()
@@ -175,6 +182,12 @@ class WorkerPool(ExitStack):
         self.dismiss()
         for process in self._dismissed:
             _end(process)
+
+
+def _run_here(work: Work[T, R], tasks: Sequence[T]) -> Iterator[tuple[T, R | Failure]]:
+    for start in range(0, len(tasks), _PLENTY):
+        for position, result in in_step(work, tasks[start : start + _PLENTY]):
+            yield tasks[start + position], result
 
 
 def _take(pending: deque[T], count: int) -> list[T]:

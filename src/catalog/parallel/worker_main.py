@@ -11,7 +11,7 @@ from collections.abc import Callable
 from typing import BinaryIO
 
 from catalog.parallel.deferred import load
-from catalog.parallel.failure import attempt
+from catalog.parallel.steps import in_step
 
 _Message = tuple[bytes | None, list[object]]  # the pickled function, if it is new, and its tasks
 
@@ -24,11 +24,12 @@ def _listen(pipe: BinaryIO, tasks: "queue.SimpleQueue[_Message]") -> None:
         os._exit(1)  # The parent has gone: nothing more may be written in its name.
 
 
-def _answer(work: Callable[[object], object], task: object) -> object:
+def _answers(work: Callable[[object], object], batch: list[object]) -> list[object]:
     try:
-        return attempt(work, task)
-    except Exception as error:
-        return error
+        results = dict(in_step(work, batch))
+    except Exception as error:  # It stops the run.
+        return [error] * len(batch)
+    return [results[position] for position in range(len(batch))]
 
 
 def main() -> None:
@@ -50,7 +51,7 @@ def main() -> None:
         function, batch = tasks.get()
         work = pickle.loads(function) if function else work
         start = time.monotonic()
-        pickle.dump(([_answer(work, task) for task in batch], time.monotonic() - start), results)
+        pickle.dump((_answers(work, batch), time.monotonic() - start), results)
         results.flush()
         del batch
 

@@ -18,6 +18,7 @@ from catalog.model.findings import DataError, Finding
 from catalog.model.record import Asset, CommonProperties, Record, Succession
 from catalog.output import contents, layout
 from catalog.output.writer import OutputWriter
+from catalog.parallel.steps import Steps
 from catalog.pipeline.build import assets
 from catalog.pipeline.build.cache import Cache
 from catalog.pipeline.build.index import StepResult
@@ -37,7 +38,7 @@ def prepare() -> None:
     typed_json.prepare(Scan)
 
 
-def write_item(context: Context, task: ItemTask) -> tuple[StepResult, CommonProperties]:
+def write_item(context: Context, task: ItemTask) -> Steps[tuple[StepResult, CommonProperties]]:
     """Write an item's data, sidecars, record, STAC file and page."""
     dataset, identity, writer = task.dataset, task.identity, OutputWriter(context.root)
     cache, around = Cache(context.root), task.surroundings
@@ -47,6 +48,73 @@ def write_item(context: Context, task: ItemTask) -> tuple[StepResult, CommonProp
         raise DataError("Its cached facts were damaged and have been dropped. Run again.")
     _, scan, previews = cached
     layer = scan.layers[task.position]
+    yield
+
+    sources, undated = _sources(context, task, scan)
+    yield
+    record, findings = describe(
+        sources, identity, base_url=context.base_url, collection_title=around.collection_title
+    )
+    yield
+    findings += check_facts(layer.facts, layer.sidecars, sources.match)
+    findings += (Finding("metadata.date", "warning", dataset.path, each) for each in undated)
+    yield
+
+    made = {} if record.withheld else _sidecars(record, sources)
+    yield
+    picture = None if record.withheld else layer.picture
+    if picture:
+        made["thumbnail"] = thumbnail.of_record(record, preview.unpack(previews[task.position]))
+    yield
+
+    say = wording(record.about.language)
+    names, folder = assets.Names(dataset), layout.item_folder(identity.collection, identity.id)
+    ours = (assets.of_bytes(key, names.of(key), data, say) for key, data in made.items())
+    carried = _carry(context, task, record, writer, set(made)) if task.share.carries_file else ()
+    record = replace(record, assets=(*carried, *ours))
+    if dataset.format == "shapefile" and f"{folder}/{names.of('data')}" in writer.files:
+        writer.write({f"{folder}/{names.of('prj')}": made["prj"]} if "prj" in made else {})
+        record = replace(record, assets=(*record.assets, _archive(record, names, folder, writer)))
+    yield
+
+    flat = layout.item_record(identity.id)
+    text, lost = iso.of_record(record, layer.sidecars.record)
+    text = surroundings.of_record(text, around.succession) if has_versions else text
+    made["metadata"] = iso.stamped(text, disk.read(context.root / flat))
+    findings += lost
+    metadata = assets.of_bytes("metadata", names.of("metadata"), made["metadata"], say)
+    record = replace(record, assets=(*record.assets, metadata))
+    yield
+
+    page = site.of_record(record)
+    yield
+    item, document = layout.item_json(identity.collection, identity.id), stac.of_record(record)
+    if has_versions or around.stac_hrefs != "relative":
+        page = surroundings.of_page(page, around)
+        document = surroundings.of_item(document, item, around, made["metadata"])
+    yield
+
+    paths = {key: f"{folder}/{names.of(key)}" for key in made}
+    files = {flat: made["metadata"]} | {paths[key]: data for key, data in made.items()}
+    files |= {f"{folder}/{layout.PAGE}": page, item: document}
+    writer.write(files)
+    for path in filter(None, (paths["metadata"], paths.get("pam"), item)):
+        yield
+        findings += validate_written(context, files, [path], record.about, bool(layer.facts.extent))
+    yield
+
+    member, common = summarise(record, picture.transform if picture else None)
+    sidecars = tuple(key for key in ("metadata", "pam", *legends.SUFFIXES) if key in paths)
+    member = replace(member, succession=around.succession) if has_versions else member
+    step = StepResult(
+        task.key, writer.files, tuple(findings), member, sidecars, surroundings=digest(around)
+    )
+    return step, common
+
+
+def _sources(context: Context, task: ItemTask, scan: Scan) -> tuple[Sources, list[str]]:
+    """All that is known of an item, and what is amiss with the dates that it is given."""
+    dataset, layer = task.dataset, scan.layers[task.position]
     undated: list[str] = []
     sources = Sources(
         dataset=dataset,
@@ -64,50 +132,7 @@ def write_item(context: Context, task: ItemTask) -> tuple[StepResult, CommonProp
         numbered=task.tile_set.numbered,
         first_seen=_first_seen(context, task, layer.facts),
     )
-    record, findings = describe(
-        sources, identity, base_url=context.base_url, collection_title=around.collection_title
-    )
-    findings += check_facts(layer.facts, layer.sidecars, sources.match)
-
-    findings += (Finding("metadata.date", "warning", dataset.path, each) for each in undated)
-    say = wording(record.about.language)
-    names, folder = assets.Names(dataset), layout.item_folder(identity.collection, identity.id)
-    made = {} if record.withheld else _sidecars(record, sources)
-    picture = None if record.withheld else layer.picture
-    if picture:
-        made["thumbnail"] = thumbnail.of_record(record, preview.unpack(previews[task.position]))
-    ours = (assets.of_bytes(key, names.of(key), data, say) for key, data in made.items())
-    carried = _carry(context, task, record, writer, set(made)) if task.share.carries_file else ()
-    record = replace(record, assets=(*carried, *ours))
-    if dataset.format == "shapefile" and f"{folder}/{names.of('data')}" in writer.files:
-        writer.write({f"{folder}/{names.of('prj')}": made["prj"]} if "prj" in made else {})
-        record = replace(record, assets=(*record.assets, _archive(record, names, folder, writer)))
-    flat = layout.item_record(identity.id)
-    text, lost = iso.of_record(record, layer.sidecars.record)
-    text = surroundings.of_record(text, around.succession) if has_versions else text
-    made["metadata"] = iso.stamped(text, disk.read(context.root / flat))
-    findings += lost
-    metadata = assets.of_bytes("metadata", names.of("metadata"), made["metadata"], say)
-    record = replace(record, assets=(*record.assets, metadata))
-
-    paths = {key: f"{folder}/{names.of(key)}" for key in made}
-    item = layout.item_json(identity.collection, identity.id)
-    files = {flat: made["metadata"]} | {paths[key]: data for key, data in made.items()}
-    page, document = site.of_record(record), stac.of_record(record)
-    if has_versions or around.stac_hrefs != "relative":
-        page = surroundings.of_page(page, around)
-        document = surroundings.of_item(document, item, around, made["metadata"])
-    files |= {f"{folder}/{layout.PAGE}": page, item: document}
-    writer.write(files)
-    validated = (path for path in (paths["metadata"], paths.get("pam"), item) if path)
-    findings += validate_written(context, files, validated, record.about, bool(layer.facts.extent))
-    member, common = summarise(record, picture.transform if picture else None)
-    sidecars = tuple(key for key in ("metadata", "pam", *legends.SUFFIXES) if key in paths)
-    member = replace(member, succession=around.succession) if has_versions else member
-    step = StepResult(
-        task.key, writer.files, tuple(findings), member, sidecars, surroundings=digest(around)
-    )
-    return step, common
+    return sources, undated
 
 
 def _first_seen(context: Context, task: ItemTask, facts: Facts) -> str | None:

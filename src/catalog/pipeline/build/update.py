@@ -29,6 +29,7 @@ from catalog.output.state import Entry, Manifest
 from catalog.parallel.deferred import Deferred
 from catalog.parallel.failure import Failure
 from catalog.parallel.pool import WorkerPool
+from catalog.parallel.steps import Steps
 from catalog.pipeline.build import sharing, warm_up
 from catalog.pipeline.build.cache import ScanSummary
 from catalog.pipeline.build.earlier import Earlier
@@ -111,7 +112,7 @@ class Update:
 
     def _items(self) -> None:
         self._successions = successions(self._versions())
-        write = Deferred[tuple[StepResult, CommonProperties]](
+        write = Deferred[Steps[tuple[StepResult, CommonProperties]]](
             f"{__package__}.item", "write_item", (self.context,)
         )
         for task, result in self.workers.map(

@@ -138,7 +138,11 @@ def same(one: Crs, other: Crs) -> bool:
 
 @cache
 def _transformer(wkt: str) -> Transformer:
-    return Transformer.from_crs(CRS(wkt).to_2d(), "EPSG:4326", always_xy=True)
+    crs = CRS(wkt).to_2d()
+    # EPSG takes ETRS89 for WGS 84 unchanged. PROJ needs a tenth of a second to find that out.
+    base = None if crs.is_bound else crs.geodetic_crs
+    is_etrs89 = base and base.equals("EPSG:4258")
+    return Transformer.from_crs(crs, base if is_etrs89 else "EPSG:4326", always_xy=True)
 
 
 @cache

@@ -44,6 +44,10 @@ class Member:
     holding: Holding
     summary: ItemSummary
 
+    def __reduce__(self) -> tuple[object, ...]:
+        """Go to a worker as JSON, which takes half the time of pickling each field."""
+        return typed_json.load, (Member, typed_json.dump(self, brief=True))
+
 
 @dataclass(frozen=True, kw_only=True)
 class CollectionContents:

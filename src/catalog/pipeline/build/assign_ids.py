@@ -62,15 +62,17 @@ def assign(
     found = {}
     for item in items:
         name = ids[item.key]
-        seed = base_url + name if base_url else repr((item.key, item.summary.checksum))
-        own = uuids.get(name) or _uuid(seed)
-        series = _uuid(f"{base_url or own}{item.collection}/")
+        own = uuids.get(name) or _uuid(
+            base_url + name if base_url else repr((item.key, item.summary.checksum))
+        )
+        if item.collection not in parents:
+            parents[item.collection] = _uuid(f"{base_url or own}{item.collection}/")
         found[item.key] = Identity(
             id=name,
             collection=item.collection,
             identifier=delivered.get(item.key, own),
             uuid=own,
-            parent=parents.setdefault(item.collection, series),
+            parent=parents[item.collection],
         )
     return found, findings
 

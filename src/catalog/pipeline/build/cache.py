@@ -1,5 +1,6 @@
 """What a build remembers in `.catalog/cache/`. All of it can be made again, so damage is a miss."""
 
+import io
 import os
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
@@ -129,7 +130,7 @@ class Cache:
 
     def keep(self, scans: Mapping[str, ScanSummary]) -> None:
         """Save these summaries, and drop the scans of all other datasets."""
-        self.write_parts("scans", map(_Summaries, in_parts(scans)))
+        self.write_parts("scans", packed(map(_Summaries, in_parts(scans))))
         wanted = {"index", "scans", *map(digest, scans)}
         for name in set(os.listdir(self.folder)) - wanted:  # noqa: PTH208
             (self.folder / name).unlink()
@@ -142,13 +143,17 @@ class Cache:
         except (OSError, ValueError, EOFError, zstd.ZstdError):
             return []
 
-    def write_parts(self, name: str, parts: Iterable[object]) -> None:
-        """Save a large table as lines of JSON, each of which is light to parse."""
-        with (
-            disk.replacing(self.folder / name, self.root / layout.SCRATCH) as draft,
-            zstd.ZstdFile(draft, "wb", options=zstd.CHECKED) as lines,
-        ):
-            lines.writelines(typed_json.dump(each, brief=True) + b"\n" for each in parts)
+    def write_parts(self, name: str, *parts: bytes) -> None:
+        """Save the `packed` parts of a large table."""
+        with disk.replacing(self.folder / name, self.root / layout.SCRATCH) as draft:
+            draft.write_bytes(b"".join(parts))
+
+
+def packed(parts: Iterable[object]) -> bytes:
+    """Parts of a table as compressed lines of JSON, each of which is light to parse."""
+    with zstd.ZstdFile(stream := io.BytesIO(), "wb", options=zstd.CHECKED) as lines:
+        lines.writelines(typed_json.dump(each, brief=True) + b"\n" for each in parts)
+    return stream.getvalue()
 
 
 def _check(body: bytes) -> bytes:

@@ -3,13 +3,13 @@
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from itertools import chain
+from functools import cached_property
 from typing import NamedTuple
 
 from catalog.model.findings import Finding
 from catalog.model.record import CollectionSummary, CommonProperties, Grouping, ItemSummary
 from catalog.output.state import Entry
-from catalog.pipeline.build.cache import Cache, in_parts
+from catalog.pipeline.build.cache import Cache, in_parts, packed
 
 
 class StepResult(NamedTuple):
@@ -55,10 +55,14 @@ class Index:
                     first.index.items[name] = step._replace(files=files)
         return first.index
 
+    @cached_property
+    def packed_items(self) -> bytes:
+        """The items as they are saved. Ask only once they are all in."""
+        return packed(map(_sealed, in_parts(self.items)))
+
     def write(self, cache: Cache) -> None:
         """Save it for the next build."""
-        items = map(_sealed, in_parts(self.items))
-        cache.write_parts("index", chain([_Part(replace(self, items={}))], items))
+        cache.write_parts("index", packed([_Part(replace(self, items={}))]), self.packed_items)
 
 
 @dataclass(frozen=True)

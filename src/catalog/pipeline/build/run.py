@@ -114,8 +114,11 @@ def _build(
         catalogue = replace(catalogue, name=earlier.catalogue.name)
     context = Context(root, catalogue, inventory.config, inventory.products, options.data or "link")
     update = Update(context, planned, workers, earlier, scans, options.force)
+    remarks = functools.cache(lambda: list(_remarks(inventory, catalogue.base_url)))
+    workers.meanwhile.append(remarks)
     manifest, new = update.run(), update.new
-    findings = [*planned.findings, *update.findings, *_remarks(inventory, catalogue.base_url)]
+    workers.dismiss()
+    findings = [*planned.findings, *update.findings, *remarks()]
     for dataset in inventory.datasets:
         if dataset.path in update.written:
             scans[dataset.path] = rescan.after_linking(scans[dataset.path], dataset)

@@ -194,7 +194,7 @@ class Update:
         context = self.context
         products = [product.digest for product in context.products]
         setting = digest(self._frame, products, context.root, context.data)
-        sets = tile_sets(self.plan.items)
+        sets, settings, keys = tile_sets(self.plan.items), None, ""
         for item in self.plan.items:
             identity, tiles = (
                 self.plan.holdings[item.key].identity,
@@ -204,13 +204,13 @@ class Update:
             around, around_key = self._surroundings(identity)
             texts = (item.summary.title, *item.summary.codes)
             shared = tuple(text for text in texts if text and text in self.plan.shared)
-            settings = context.config.settings(*item.key)
-            given = {key: value for key, value in settings if value or value is False}
+            if (own := context.config.settings(*item.key)) is not settings:  # Most share theirs.
+                given = {key: value for key, value in own if value or value is False}
+                settings, keys = own, digest(given, sorted(own.model_fields_set))
             places = [file.location for file in item.dataset.files.values()]
             key = digest(
                 setting,
-                given,
-                sorted(settings.model_fields_set),
+                keys,
                 scanned.key,
                 scanned.stored,
                 places,
@@ -338,6 +338,7 @@ class Update:
             files=own,
             items=checksum.hexdigest(),
         )
+        self.workers.meanwhile.append(lambda: self.new.packed_items)
         write = Deferred[StepResult](f"{__package__}.root", "write_root", (self.context,))
         ((_, result),) = self.workers.map("Finishing", write, [task], here=self._here)
         return _demand(result, layout.ROOT)

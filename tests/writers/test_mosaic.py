@@ -5,6 +5,7 @@ import random
 
 import numpy as np
 from PIL import Image
+from PIL.PngImagePlugin import PngInfo
 
 from catalog.writers import mosaic
 
@@ -52,7 +53,7 @@ def test_a_damaged_or_edited_picture_is_drawn_anew():
         at = chance.choice([chance.randrange(300), chance.randrange(len(due))])
         damaged = due[:at] + chance.choice([b"", b"\x01" + due[at + 1 :], due[at + 3 :]])
         assert mosaic.of_pieces(pieces, SIZE, damaged) == due
-    image, notes = Image.open(io.BytesIO(due)), mosaic.PngInfo()
+    image, notes = Image.open(io.BytesIO(due)), PngInfo()
     notes.add_text(*next(iter(image.text.items())))
     image.putpixel((0, 0), (1, 2, 3, 4))
     image.save(edited := io.BytesIO(), "PNG", pnginfo=notes)

@@ -15,8 +15,7 @@ from catalog.geo.crs import from_lonlat
 from catalog.model.facts import Box, Crs
 from catalog.model.record import ItemSummary, Series
 from catalog.output import layout
-from catalog.writers import basemap, mosaic
-from catalog.writers.thumbnail import png
+from catalog.writers import basemap, mosaic, png
 
 WIDTH, MARGIN, MOST = 960, 28, 12
 CARD = "map-0.png"
@@ -64,7 +63,7 @@ def of_series(series: Series, read: Callable[[str], bytes | None]) -> list[Map]:
 def card(drawn: Map) -> bytes:
     """A map as a light picture for the home page."""
     small = Image.open(io.BytesIO(drawn.picture)).reduce(3)
-    return png(small.quantize(64, Image.Quantize.FASTOCTREE))
+    return png.encode(small.quantize(64, Image.Quantize.FASTOCTREE))
 
 
 def _map(

@@ -9,10 +9,10 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from PIL import Image
-from PIL.PngImagePlugin import PngInfo
 
 from catalog.io.text import digest
 from catalog.model.facts import Transform
+from catalog.writers import png
 
 SQUARE = 60  # pixels
 _NOTE = "catalog squares 1"  # the PNG text with a hash of what each square shows
@@ -49,10 +49,7 @@ def of_pieces(pieces: Iterable[Piece], size: tuple[int, int], earlier: bytes | N
             _paste(fresh, data, piece.transform, box)
     for x, y in stale:
         canvas.paste(fresh.crop((x, y, x + SQUARE, y + SQUARE)), (x, y))
-    stream, notes = io.BytesIO(), PngInfo()
-    notes.add_text(_NOTE, " ".join([_check(canvas, hashes), *hashes]))
-    canvas.save(stream, "PNG", compress_level=3, pnginfo=notes)
-    return stream.getvalue()
+    return png.encode(canvas, {_NOTE: " ".join([_check(canvas, hashes), *hashes])}, repeats=True)
 
 
 def _check(canvas: Image.Image, hashes: list[str]) -> str:
@@ -71,10 +68,10 @@ def _opened(data: bytes | None, size: tuple[int, int]) -> tuple[Image.Image, lis
     return None
 
 
-def _box(transform: Transform, png: bytes, size: tuple[int, int]) -> tuple[int, int, int, int]:
+def _box(transform: Transform, data: bytes, size: tuple[int, int]) -> tuple[int, int, int, int]:
     """The pixels of the picture that a thumbnail may cover: at least one."""
     a, b, c, d, e, f = transform
-    width, height = int.from_bytes(png[16:20]), int.from_bytes(png[20:24])
+    width, height = int.from_bytes(data[16:20]), int.from_bytes(data[20:24])
     spans = []
     for across, down, origin, most in (
         (a * width, b * height, c, size[0]),
@@ -88,13 +85,13 @@ def _box(transform: Transform, png: bytes, size: tuple[int, int]) -> tuple[int, 
 
 
 def _paste(
-    canvas: Image.Image, png: bytes, transform: Transform, box: tuple[int, int, int, int]
+    canvas: Image.Image, data: bytes, transform: Transform, box: tuple[int, int, int, int]
 ) -> None:
     (a, b, c, d, e, f), (left, top, right, bottom) = transform, box
     c, f, area = c - left, f - top, a * e - b * d
     inverse = [each / area for each in (e, -b, b * f - c * e, -d, a, c * d - a * f)]
     # What lies outside becomes 0, which is transparent in a thumbnail of any mode.
-    piece = Image.open(io.BytesIO(png)).transform(
+    piece = Image.open(io.BytesIO(data)).transform(
         (right - left, bottom - top), Image.Transform.AFFINE, inverse
     )
     canvas.alpha_composite(piece.convert("RGBA"), (left, top))

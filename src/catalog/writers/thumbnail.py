@@ -1,7 +1,5 @@
 """Colour a scan's samples into a PNG."""
 
-import io
-import zlib
 from collections.abc import Mapping
 
 import numpy as np
@@ -12,6 +10,7 @@ from catalog.model import spectrum
 from catalog.model.arrays import Floats, Integers, Mask, Pixels
 from catalog.model.facts import Raster, Vector
 from catalog.model.record import Legend, Record
+from catalog.writers import png
 
 _RAMP = np.array([(38, 52, 110), (44, 118, 142), (66, 173, 127), (178, 215, 90), (250, 240, 160)])
 _PLAIN = (86, 148, 184)
@@ -21,12 +20,12 @@ def of_record(record: Record, samples: Mapping[str, Pixels]) -> bytes:
     """An item's thumbnail."""
     facts, legend = record.facts, record.legend
     if facts.vector:
-        return png(_vector(facts.vector, legend, samples))
+        return png.encode(_vector(facts.vector, legend, samples))
     assert facts.raster
     values, visible = samples["values"], samples["visible"]
     if legend and legend.band == 1 and len(values) == 1:
-        return png(_classes(legend, values[0], visible))
-    return png(_continuous(facts.raster, values, visible))
+        return png.encode(_classes(legend, values[0], visible))
+    return png.encode(_continuous(facts.raster, values, visible))
 
 
 def in_grey(samples: Mapping[str, Pixels]) -> bytes:
@@ -34,15 +33,7 @@ def in_grey(samples: Mapping[str, Pixels]) -> bytes:
     visible = samples["visible"]
     shades = _stretch(samples["values"][0], visible) if "values" in samples else samples["edges"]
     colors = [(0, 0, 0, 0), *((level, level, level, 255) for level in (222, 205, 188, 170))]
-    return png(_indexed((1 + np.round(3 * shades).astype(int)) * visible, colors))
-
-
-def png(image: Image.Image) -> bytes:
-    """Encode a picture as PNG."""
-    stream = io.BytesIO()
-    # Looking only for runs takes half the time, and the size stays about the same.
-    image.save(stream, "PNG", compress_level=3, compress_type=zlib.Z_RLE)
-    return stream.getvalue()
+    return png.encode(_indexed((1 + np.round(3 * shades).astype(int)) * visible, colors))
 
 
 def _indexed(places: Integers, colors: ArrayLike) -> Image.Image:

@@ -53,6 +53,14 @@ def test_a_crash_costs_one_task():
     assert "ZeroDivisionError" in results["1 / 0"].message
 
 
+def test_the_first_tasks_go_to_different_workers_as_they_are_the_largest():
+    slow = "__import__('time').sleep(0.5) or __import__('os').getpid() + 0 * {}"
+    tasks = [slow.format(1), slow.format(2), *map(str, range(100))]
+    with WorkerPool(2, None) as workers:
+        results = dict(workers.map("", eval, tasks))
+    assert results[tasks[0]] != results[tasks[1]]
+
+
 def test_dismissed_workers_end_and_are_replaced_when_needed():
     task = "__import__('os').getpid()"
     with WorkerPool(2, None) as workers:

@@ -29,7 +29,8 @@ LIBRARY_SETTINGS = {  # for the processes that are ours alone
 }
 
 _Results: TypeAlias = "queue.SimpleQueue[list[tuple[T, R | Failure | Exception]]]"
-_PLENTY = 16  # tasks for each process; also the most in one batch
+_BATCH = 16  # the most tasks in one
+_SHARES = 3  # the fewest batches that are left for each process, so that all end together
 _BATCH_SECONDS = 0.2  # Sent singly, quick tasks would lose a tenth of their time to messages.
 
 
@@ -117,10 +118,10 @@ class WorkerPool(ExitStack):
         """Keep one process at work, on batches of tasks, until none are left."""
         has_work, held, sent, pace = None, list[list[T]](), 0, _BATCH_SECONDS
         while True:
-            # While many are left, a process holds its next batch too, and so never waits for one.
-            share = len(pending) // (_PLENTY * self.count)
-            size = max(1, min(share, int(_BATCH_SECONDS / pace), _PLENTY))
-            while len(held) < 1 + bool(share) and (batch := _take(pending, size)):
+            share = len(pending) // (_SHARES * self.count)
+            size = max(1, min(share, int(_BATCH_SECONDS / pace), _BATCH))
+            # With quick tasks, a process holds its next batch too, and so never waits for one.
+            while len(held) < 1 + (size > 1) and (batch := _take(pending, size)):
                 held.append(batch)
             if not held:
                 return
@@ -185,8 +186,8 @@ class WorkerPool(ExitStack):
 
 
 def _run_here(work: Work[T, R], tasks: Sequence[T]) -> Iterator[tuple[T, R | Failure]]:
-    for start in range(0, len(tasks), _PLENTY):
-        for position, result in in_step(work, tasks[start : start + _PLENTY]):
+    for start in range(0, len(tasks), _BATCH):
+        for position, result in in_step(work, tasks[start : start + _BATCH]):
             yield tasks[start + position], result
 
 

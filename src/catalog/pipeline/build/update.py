@@ -3,7 +3,7 @@
 import hashlib
 import sys
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
@@ -116,7 +116,7 @@ class Update:
             f"{__package__}.item", "write_item", (self.context,)
         )
         for task, result in self.workers.map(
-            "Writing", write, list(self._stale()), here=self._here
+            "Writing", write, _largest_first(self._stale()), here=self._here
         ):
             path = task.dataset.path
             if isinstance(result, Failure):
@@ -355,6 +355,11 @@ def _around(
         stac_hrefs=stac_hrefs,
     )
     return found, digest(found)
+
+
+def _largest_first(tasks: Iterable[ItemTask]) -> list[ItemTask]:
+    """So that long zips and copies do not meet in one batch."""
+    return sorted(tasks, key=lambda task: -task.dataset.size)
 
 
 def _demand(result: StepResult | Failure, name: str) -> StepResult:

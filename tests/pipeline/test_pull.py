@@ -9,6 +9,7 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from owslib.csw import CatalogueServiceWeb
+from PIL import Image
 
 import catalog
 import make
@@ -141,7 +142,8 @@ def test_what_the_first_release_published_is_pulled_whole(tmp_path, release, del
         for key in ("title", "description", "extent", "license", "summaries", "providers"):
             assert ours[key] == theirs[key], (name, key)
         assert set(ours["keywords"]) == set(theirs["keywords"])
-        assert (out / name / "map-1.png").read_bytes() == (whole / name / "map-1.png").read_bytes()
+        # Not the bytes: a map notes the checksums of its thumbnails, which 1.0.0 encoded otherwise.
+        assert np.array_equal(*(Image.open(f / name / "map-1.png") for f in (out, whole)))
 
 
 @pytest.mark.parametrize("kind", ["bucket", "azure", "folder"])

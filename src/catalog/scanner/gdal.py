@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 import rasterio
-from rasterio.env import set_gdal_config
+from rasterio.env import get_gdal_config, set_gdal_config
 from rasterio.errors import NotGeoreferencedWarning
 from rasterio.io import DatasetReader
 
@@ -43,8 +43,12 @@ _REFERENCES: dict[tuple[str | None, int], Reference] = {}
 @contextmanager
 def gdal() -> Iterator[None]:
     """GDAL's settings for reading delivered files."""
-    with rasterio.Env(**_SETTINGS):
-        yield
+    cache_bytes = get_gdal_config("GDAL_CACHEMAX")
+    try:
+        with rasterio.Env(**_SETTINGS):
+            yield
+    finally:  # Within a caller's own environment, rasterio does not put this one back.
+        set_gdal_config("GDAL_CACHEMAX", cache_bytes)
 
 
 def shrink_cache(block_bytes: int) -> None:

@@ -10,6 +10,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, suppress
+from functools import cache
 from itertools import chain, islice, repeat
 from typing import IO, TypeAlias, TypeVar, overload
 
@@ -50,7 +51,7 @@ class WorkerPool(ExitStack):
         self.progress = progress or (lambda stage, done, total: None)
         self._processes: dict[int, subprocess.Popen[bytes]] = {}
         self._dismissed: list[subprocess.Popen[bytes]] = []
-        self.meanwhile: list[Callable[[], object]] = []  # for this process, when it next waits
+        self._meanwhile: list[Callable[[], object]] = []
         self._prepared: dict[str, int] = {}
         self._starting = threading.Lock()
         self._scratch: str | None = None
@@ -66,6 +67,14 @@ class WorkerPool(ExitStack):
             self._open()
             self._process(slot, *modules)
             self._prepared |= dict.fromkeys(modules, slot)
+
+    def meanwhile(self, function: Callable[[], R]) -> Callable[[], R]:
+        """Call a function in this process when it next waits for the workers.
+
+        Returns a function that gives the result, and makes the call if it is still to be made.
+        """
+        self._meanwhile.append(once := cache(function))
+        return once
 
     def _open(self) -> None:
         if not self._scratch:
@@ -106,8 +115,8 @@ class WorkerPool(ExitStack):
         for number in range(min(self.count, len(tasks))):
             arguments = ((first + number) % self.count, pickled, pending, results)
             threading.Thread(target=self._feed, args=arguments, daemon=True).start()
-        while self.meanwhile:
-            self.meanwhile.pop(0)()
+        while self._meanwhile:
+            self._meanwhile.pop(0)()
         arriving = chain.from_iterable(map(threads.next_of, repeat(results)))
         for task, result in islice(arriving, len(tasks)):
             if isinstance(result, Exception):

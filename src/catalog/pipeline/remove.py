@@ -9,7 +9,6 @@ from catalog.model.findings import CatalogError, Report, UsageError, fold
 from catalog.output import contents, folder, holdings, layout, state
 from catalog.output.holdings import Holding
 from catalog.parallel.pool import WorkerPool
-from catalog.pipeline.build.cache import Cache
 from catalog.pipeline.build.earlier import Earlier
 from catalog.pipeline.build.plan import Plan
 from catalog.pipeline.build.tasks import Context
@@ -62,7 +61,6 @@ def rewrite(earlier: Earlier, kept: list[Holding]) -> Report:
     update = Update(context, Plan(kept), earlier.workers, earlier)
     manifest, new = update.run(), update.new
     manifest.failed = [path for path in earlier.manifest.failed if path in {e.source for e in kept}]
-    new.write(Cache(earlier.root))
     folder.end(earlier.root, manifest, earlier.manifest)
     counts = {"datasets": len(new.items), "collections": len(new.collections)}
     return Report(counts=counts, findings=fold(update.findings))

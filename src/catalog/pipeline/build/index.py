@@ -3,7 +3,6 @@
 import zlib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import NamedTuple
 
 from catalog.model.findings import Finding
@@ -55,14 +54,14 @@ class Index:
                     first.index.items[name] = step._replace(files=files)
         return first.index
 
-    @cached_property
     def packed_items(self) -> bytes:
-        """The items as they are saved. Ask only once they are all in."""
+        """The items as they are saved."""
         return packed(map(_sealed, in_parts(self.items)))
 
-    def write(self, cache: Cache) -> None:
-        """Save it for the next build."""
-        cache.write_parts("index", packed([_Part(replace(self, items={}))]), self.packed_items)
+    def write(self, cache: Cache, packed_items: bytes | None = None) -> None:
+        """Save it for the next build. Its items are most of it, and can be packed ahead."""
+        head = packed([_Part(replace(self, items={}))])
+        cache.write_parts("index", head, packed_items or self.packed_items())
 
 
 @dataclass(frozen=True)

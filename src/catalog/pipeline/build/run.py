@@ -1,6 +1,5 @@
 """`catalog build`: find, scan, describe, write and validate."""
 
-import functools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -97,8 +96,7 @@ def _build(
     if has_work:
         items = max(sum(map(layout.is_record, before.files)), len(inventory.datasets))
         warm_up.for_writing(workers, here=warm_up.is_light(items, inventory.datasets, options.data))
-    read_earlier = functools.cache(lambda: Earlier(root, before, inventory.products, workers))
-    workers.meanwhile.append(read_earlier)
+    read_earlier = workers.meanwhile(lambda: Earlier(root, before, inventory.products, workers))
     scans, scanned = rescan.refresh(
         inventory,
         cache,
@@ -114,8 +112,7 @@ def _build(
         catalogue = replace(catalogue, name=earlier.catalogue.name)
     context = Context(root, catalogue, inventory.config, inventory.products, options.data or "link")
     update = Update(context, planned, workers, earlier, scans, options.force)
-    remarks = functools.cache(lambda: list(_remarks(inventory, catalogue.base_url)))
-    workers.meanwhile.append(remarks)
+    remarks = workers.meanwhile(lambda: list(_remarks(inventory, catalogue.base_url)))
     manifest, new = update.run(), update.new
     workers.dismiss()
     findings = [*planned.findings, *update.findings, *remarks()]
@@ -124,8 +121,6 @@ def _build(
             scans[dataset.path] = rescan.after_linking(scans[dataset.path], dataset)
     if scans != known:
         cache.keep(scans)
-    if new != earlier.index:
-        new.write(cache)
     folder.end(root, manifest, earlier.manifest)
     failed = {each.key for each in update.failed}
     built = [item for item in planned.items if item.key not in failed]

@@ -31,7 +31,7 @@ from catalog.parallel.failure import Failure
 from catalog.parallel.pool import WorkerPool
 from catalog.parallel.steps import Steps
 from catalog.pipeline.build import sharing, warm_up
-from catalog.pipeline.build.cache import ScanSummary
+from catalog.pipeline.build.cache import Cache, ScanSummary
 from catalog.pipeline.build.earlier import Earlier
 from catalog.pipeline.build.index import Index, StepResult
 from catalog.pipeline.build.manifest import manifest_of
@@ -82,17 +82,20 @@ class Update:
             self._groups[name] = self.earlier.grouping(name) or Grouping(About(title=name), False)
 
     def run(self) -> Manifest:
-        """Write all that has changed. Returns the manifest of the result."""
+        """Write all that has changed, and the index. Returns the manifest of the result."""
         if self._here:
             self.workers.dismiss()
         holdings.write(self.context.root, [*self.plan.kept, *self.plan.holdings.values()])
         self._items()
         self.findings += self._same_titles()
         self._overviews()
+        packed_items = self.workers.meanwhile(self.new.packed_items)
         self.new.root = self._root()
         self.findings += self.new.root.findings
         # What the root's step found was news only once.
         self.new.root = self.new.root._replace(findings=())
+        if self.new != self.old:
+            self.new.write(Cache(self.context.root), packed_items())
         failed = sorted({each.source for each in self.failed})
         held = (*self.plan.kept, *self.plan.holdings.values())
         manifest = manifest_of(self.new.items, self.new.common, held, self.context.base_url)
@@ -338,7 +341,6 @@ class Update:
             files=own,
             items=checksum.hexdigest(),
         )
-        self.workers.meanwhile.append(lambda: self.new.packed_items)
         write = Deferred[StepResult](f"{__package__}.root", "write_root", (self.context,))
         ((_, result),) = self.workers.map("Finishing", write, [task], here=self._here)
         return _demand(result, layout.ROOT)

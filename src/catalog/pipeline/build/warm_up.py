@@ -53,6 +53,7 @@ def is_light(items: int, datasets: Iterable["Dataset"], data: str | None) -> boo
 def for_writing(workers: WorkerPool, *, here: bool) -> None:
     """Load the writers during the scan, in the process that will write."""
     if here:
-        workers.meanwhile += [partial(load, each) for each in (*_WRITERS, _TABLE)]
+        for module in (*_WRITERS, _TABLE):
+            workers.meanwhile(partial(load, module))
     else:
         workers.warm_up(*_WRITERS, f"{__package__}.tasks")

@@ -124,7 +124,7 @@ class Dataset:
     @property
     def path(self) -> str:
         """The data file's path within the delivery."""
-        return self.files["data"].path
+        return self.main.path
 
     @property
     def stem(self) -> str:

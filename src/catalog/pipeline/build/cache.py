@@ -145,6 +145,7 @@ class Cache:
 
     def write_parts(self, name: str, *parts: bytes) -> None:
         """Save the `packed` parts of a large table."""
+        # Unlike `disk.write`, this renews an equal file, whose time `predates` reads.
         with disk.replacing(self.folder / name, self.root / layout.SCRATCH) as draft:
             draft.write_bytes(b"".join(parts))
 

@@ -2,6 +2,7 @@
 
 import os
 from dataclasses import replace
+from itertools import chain
 
 from catalog.config.wording import wording
 from catalog.describe.series import describe_series
@@ -74,4 +75,4 @@ def _write_series(context: Context, series: Series, writer: OutputWriter) -> lis
     files = {flat: record} | {f"{series.id}/{name}": data for name, data in own.items()}
     writer.write(files)
     validated = [f"{series.id}/{name}" for name in (layout.SERIES, layout.COLLECTION)]
-    return validate_written(context, files, validated, series.about, bool(series.box))
+    return list(chain(*validate_written(context, files, validated, series.about, bool(series.box))))

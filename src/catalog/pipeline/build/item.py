@@ -98,10 +98,12 @@ def write_item(context: Context, task: ItemTask) -> Steps[tuple[StepResult, Comm
     files = {flat: made["metadata"]} | {paths[key]: data for key, data in made.items()}
     files |= {f"{folder}/{layout.PAGE}": page, item: document}
     writer.write(files)
-    for path in filter(None, (paths["metadata"], paths.get("pam"), item)):
-        yield
-        findings += validate_written(context, files, [path], record.about, bool(layer.facts.extent))
     yield
+
+    validated = filter(None, (paths["metadata"], paths.get("pam"), item))
+    for each in validate_written(context, files, validated, record.about, bool(layer.facts.extent)):
+        findings += each
+        yield
 
     member, common = summarise(record, picture.transform if picture else None)
     sidecars = tuple(key for key in ("metadata", "pam", *legends.SUFFIXES) if key in paths)

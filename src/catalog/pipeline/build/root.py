@@ -41,7 +41,7 @@ def write_root(context: Context, task: RootTask) -> StepResult:
     writer.write(files)
     checksums = task.files | {path: entry[2] for path, entry in writer.files.items()}
     writer.write({layout.CONTENTS: contents.of_root(catalogue, checksums, task.items)})
-    findings = validate_written(context, files, [layout.ROOT], About(), True)
+    (findings,) = validate_written(context, files, [layout.ROOT], About(), True)
     if len(pages) > max(len(old), 1):
         message = (
             f"The index of records now has {len(pages)} pages. Give a harvester that does not "

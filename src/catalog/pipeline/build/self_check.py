@@ -1,6 +1,6 @@
 """Validate the files that a build has just written."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from catalog.describe.missing_keys import explained_rules
 from catalog.model.about import About
@@ -23,16 +23,13 @@ _LATER = (
 
 def validate_written(
     context: Context, files: dict[str, bytes], paths: Iterable[str], about: About, placed: bool
-) -> list[Finding]:
-    """What validation finds, less what a warning has already explained."""
+) -> Iterator[list[Finding]]:
+    """What validation finds in each file, less what a warning has already explained."""
     explained = explained_rules(about) | {"stac.not-checked"}
     explained |= set() if placed else {"inspire.C.19"}
     if context.base_url and not LOCATOR.match(context.base_url):
         explained.add("inspire.1.8")
-    return [
-        leniently(finding)
-        for path in paths
-        for finding in validate(files[path], path, (context.root / path).parent, _LATER).findings
+    for path in paths:
+        found = validate(files[path], path, (context.root / path).parent, _LATER).findings
         # An extension's missing schema is a warning, and is never hidden.
-        if finding.rule not in explained or finding.severity == "warning"
-    ]
+        yield [leniently(e) for e in found if e.rule not in explained or e.severity == "warning"]

@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
+from catalog.config.settings import Config
 from catalog.describe.versions import successions
 from catalog.io import resources
 from catalog.io.text import digest
@@ -31,6 +32,7 @@ from catalog.parallel.failure import Failure
 from catalog.parallel.pool import WorkerPool
 from catalog.parallel.steps import Steps
 from catalog.pipeline.build import sharing, warm_up
+from catalog.pipeline.build.assign_ids import PlannedItem
 from catalog.pipeline.build.cache import Cache, ScanSummary
 from catalog.pipeline.build.earlier import Earlier
 from catalog.pipeline.build.index import Index, StepResult
@@ -118,9 +120,9 @@ class Update:
         write = Deferred[Steps[tuple[StepResult, CommonProperties]]](
             f"{__package__}.item", "write_item", (self.context,)
         )
-        for task, result in self.workers.map(
-            "Writing", write, _largest_first(self._stale()), here=self._here
-        ):
+        # The largest first, so that long zips and copies do not meet in one batch.
+        tasks = sorted(self._stale(), key=lambda task: -task.dataset.size)
+        for task, result in self.workers.map("Writing", write, tasks, here=self._here):
             path = task.dataset.path
             if isinstance(result, Failure):
                 self.findings.append(result.finding(path))
@@ -196,24 +198,18 @@ class Update:
     def _stale(self) -> Iterator[ItemTask]:
         context = self.context
         products = [product.digest for product in context.products]
-        setting = digest(self._frame, products, context.root, context.data)
-        sets, settings, keys = tile_sets(self.plan.items), None, ""
-        for item in self.plan.items:
-            identity, tiles = (
-                self.plan.holdings[item.key].identity,
-                sets.get(item.key[0], TileSet()),
-            )
+        build_key = digest(self._frame, products, context.root, context.data)
+        items, sets, no_set = self.plan.items, tile_sets(self.plan.items), TileSet()
+        for item, settings_key in zip(items, _settings_keys(context.config, items), strict=True):
+            identity, tiles = self.plan.holdings[item.key].identity, sets.get(item.key[0], no_set)
             scanned = self.scans[item.dataset.path]
             around, around_key = self._surroundings(identity)
             texts = (item.summary.title, *item.summary.codes)
             shared = tuple(text for text in texts if text and text in self.plan.shared)
-            if (own := context.config.settings(*item.key)) is not settings:  # Most share theirs.
-                given = {key: value for key, value in own if value or value is False}
-                settings, keys = own, digest(given, sorted(own.model_fields_set))
             places = [file.location for file in item.dataset.files.values()]
             key = digest(
-                setting,
-                keys,
+                build_key,
+                settings_key,
                 scanned.key,
                 scanned.stored,
                 places,
@@ -359,9 +355,14 @@ def _around(
     return found, digest(found)
 
 
-def _largest_first(tasks: Iterable[ItemTask]) -> list[ItemTask]:
-    """So that long zips and copies do not meet in one batch."""
-    return sorted(tasks, key=lambda task: -task.dataset.size)
+def _settings_keys(config: Config, items: Iterable[PlannedItem]) -> Iterator[str]:
+    """A hash of each item's settings. Most items have those of the one before."""
+    last, key = None, ""
+    for item in items:
+        if (settings := config.settings(*item.key)) is not last:
+            given = {name: value for name, value in settings if value or value is False}
+            last, key = settings, digest(given, sorted(settings.model_fields_set))
+        yield key
 
 
 def _demand(result: StepResult | Failure, name: str) -> StepResult:

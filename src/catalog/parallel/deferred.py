@@ -1,5 +1,6 @@
 """Name a function for workers without importing its module here."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Generic, TypeVar
@@ -26,6 +27,7 @@ class Deferred(Generic[R]):
         return result
 
 
-def load(module: str) -> None:
-    """Import a module ahead of its work, and call its `prepare` function if it has one."""
-    getattr(import_module(module), "prepare", lambda: None)()
+def load_all(modules: Iterable[str]) -> None:
+    """Import modules ahead of their work, and call the `prepare` function of those with one."""
+    for module in modules:
+        getattr(import_module(module), "prepare", lambda: None)()

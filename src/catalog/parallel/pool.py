@@ -17,7 +17,7 @@ from typing import IO, TypeAlias, TypeVar, overload
 from catalog.io import system
 from catalog.model.findings import CatalogError, UsageError
 from catalog.parallel import threads
-from catalog.parallel.deferred import Deferred
+from catalog.parallel.deferred import load_all
 from catalog.parallel.failure import CRASHED, Failure
 from catalog.parallel.steps import Steps, Work, in_step
 
@@ -52,21 +52,30 @@ class WorkerPool(ExitStack):
         self._processes: dict[int, subprocess.Popen[bytes]] = {}
         self._dismissed: list[subprocess.Popen[bytes]] = []
         self._meanwhile: list[Callable[[], object]] = []
-        self._prepared: dict[str, int] = {}
+        self._prepared: dict[int, set[tuple[str, ...]]] = {}
+        self._feeders: dict[int, threading.Thread] = {}
         self._starting = threading.Lock()
         self._scratch: str | None = None
         self._closed = False
 
-    def warm_up(self, *modules: str) -> None:
-        """Start one more process, to import these modules on a core that would be idle.
+    @property
+    def started(self) -> set[int]:
+        """The numbers of the processes that have been given work, counted from 0."""
+        return {*self._feeders, *self._prepared}
 
-        Work that is deferred to one of them goes to that process first.
+    def warm_up(self, *modules: str, slot: int = 0) -> None:
+        """Have a process import modules ahead of their work, once it is out of tasks.
+
+        With one core, none would be idle, so nothing is done.
         """
-        slot = len(self._processes)
-        if self.count > max(slot, 1) and modules[0] not in self._prepared:
-            self._open()
+        if self.count <= max(slot, 1) or modules in self._prepared.get(slot, ()):
+            return
+        self._open()
+        if slot in self.started:
+            self._queue(slot, pickle.dumps(load_all), modules, deque(), queue.SimpleQueue())
+        else:
             self._process(slot, *modules)
-            self._prepared |= dict.fromkeys(modules, slot)
+        self._prepared.setdefault(slot, set()).add(modules)
 
     def meanwhile(self, function: Callable[[], R]) -> Callable[[], R]:
         """Call a function in this process when it next waits for the workers.
@@ -97,6 +106,7 @@ class WorkerPool(ExitStack):
     ) -> Iterator[tuple[T, R | Failure]]:
         """Each task with its result, as they end. `work` is sent to each process only once.
 
+        The first task goes to the first process, the second to the second, and so on.
         `here` keeps the work in this process, for when that is quicker than preparing another.
         """
         if not tasks:
@@ -111,10 +121,8 @@ class WorkerPool(ExitStack):
         self._open()
         pending, pickled = deque(tasks), pickle.dumps(work)
         results: _Results[T, R] = queue.SimpleQueue()
-        first = self._prepared.get(work.module, 0) if isinstance(work, Deferred) else 0
-        for number in range(min(self.count, len(tasks))):
-            arguments = ((first + number) % self.count, pickled, pending, results)
-            threading.Thread(target=self._feed, args=arguments, daemon=True).start()
+        for slot, first in enumerate(_take(pending, self.count)):
+            self._queue(slot, pickled, first, pending, results)
         while self._meanwhile:
             self._meanwhile.pop(0)()
         arriving = chain.from_iterable(map(threads.next_of, repeat(results)))
@@ -123,9 +131,25 @@ class WorkerPool(ExitStack):
                 raise result
             yield task, result
 
-    def _feed(self, slot: int, work: bytes, pending: deque[T], results: "_Results[T, R]") -> None:
+    def _queue(
+        self, slot: int, work: bytes, first: T, pending: deque[T], results: "_Results[T, R]"
+    ) -> None:
+        """Feed a process from a thread, after whatever it was given before."""
+        before = self._feeders.get(slot)
+
+        def feed() -> None:
+            if before:
+                before.join()
+            self._feed(slot, work, first, pending, results)
+
+        self._feeders[slot] = threading.Thread(target=feed, daemon=True)
+        self._feeders[slot].start()
+
+    def _feed(
+        self, slot: int, work: bytes, first: T, pending: deque[T], results: "_Results[T, R]"
+    ) -> None:
         """Keep one process at work, on batches of tasks, until none are left."""
-        has_work, held, sent, pace = None, list[list[T]](), 0, _BATCH_SECONDS
+        has_work, held, sent, pace = None, [[first]], 0, _BATCH_SECONDS
         while True:
             share = len(pending) // (_SHARES * self.count)
             size = max(1, min(share, int(_BATCH_SECONDS / pace), _BATCH))
@@ -180,10 +204,11 @@ class WorkerPool(ExitStack):
 
     def dismiss(self) -> None:
         """End the processes, without waiting for them yet. Further work would start new ones."""
-        for process in self._processes.values():
-            process.kill()
-            self._dismissed.append(process)
-        self._processes.clear()
+        with self._starting:
+            for process in self._processes.values():
+                process.kill()
+                self._dismissed.append(process)
+            self._processes.clear()
         self._prepared.clear()
 
     def _stop(self) -> None:

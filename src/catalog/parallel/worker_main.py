@@ -10,7 +10,7 @@ import time
 from collections.abc import Callable
 from typing import BinaryIO
 
-from catalog.parallel.deferred import load
+from catalog.parallel.deferred import load_all
 from catalog.parallel.steps import in_step
 
 _Message = tuple[bytes | None, list[object]]  # the pickled function, if it is new, and its tasks
@@ -42,8 +42,7 @@ def main() -> None:
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     tasks: queue.SimpleQueue[_Message] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(pipe, tasks), daemon=True).start()
-    for module in sys.argv[1:]:
-        load(module)
+    load_all(sys.argv[1:])
     gc.freeze()
     gc.set_threshold(20_000)
     work: Callable[[object], object] = repr  # Replaced by the first message.

@@ -95,7 +95,8 @@ def _build(
     before = folder.begin(root)
     if has_work:
         items = max(sum(map(layout.is_record, before.files)), len(inventory.datasets))
-        warm_up.for_writing(workers, here=warm_up.is_light(items, inventory.datasets, options.data))
+        here = warm_up.is_light(items, inventory.datasets, options.data)
+        workers.meanwhile(lambda: warm_up.for_writing(workers, here=here))
     read_earlier = workers.meanwhile(lambda: Earlier(root, before, inventory.products, workers))
     scans, scanned = rescan.refresh(
         inventory,

@@ -122,6 +122,8 @@ class Update:
         )
         # The largest first, so that long zips and copies do not meet in one batch.
         tasks = sorted(self._stale(), key=lambda task: -task.dataset.size)
+        if tasks:
+            self.workers.meanwhile(lambda: warm_up.for_the_table(self.workers))
         for task, result in self.workers.map("Writing", write, tasks, here=self._here):
             path = task.dataset.path
             if isinstance(result, Failure):
@@ -272,7 +274,7 @@ class Update:
 
     def _overviews(self) -> None:
         tasks: list[CollectionTask | TableTask] = [*self._stale_collections()]
-        tasks[1:1] = self._stale_table()  # Second: the first goes where the writers are loaded.
+        tasks[1:1] = self._stale_table()  # The second worker has loaded its writer.
         write = Deferred[StepResult](f"{__package__}.tasks", "write_overview", (self.context,))
         for task, result in self.workers.map("Collecting", write, tasks, here=self._here):
             if isinstance(task, TableTask):

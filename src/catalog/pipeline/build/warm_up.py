@@ -2,12 +2,11 @@
 
 import os
 from collections.abc import Iterable
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from catalog.output import layout
-from catalog.parallel.deferred import load
+from catalog.parallel.deferred import load_all
 from catalog.parallel.pool import WorkerPool
 
 if TYPE_CHECKING:  # The first worker starts before this is loaded.
@@ -51,9 +50,17 @@ def is_light(items: int, datasets: Iterable["Dataset"], data: str | None) -> boo
 
 
 def for_writing(workers: WorkerPool, *, here: bool) -> None:
-    """Load the writers during the scan, in the process that will write."""
+    """Load the writers: in this process during the scan, or in each worker after its last one.
+
+    A worker that scans has most of their libraries already.
+    """
     if here:
-        for module in (*_WRITERS, _TABLE):
-            workers.meanwhile(partial(load, module))
+        load_all((*_WRITERS, _TABLE))
     else:
-        workers.warm_up(*_WRITERS, f"{__package__}.tasks")
+        for slot in workers.started:
+            workers.warm_up(*_WRITERS, slot=slot)
+
+
+def for_the_table(workers: WorkerPool) -> None:
+    """Load the table's writer in the second worker, which may have had nothing to do so far."""
+    workers.warm_up(_TABLE, slot=1)

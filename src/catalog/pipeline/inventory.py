@@ -22,7 +22,7 @@ from catalog.model.findings import DataError, Finding, UsageError
 from catalog.output.holdings import Key
 from catalog.products import loading
 from catalog.products.loading import Product
-from catalog.products.match import Match, recognise, recognise_layers
+from catalog.products.match import Match, recognise_layers, recogniser
 from catalog.scanner.job import Job, Options
 
 Location = str | os.PathLike[str]
@@ -164,6 +164,7 @@ def take_inventory(
         findings.append(Finding("data.none", "error", source.only or ".", message))
     if source.only:
         files = [file for each in datasets for file in each.files.values() if file.location]
+    recognise = recogniser(products)
     return Inventory(
         source,
         config,
@@ -173,7 +174,7 @@ def take_inventory(
         findings,
         listing.closed,
         unpacker.limits,
-        {(each.path, None): recognise(products, each.stem, each.kind) for each in datasets},
+        {(each.path, None): recognise(each.stem, each.kind) for each in datasets},
     )
 
 

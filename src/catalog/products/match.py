@@ -2,7 +2,8 @@
 
 import re
 import sys
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from functools import lru_cache
@@ -149,8 +150,17 @@ def _rank(version: str, pattern: str, example: str) -> tuple[int, ...]:
 
 def recognise(products: Sequence[Product], stem: str, kind: str) -> Match | None:
     """The first product that has this name."""
+    return recogniser(products)(stem, kind)
+
+
+def recogniser(products: Sequence[Product]) -> Callable[[str, str], Match | None]:
+    """`recognise` for many names."""
+    forms: dict[str, list[tuple[Product, int, str]]] = defaultdict(list)
     for product in products:
-        for form, name in enumerate(product.layer.names if product.layer.kind == kind else ()):
+        forms[product.layer.kind] += ((product, *each) for each in enumerate(product.layer.names))
+
+    def first_match(stem: str, kind: str) -> Match | None:
+        for product, form, name in forms[kind]:
             if found := compiled(name).fullmatch(stem):
                 given = found.groupdict().items()
                 parts = {
@@ -158,15 +168,18 @@ def recognise(products: Sequence[Product], stem: str, kind: str) -> Match | None
                 }
                 if _possible(match := Match(product, parts, form)):
                     return match
-    return None
+        return None
+
+    return first_match
 
 
 def recognise_layers(
     products: Sequence[Product], stem: str, kind: str, layers: Iterable[str | None]
 ) -> dict[str | None, Match | None]:
     """The product of each layer of a file: by its own name, or if none has one by the file's."""
-    own = {name: recognise(products, name, kind) if name else None for name in layers}
-    return own if any(own.values()) else dict.fromkeys(own, recognise(products, stem, kind))
+    match = recogniser(products)
+    own = {name: match(name, kind) if name else None for name in layers}
+    return own if any(own.values()) else dict.fromkeys(own, match(stem, kind))
 
 
 def is_like(value: object, wanted: int | str) -> bool:

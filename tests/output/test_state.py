@@ -36,3 +36,15 @@ def test_state_from_a_newer_version_is_left_alone(delivery, out, build):
     (out / ".catalog/manifest.json").write_text(f'{{"format": {state.FORMAT + 1}}}')
     with pytest.raises(catalog.UsageError, match="Upgrade"):
         build()
+
+
+@pytest.mark.parametrize("others", [[], ["c/a.tif"], ["c/Forêt: 1.tif", "c/.b/.b.json"]])
+@pytest.mark.parametrize(
+    "path",
+    ["", "/a", "\\a", "a/", "a//b", "../a", "a/..", "a\\..\\b", ".catalog/lock", "C:a", "a\0"],
+)
+def test_a_manifest_loses_only_the_paths_that_may_not_be_acted_on(tmp_path, path, others):
+    (tmp_path / ".catalog").mkdir()
+    due = dict.fromkeys(["-first", *others, "last"], (1, 2**62, "ab"))
+    state.Manifest(due | {path: (1, 1, "")}).write(tmp_path)
+    assert state.Manifest.read(tmp_path).files == due

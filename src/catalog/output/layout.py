@@ -1,6 +1,7 @@
 """The one owner of the paths in an output folder."""
 
 import re
+from functools import lru_cache
 from urllib.parse import quote, unquote
 
 from catalog.io import disk, system
@@ -36,6 +37,7 @@ def is_reserved(name: str) -> bool:
     return bool(_RESERVED.fullmatch(name))
 
 
+@lru_cache(256)  # A collection's is asked about for each of its items.
 def is_id(name: str) -> bool:
     """Whether a name from outside can be that of an item or collection."""
     return name == slug(name, 200) and not is_reserved(name)

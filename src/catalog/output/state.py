@@ -3,7 +3,7 @@
 import json
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import lru_cache
@@ -46,18 +46,30 @@ def entry(path: disk.StrPath, sha256: str) -> Entry:
     return status.st_size, status.st_mtime_ns, sha256
 
 
-def is_intact(root: Path, path: str, known: Entry) -> bool:
-    """Whether a file still has the size and time that the manifest gives."""
-    try:
-        status = os.stat(f"{root}/{path}")  # noqa: PTH116 (making a Path takes longer than this)
-    except OSError:
-        return False
-    return (status.st_size, status.st_mtime_ns) == known[:2]
+def are_intact(root: Path, files: Mapping[str, Entry]) -> bool:
+    """Whether files still have the sizes and times that the manifest gives."""
+    folder = f"{root}/"
+    for path, (size, time, _) in files.items():
+        try:
+            status = os.stat(folder + path)  # noqa: PTH116 (making a Path takes longer than this)
+        except OSError:
+            return False
+        if status.st_size != size or status.st_mtime_ns != time:
+            return False
+    return True
 
 
 def is_output(path: object) -> bool:
     """Whether a path from a state file may be acted on."""
     return isinstance(path, str) and disk.is_plain(path) and not path.startswith(".")
+
+
+def _outputs(files: dict[str, Entry]) -> dict[str, Entry]:
+    """The entries that may be acted on. As a rule, one look at all their paths settles it."""
+    joined = "/".join(files)
+    if is_output(joined) and "/." not in joined and ":" not in joined:
+        return files
+    return {path: each for path, each in files.items() if is_output(path)}
 
 
 @dataclass
@@ -80,7 +92,7 @@ class Manifest:
             # Many files have the same bytes, such as legends, so their checksum is held once.
             files = {p: (int(s), int(t), sys.intern(h)) for p, (s, t, h) in found["files"].items()}
             rest = {key: found[key] for key in found.keys() - {"format", "files"}}
-            return cls({path: e for path, e in files.items() if is_output(path)}, **rest)
+            return cls(_outputs(files), **rest)
         except (KeyError, TypeError, ValueError, AttributeError):
             return None
 
@@ -91,6 +103,8 @@ class Manifest:
 
     def write(self, root: Path) -> None:
         """Save it in the folder."""
+        from pydantic_core import to_json  # Five times as fast as `json`.
+
         file, paths = root / layout.MANIFEST, sorted(self.files)
         rest = json.dumps({"format": FORMAT} | vars(self) | {"files": {}}, sort_keys=True)
         head, _, tail = rest.partition('"files": {}')
@@ -98,8 +112,8 @@ class Manifest:
         with disk.replacing(file) as draft, draft.open("wb") as text:
             text.write(f'{head}"files": {{'.encode())
             for at in range(0, len(paths), 5000):
-                part = json.dumps({path: self.files[path] for path in paths[at : at + 5000]})
-                text.write(f"{', ' if at else ''}{part[1:-1]}".encode())
+                part = to_json({path: self.files[path] for path in paths[at : at + 5000]})
+                text.write((b"," if at else b"") + part[1:-1])
             text.write(f"}}{tail}".encode())
 
 

@@ -85,7 +85,7 @@ class OutputWriter:
         """Link or copy a delivered file, unless it is there already as `known`."""
         target = self._target(path)
         linked = not file.remote and system.is_same_file(target, file.location)
-        intact = known and known[2] == sha256 and state.is_intact(self.root, path, known)
+        intact = known and known[2] == sha256 and state.are_intact(self.root, {path: known})
         if not (linked and link):
             self.announce([path])
             linked_now = (

@@ -139,7 +139,7 @@ def _move_in(
         entry, known = found.files[path], before.files.get(path)
         if entry[1] != state.ELSEWHERE:
             writer.move(path, found.folder / path, entry[2])
-        elif known and known[2] == entry[2] and state.is_intact(root, path, known):
+        elif known and known[2] == entry[2] and state.are_intact(root, {path: known}):
             writer.files[path] = known
         else:
             disk.remove(root, [path] if known else [], ())

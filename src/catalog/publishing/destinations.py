@@ -156,7 +156,7 @@ class Folder:
         found = {}
         for path in wanted:
             with suppress(FileNotFoundError):
-                status = os.stat(f"{self.folder}/{path}")  # noqa: PTH116 (as in `state.is_intact`)
+                status = os.stat(f"{self.folder}/{path}")  # noqa: PTH116 (as in `state.are_intact`)
                 found[path] = status.st_size, str(status.st_mtime_ns)
         return found
 

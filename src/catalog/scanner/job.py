@@ -1,6 +1,7 @@
 """What a scan is asked to do, and what it hands back."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from catalog.config.limits import Limits
 from catalog.delivery.files import Dataset
@@ -11,8 +12,7 @@ from catalog.model.findings import Finding
 VERSION = 3  # Raise it whenever a scan of the same files would give other facts.
 
 
-@dataclass(frozen=True)
-class Options:
+class Options(NamedTuple):
     """The keys of `catalog.toml` that change what is measured."""
 
     crs: str | None = None

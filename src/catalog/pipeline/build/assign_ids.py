@@ -4,6 +4,7 @@ import uuid
 from collections import Counter, defaultdict
 from collections.abc import Container, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import chain, count
 
 from catalog.delivery.files import Dataset
@@ -38,9 +39,14 @@ class PlannedItem:
 
 def collection_id(name: str, held: Container[str] = ()) -> str:
     """A collection's id, from its name. One that is `held` in the spelling of 1.0.0 stays."""
-    old, new = (slug(name, transliterate=each) for each in (False, True))
-    old, new = (f"{e.replace('.', '-')}-data" if layout.is_reserved(e) else e for e in (old, new))
+    old, new = _spellings(name)
     return old if old in held else new
+
+
+@lru_cache(256)
+def _spellings(name: str) -> tuple[str, ...]:
+    slugs = (slug(name, transliterate=each) for each in (False, True))
+    return tuple(f"{e.replace('.', '-')}-data" if layout.is_reserved(e) else e for e in slugs)
 
 
 def assign(

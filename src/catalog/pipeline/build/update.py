@@ -110,10 +110,9 @@ class Update:
         return {p: e for each in files for p, e in self.earlier.measured(each).items()}
 
     def _is_fresh(self, step: StepResult | None, key: str) -> bool:
-        return bool(step and step.key == key and not self.force and self._is_intact(step))
-
-    def _is_intact(self, step: StepResult) -> bool:
-        return all(state.is_intact(self.context.root, *each) for each in step.files.items())
+        if not step or step.key != key or self.force:
+            return False
+        return state.are_intact(self.context.root, step.files)
 
     def _items(self) -> None:
         self._successions = successions(self._versions())
@@ -302,7 +301,7 @@ class Update:
             common = {each.summary.common: self.new.common[each.summary.common] for each in listed}
             standing = self.earlier.files(name)
             stands = name not in self._touched and self.earlier.listed(name) == found.keys()
-            if not (stands and self._is_intact(StepResult("", standing, ()))):
+            if not (stands and state.are_intact(self.context.root, standing)):
                 standing = {}
             yield CollectionTask(key, name, group, listed, common, standing)
 

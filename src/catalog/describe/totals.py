@@ -54,15 +54,14 @@ def _disjoint(
     belts = [split(member.box) for member in members if member.box]
     boxes = np.array([b[0] if len(b) == 1 else (-180, b[0][1], 180, b[0][3]) for b in belts]).T
     unplaced = np.array([not member.place.code for member in members])
-    kept = np.zeros(len(members), bool)
+    kept, any_unplaced = np.zeros(len(members), bool), unplaced.any()
     parts: dict[str | None, set[str | None]] = defaultdict(set)
     for at, member in enumerate(members):
         code, part = member.place.code, member.place.part
         if code and parts[code] & {None, part}:
             continue
         # Named places are disjoint by definition, even where their boxes are not.
-        rivals = kept & unplaced if code else kept
-        if rivals.any():
+        if any_unplaced and (rivals := kept & unplaced if code else kept).any():
             meets = np.where(systems == systems[at], _meets(bounds, at), _meets(boxes, at))
             if (meets & rivals).any():
                 continue

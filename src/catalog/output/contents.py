@@ -78,15 +78,11 @@ def of_root(catalogue: Catalogue, files: dict[str, str], items: str) -> bytes:
     return typed_json.dump(found, brief=True) + b"\n"
 
 
-def of_collection(
-    grouping: Grouping, members: Iterable[Member], common: dict[str, CommonProperties]
-) -> bytes:
+def of_collection(found: CollectionContents) -> bytes:
     """The bytes of a collection's file."""
-    found = CollectionContents(
-        kind=KIND, format=FORMAT, grouping=grouping, members=(), common=common
-    )
-    head, _, tail = typed_json.dump(found, brief=True).partition(_MEMBERS + b"]")
-    lines = b",\n".join(typed_json.dump(each, brief=True) for each in members)
+    bare = typed_json.dump(replace(found, members=()), brief=True)
+    head, _, tail = bare.partition(_MEMBERS + b"]")
+    lines = b",\n".join(typed_json.dump(each, brief=True) for each in found.members)
     return b"%b%b\n%b\n]%b\n" % (head, _MEMBERS, lines, tail)
 
 

@@ -3,6 +3,7 @@
 import os
 from dataclasses import replace
 from itertools import chain
+from pathlib import Path
 
 from catalog.config.wording import wording
 from catalog.describe.series import describe_series
@@ -11,6 +12,7 @@ from catalog.io import disk
 from catalog.model.findings import Finding
 from catalog.model.record import CollectionSummary, Series
 from catalog.output import contents, layout
+from catalog.output.contents import CollectionContents
 from catalog.output.writer import OutputWriter
 from catalog.pipeline.build import assets
 from catalog.pipeline.build.index import StepResult
@@ -18,6 +20,13 @@ from catalog.pipeline.build.self_check import validate_written
 from catalog.pipeline.build.tasks import CollectionTask, Context
 from catalog.writers import legends, maps, site, stac
 from catalog.writers.iso import record as iso
+
+_just_written: dict[str, CollectionContents] = {}  # by the checksums of their files
+
+
+def take_contents(root: Path, name: str, checksum: str) -> CollectionContents | None:
+    """A collection's contents, read only if this process has not just written them."""
+    return _just_written.pop(checksum, None) or contents.read_collection(root, name)
 
 
 def write_collection(context: Context, task: CollectionTask) -> StepResult:
@@ -33,8 +42,15 @@ def write_collection(context: Context, task: CollectionTask) -> StepResult:
     )
     writer = OutputWriter(context.root, dict(task.standing))
     findings = [] if task.standing else _write_series(context, series, writer)
-    listing = contents.of_collection(task.grouping, task.members, task.common)
-    writer.write({f"{task.id}/{layout.CONTENTS}": listing})
+    listing = CollectionContents(
+        kind=contents.KIND,
+        format=contents.FORMAT,
+        grouping=task.grouping,
+        members=tuple(task.members),
+        common=task.common,
+    )
+    writer.write({(path := f"{task.id}/{layout.CONTENTS}"): contents.of_collection(listing)})
+    _just_written[writer.files[path][2]] = listing
     pictures = (f"{task.id}/{name}" for name in (maps.CARD, "map-1.png"))
     summary = CollectionSummary(
         id=task.id,

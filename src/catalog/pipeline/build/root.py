@@ -8,6 +8,7 @@ from catalog.model.about import About
 from catalog.model.findings import Finding
 from catalog.output import contents, layout
 from catalog.output.writer import OutputWriter
+from catalog.pipeline.build.collection import take_contents
 from catalog.pipeline.build.index import StepResult
 from catalog.pipeline.build.self_check import validate_written
 from catalog.pipeline.build.tasks import Context, RootTask
@@ -24,7 +25,8 @@ def write_root(context: Context, task: RootTask) -> StepResult:
     writer, catalogue = OutputWriter(context.root), context.catalogue
     table = layout.PARQUET in task.files
     listed = (
-        (each.id, contents.read_collection(context.root, each.id)) for each in task.collections
+        (each.id, take_contents(context.root, each.id, task.files[f"{each.id}/{layout.CONTENTS}"]))
+        for each in task.collections
     )
     collections = {name: found for name, found in listed if found}
     if context.base_url:

@@ -11,7 +11,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, suppress
 from functools import cache
-from itertools import chain, islice, repeat
+from itertools import chain, repeat
 from typing import IO, TypeAlias, TypeVar, overload
 
 from catalog.io import system
@@ -51,7 +51,8 @@ class WorkerPool(ExitStack):
         self.progress = progress or (lambda stage, done, total: None)
         self._processes: dict[int, subprocess.Popen[bytes]] = {}
         self._dismissed: list[subprocess.Popen[bytes]] = []
-        self._meanwhile: list[Callable[[], object]] = []
+        self._urgent: deque[Callable[[], object]] = deque()
+        self._patient: deque[Callable[[], object]] = deque()
         self._prepared: dict[int, set[tuple[str, ...]]] = {}
         self._feeders: dict[int, threading.Thread] = {}
         self._starting = threading.Lock()
@@ -77,12 +78,12 @@ class WorkerPool(ExitStack):
             self._process(slot, *modules)
         self._prepared.setdefault(slot, set()).add(modules)
 
-    def meanwhile(self, function: Callable[[], R]) -> Callable[[], R]:
-        """Call a function in this process when it next waits for the workers.
+    def meanwhile(self, function: Callable[[], R], *, urgent: bool = True) -> Callable[[], R]:
+        """Call a function here when next waiting for the workers; unless `urgent`, on a free core.
 
         Returns a function that gives the result, and makes the call if it is still to be made.
         """
-        self._meanwhile.append(once := cache(function))
+        (self._urgent if urgent else self._patient).append(once := cache(function))
         return once
 
     def _open(self) -> None:
@@ -123,10 +124,11 @@ class WorkerPool(ExitStack):
         results: _Results[T, R] = queue.SimpleQueue()
         for slot, first in enumerate(_take(pending, self.count)):
             self._queue(slot, pickled, first, pending, results)
-        while self._meanwhile:
-            self._meanwhile.pop(0)()
         arriving = chain.from_iterable(map(threads.next_of, repeat(results)))
-        for task, result in islice(arriving, len(tasks)):
+        for left in range(len(tasks), 0, -1):
+            while waiting := self._urgent or (left < self.count and self._patient):
+                waiting.popleft()()
+            task, result = next(arriving)
             if isinstance(result, Exception):
                 raise result
             yield task, result

@@ -59,7 +59,8 @@ def rewrite(earlier: Earlier, kept: list[Holding]) -> Report:
         raise CatalogError(f"{earlier.root / layout.ROOT} is damaged. Pull or build it again.")
     context = Context(earlier.root, earlier.catalogue, Config(), earlier.products)
     update = Update(context, Plan(kept), earlier.workers, earlier)
-    manifest, new = update.run(), update.new
+    update.write_items()
+    manifest, new = update.finish(), update.new
     manifest.failed = [path for path in earlier.manifest.failed if path in {e.source for e in kept}]
     folder.end(earlier.root, manifest, earlier.manifest)
     counts = {"datasets": len(new.items), "collections": len(new.collections)}

@@ -128,8 +128,10 @@ class Cache:
         parts = self.read_parts("scans", _Summaries)
         return {path: each for part in parts for path, each in part.scans.items()}
 
-    def keep(self, scans: Mapping[str, ScanSummary]) -> None:
-        """Save these summaries, and drop the scans of all other datasets."""
+    def keep(self, scans: Mapping[str, ScanSummary], known: Mapping[str, ScanSummary]) -> None:
+        """Save summaries that differ from the `known`, and drop the scans of all other datasets."""
+        if scans == known:
+            return
         self.write_parts("scans", packed(map(_Summaries, in_parts(scans))))
         wanted = {"index", "scans", *map(digest, scans)}
         for name in set(os.listdir(self.folder)) - wanted:  # noqa: PTH208

@@ -114,14 +114,15 @@ def _build(
     context = Context(root, catalogue, inventory.config, inventory.products, options.data or "link")
     update = Update(context, planned, workers, earlier, scans, options.force)
     remarks = workers.meanwhile(lambda: list(_remarks(inventory, catalogue.base_url)))
-    manifest, new = update.run(), update.new
-    workers.dismiss()
-    findings = [*planned.findings, *update.findings, *remarks()]
+    update.write_items()
     for dataset in inventory.datasets:
         if dataset.path in update.written:
             scans[dataset.path] = rescan.after_linking(scans[dataset.path], dataset)
-    if scans != known:
-        cache.keep(scans)
+    keep_scans = workers.meanwhile(lambda: cache.keep(scans, known), urgent=False)
+    manifest, new = update.finish(), update.new
+    workers.dismiss()
+    findings = [*planned.findings, *update.findings, *remarks()]
+    keep_scans()
     folder.end(root, manifest, earlier.manifest)
     failed = {each.key for each in update.failed}
     built = [item for item in planned.items if item.key not in failed]

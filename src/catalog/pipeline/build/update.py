@@ -83,15 +83,18 @@ class Update:
         for name in {each.identity.collection for each in self.kept} - self._groups.keys():
             self._groups[name] = self.earlier.grouping(name) or Grouping(About(title=name), False)
 
-    def run(self) -> Manifest:
-        """Write all that has changed, and the index. Returns the manifest of the result."""
+    def write_items(self) -> None:
+        """Write the items that have changed."""
         if self._here:
             self.workers.dismiss()
         holdings.write(self.context.root, [*self.plan.kept, *self.plan.holdings.values()])
         self._items()
         self.findings += self._same_titles()
+
+    def finish(self) -> Manifest:
+        """Write what has changed above the items, and the index. Returns the manifest."""
+        packed_items = self.workers.meanwhile(self.new.packed_items, urgent=False)
         self._overviews()
-        packed_items = self.workers.meanwhile(self.new.packed_items)
         self.new.root = self._root()
         self.findings += self.new.root.findings
         # What the root's step found was news only once.

@@ -64,14 +64,6 @@ def is_output(path: object) -> bool:
     return isinstance(path, str) and disk.is_plain(path) and not path.startswith(".")
 
 
-def _outputs(files: dict[str, Entry]) -> dict[str, Entry]:
-    """The entries that may be acted on. As a rule, one look at all their paths settles it."""
-    joined = "/".join(files)
-    if is_output(joined) and "/." not in joined and ":" not in joined:
-        return files
-    return {path: each for path, each in files.items() if is_output(path)}
-
-
 @dataclass
 class Manifest:
     """The files that the last build left, and what `publish` must know of that build."""
@@ -92,7 +84,7 @@ class Manifest:
             # Many files have the same bytes, such as legends, so their checksum is held once.
             files = {p: (int(s), int(t), sys.intern(h)) for p, (s, t, h) in found["files"].items()}
             rest = {key: found[key] for key in found.keys() - {"format", "files"}}
-            return cls(_outputs(files), **rest)
+            return cls({path: e for path, e in files.items() if is_output(path)}, **rest)
         except (KeyError, TypeError, ValueError, AttributeError):
             return None
 

@@ -43,6 +43,12 @@ class Inventory:
     limits: Limits
     matches: dict[Key, Match | None]  # by the files' names, until their layers are known
 
+    @property
+    def used(self) -> tuple[Product, ...]:
+        """The products that were recognised, in their order."""
+        names = {match.product.id for match in self.matches.values() if match}
+        return tuple(each for each in self.products if each.id in names)
+
     def with_layers(self, layers: Mapping[str, Sequence[str | None]]) -> "Inventory":
         """The inventory once the layers of its files are known, by their paths."""
         matches = dict(self.matches)

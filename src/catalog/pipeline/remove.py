@@ -57,7 +57,7 @@ def rewrite(earlier: Earlier, kept: list[Holding]) -> Report:
     """Finish a run that reads no delivery: make the folder hold exactly these datasets."""
     if not earlier.catalogue:
         raise CatalogError(f"{earlier.root / layout.ROOT} is damaged. Pull or build it again.")
-    context = Context(earlier.root, earlier.catalogue, Config(), earlier.products)
+    context = Context(earlier.root, earlier.catalogue, Config(), ())
     update = Update(context, Plan(kept), earlier.workers, earlier)
     update.write_items()
     manifest, new = update.finish(), update.new

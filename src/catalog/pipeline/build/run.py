@@ -111,7 +111,7 @@ def _build(
     planned = plan(inventory, scans, earlier, catalogue.base_url, options.add)
     if planned.continues and earlier.catalogue:
         catalogue = replace(catalogue, name=earlier.catalogue.name)
-    context = Context(root, catalogue, inventory.config, inventory.products, options.data or "link")
+    context = Context(root, catalogue, inventory.config, inventory.used, options.data or "link")
     update = Update(context, planned, workers, earlier, scans, options.force)
     remarks = workers.meanwhile(lambda: list(_remarks(inventory, catalogue.base_url)))
     update.write_items()

@@ -85,7 +85,7 @@ class Context:
     root: Path
     catalogue: Catalogue
     config: Config
-    products: tuple[Product, ...]
+    products: tuple[Product, ...]  # only those of the items, as they go to each worker
     data: str = "link"
 
     @property

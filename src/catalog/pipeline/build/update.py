@@ -201,7 +201,7 @@ class Update:
 
     def _stale(self) -> Iterator[ItemTask]:
         context = self.context
-        products = [product.digest for product in context.products]
+        products = [product.digest for product in self.earlier.products]
         build_key = digest(self._frame, products, context.root, context.data)
         items, sets, no_set = self.plan.items, tile_sets(self.plan.items), TileSet()
         for item, settings_key in zip(items, _settings_keys(context.config, items), strict=True):

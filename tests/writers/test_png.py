@@ -50,3 +50,7 @@ def test_a_quantized_picture_keeps_its_transparency():
     pixels = np.random.default_rng(0).integers(0, 256, (40, 60, 4), np.uint8)
     image = Image.fromarray(pixels).quantize(64, Image.Quantize.FASTOCTREE)
     assert_shows(png.encode(image), np.asarray(image.convert("RGBA")))
+
+
+def test_a_plain_picture_is_small():
+    assert len(png.encode(Image.new("RGBA", (400, 400), (9, 90, 200, 255)))) < 5000

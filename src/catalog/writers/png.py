@@ -10,6 +10,8 @@ from collections.abc import Mapping
 import numpy as np
 from PIL import Image
 
+from catalog.model.arrays import Pixels
+
 _COLOR_TYPES = {"P": 3, "RGBA": 6}
 _UP = 2  # the filter that subtracts the row above
 
@@ -19,7 +21,7 @@ def encode(
 ) -> bytes:
     """The PNG file of an image in mode P or RGBA, with ASCII `notes` as its texts.
 
-    `repeats` is for enlarged pictures. In others only runs are sought, which is quicker.
+    `repeats` is for enlarged pictures, in which more than runs of one byte recur.
     """
     header = struct.pack(">IIBBxxx", *image.size, 8, _COLOR_TYPES[image.mode])
     chunks = [(b"IHDR", header)]
@@ -33,9 +35,16 @@ def encode(
     else:
         rows[:, 0] = _UP
         rows[1:, 1:] -= pixels[:-1]
-    packer = zlib.compressobj(1, strategy=zlib.Z_DEFAULT_STRATEGY if repeats else zlib.Z_RLE)
+    packer = zlib.compressobj(1, strategy=zlib.Z_DEFAULT_STRATEGY if repeats else _quickest(rows))
     chunks += [(b"IDAT", packer.compress(rows.data) + packer.flush()), (b"IEND", b"")]
     return b"\x89PNG\r\n\x1a\n" + b"".join(_chunk(*each) for each in chunks)
+
+
+def _quickest(rows: Pixels) -> int:
+    """Seek runs only where there are many. In a photograph that takes half of the time."""
+    flat = rows.ravel()
+    has_runs = 4 * np.count_nonzero(flat[1:] == flat[:-1]) > flat.size
+    return zlib.Z_RLE if has_runs else zlib.Z_HUFFMAN_ONLY
 
 
 def _chunk(kind: bytes, data: bytes) -> bytes:

@@ -66,7 +66,8 @@ def _continuous(raster: Raster, values: Pixels, visible: Mask) -> Image.Image:
         return _indexed(((1 + _stretch(values[0], visible) * 254) * visible).astype(int), colors)
     photograph = values.dtype == np.uint8 and "red" in map(spectrum.color, raster.bands)
     channels = values if photograph else [255 * _stretch(band, visible) for band in values]
-    return Image.fromarray(np.dstack([*channels, 255 * visible]).astype(np.uint8))
+    planes = (*channels, visible * np.uint8(255))
+    return Image.merge("RGBA", [Image.fromarray(each.astype(np.uint8)) for each in planes])
 
 
 def _stretch(values: Pixels, visible: Mask) -> Floats:

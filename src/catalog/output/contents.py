@@ -59,16 +59,22 @@ class CollectionContents:
     members: tuple[Member, ...]
     common: dict[str, CommonProperties]
 
-    def is_sound(self, member: Member) -> bool:
-        """Whether a member's summary agrees with the rest, as one from elsewhere may not."""
-        summary, common = member.summary, self.common.get(member.summary.common)
-        classes = common.legend.classes if common and common.legend else ()
-        return (
-            bool(common and member.holding.is_sound)
-            and summary.id == member.holding.identity.id
-            and len(classes) == len(summary.measures)
-            and all(re.fullmatch("[0-9a-f]{6}", each.color) for each in classes)
+    def sound(self) -> "CollectionContents":
+        """Without the members that disagree with the rest, as those from elsewhere may."""
+        legends = {key: e.legend.classes if e.legend else () for key, e in self.common.items()}
+        class_counts = {
+            key: len(classes)
+            for key, classes in legends.items()
+            if all(re.fullmatch("[0-9a-f]{6}", each.color) for each in classes)
+        }
+        members = (
+            each
+            for each in self.members
+            if each.holding.is_sound
+            and each.summary.id == each.holding.identity.id
+            and class_counts.get(each.summary.common) == len(each.summary.measures)
         )
+        return replace(self, members=tuple(members))
 
 
 def of_root(catalogue: Catalogue, files: dict[str, str], items: str) -> bytes:
@@ -116,8 +122,7 @@ def read_collection(root: Path, name: str) -> CollectionContents | None:
     data = disk.read(file := root / name / layout.CONTENTS) or b""
     _refuse_newer(data, file)
     with suppress(ValueError):
-        found = _parse_collection(data)
-        return replace(found, members=tuple(filter(found.is_sound, found.members)))
+        return _parse_collection(data).sound()
     return None
 
 

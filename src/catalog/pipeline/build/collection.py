@@ -26,7 +26,8 @@ _just_written: dict[str, CollectionContents] = {}  # by the checksums of their f
 
 def take_contents(root: Path, name: str, checksum: str) -> CollectionContents | None:
     """A collection's contents, read only if this process has not just written them."""
-    return _just_written.pop(checksum, None) or contents.read_collection(root, name)
+    found = _just_written.pop(checksum, None)
+    return found.sound() if found else contents.read_collection(root, name)
 
 
 def write_collection(context: Context, task: CollectionTask) -> StepResult:

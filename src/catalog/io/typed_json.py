@@ -9,7 +9,7 @@ from catalog.io import resources
 from catalog.io.text import digest
 
 if TYPE_CHECKING:
-    from pydantic_core import CoreConfig, CoreSchema, SchemaSerializer, SchemaValidator
+    from pydantic_core import CoreSchema, SchemaSerializer, SchemaValidator
 
 T = TypeVar("T")
 
@@ -20,14 +20,15 @@ def _compiled(kind: Any) -> "tuple[SchemaValidator, SchemaSerializer]":
     from pydantic import VERSION
     from pydantic_core import SchemaSerializer, SchemaValidator
 
+    config: Any = {"ser_json_inf_nan": "constants"}
+
     def derive() -> "CoreSchema":
-        from pydantic import ConfigDict, TypeAdapter
+        from pydantic import TypeAdapter
 
         wrapped: Any = GenericAlias(tuple, (kind,))
-        return TypeAdapter(wrapped, config=ConfigDict(ser_json_inf_nan="constants")).core_schema
+        return TypeAdapter(wrapped, config=config).core_schema
 
     schema = resources.remembered(f"schema-{digest(kind)[:16]}", derive, VERSION)
-    config: CoreConfig = {"ser_json_inf_nan": "constants"}
     return SchemaValidator(schema, config), SchemaSerializer(schema, config)
 
 

@@ -97,3 +97,20 @@ def test_no_scanner_starts_for_an_unchanged_delivery_however_it_is_named(
     assert warm_up.looks_stale(given, out)
     catalog.build(given, out, jobs=1)
     assert not warm_up.looks_stale(given, out)
+
+
+def test_an_added_dataset_gives_the_files_of_a_first_build_with_any_cores(
+    tmp_path, delivery, out, monkeypatch
+):
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "1700000000")
+    for number in range(18):
+        make.raster(delivery / f"b{number}.tif")
+    (delivery / "catalog.toml").write_text(
+        (delivery / "catalog.toml").read_text()
+        + '\n[[dataset]]\nmatch = "b1*"\ncollection = "other"\n'
+    )
+    catalog.build(delivery, out, jobs=2)
+    make.raster(delivery / "c.tif")
+    assert catalog.build(delivery, out, jobs=2).summary["scanned"] == 1
+    catalog.build(delivery, fresh := tmp_path / "fresh", jobs=1)
+    assert make.snapshot(out) == make.snapshot(fresh)

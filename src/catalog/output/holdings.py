@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from operator import attrgetter
 from pathlib import Path
 
 from catalog.model.json_types import JsonObject
@@ -33,11 +32,10 @@ class Holding:
     @property
     def is_sound(self) -> bool:
         """Whether its names can be used as paths."""
-        identity = self.identity
-        texts = (self.source, self.layer or "", self.share, self.delivery, *_names(identity))
-        if set(map(type, texts)) != {str}:
+        texts = (self.source, self.layer or "", self.share, self.delivery)
+        if not all(isinstance(text, str) for text in (*texts, *_fields(self.identity).values())):
             return False
-        return layout.is_id(identity.id) and layout.is_id(identity.collection)
+        return all(map(layout.is_id, (self.identity.id, self.identity.collection)))
 
     @property
     def item_json(self) -> str:
@@ -46,7 +44,6 @@ class Holding:
 
 
 _DAMAGE = (OSError, ValueError, KeyError, TypeError, AttributeError)
-_names = attrgetter(*Identity.__slots__)
 
 
 def _fields(value: Holding | Identity) -> JsonObject:

@@ -59,6 +59,15 @@ class CollectionContents:
     members: tuple[Member, ...]
     common: dict[str, CommonProperties]
 
+    @classmethod
+    def of(
+        cls, grouping: Grouping, members: Iterable[Member], common: dict[str, CommonProperties]
+    ) -> "CollectionContents":
+        """A collection's contents, in today's format."""
+        return cls(
+            kind=KIND, format=FORMAT, grouping=grouping, members=tuple(members), common=common
+        )
+
     def sound(self) -> "CollectionContents":
         """Without the members that disagree with the rest, as those from elsewhere may."""
         legends = {key: e.legend.classes if e.legend else () for key, e in self.common.items()}

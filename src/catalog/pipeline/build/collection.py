@@ -43,13 +43,7 @@ def write_collection(context: Context, task: CollectionTask) -> StepResult:
     )
     writer = OutputWriter(context.root, dict(task.standing))
     findings = [] if task.standing else _write_series(context, series, writer)
-    listing = CollectionContents(
-        kind=contents.KIND,
-        format=contents.FORMAT,
-        grouping=task.grouping,
-        members=tuple(task.members),
-        common=task.common,
-    )
+    listing = CollectionContents.of(task.grouping, task.members, task.common)
     writer.write({(path := f"{task.id}/{layout.CONTENTS}"): contents.of_collection(listing)})
     _just_written[writer.files[path][2]] = listing
     pictures = (f"{task.id}/{name}" for name in (maps.CARD, "map-1.png"))

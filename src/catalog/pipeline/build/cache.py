@@ -129,7 +129,7 @@ class Cache:
         return {path: each for part in parts for path, each in part.scans.items()}
 
     def keep(self, scans: Mapping[str, ScanSummary], known: Mapping[str, ScanSummary]) -> None:
-        """Save summaries that differ from the `known`, and drop the scans of all other datasets."""
+        """Save these summaries and drop all other scans, unless they are the `known` ones."""
         if scans == known:
             return
         self.write_parts("scans", packed(map(_Summaries, in_parts(scans))))

@@ -2,12 +2,14 @@
 
 from catalog.api import build, check, diff, edit, init, publish, pull, remove, scan, validate
 from catalog.model.acceptance import CheckReport
+from catalog.model.accuracy import BuildReport
 from catalog.model.comparison import DiffReport
 from catalog.model.facts import Facts, ScanReport
 from catalog.model.findings import CatalogError, Finding, Report, UsageError
 from catalog.version import __version__
 
 __all__ = [
+    "BuildReport",
     "CatalogError",
     "CheckReport",
     "DiffReport",

@@ -11,6 +11,7 @@ from typing import Literal
 
 from catalog.config.limits import Limits
 from catalog.model.acceptance import CheckReport
+from catalog.model.accuracy import BuildReport
 from catalog.model.comparison import DiffReport
 from catalog.model.facts import ScanReport
 from catalog.model.findings import Report, os_errors_explained
@@ -32,9 +33,10 @@ def build(
     scheduler: str | None = None,
     force: bool = False,
     add: bool = False,
+    reference: _Location | None = None,
     limits: Mapping[str, float] | None = None,
     progress: _Progress | None = None,
-) -> Report:
+) -> BuildReport:
     """Scan a delivery and write its catalogue.
 
     Args:
@@ -48,6 +50,8 @@ def build(
         scheduler: The address of a Dask cluster to scan on.
         force: Scan every dataset again, even if it has not changed.
         add: Keep the datasets that `out` holds already.
+        reference: Reference samples, as points or a table. The accuracy that they show is
+            recorded in the collections. The samples themselves are never published.
         limits: Raised limits on the size of input, by their names.
         progress: Called with a stage's name, the number done and the total.
     """
@@ -66,6 +70,7 @@ def build(
             scheduler=scheduler,
             force=force,
             add=add,
+            reference=reference,
             limits=Limits.of(limits),
         )
         return build(delivery, out, options, workers)
@@ -239,6 +244,7 @@ def check(
     config: _Location | None = None,
     report: _Location | None = None,
     boundary: _Location | None = None,
+    reference: _Location | None = None,
     jobs: int | None = None,
     limits: Mapping[str, float] | None = None,
     progress: _Progress | None = None,
@@ -250,6 +256,7 @@ def check(
         config: A `catalog.toml` to use in place of the delivery's own.
         report: An HTML page to write the acceptance report to.
         boundary: A file of the area that the data must cover: polygons or a raster.
+        reference: Reference samples to assess thematic accuracy with: points, or a table.
         jobs: The number of cores to use; by default all.
         limits: Raised limits on the size of input, by their names.
         progress: Called with a stage's name, the number done and the total.
@@ -264,7 +271,7 @@ def check(
         WorkerPool(jobs, progress) as workers,
     ):
         page = save_report.target(report) if report else None
-        result = check(found, workers, boundary, bool(page))
+        result = check(found, workers, boundary, bool(page), reference)
     return save_report.save(result, page) if page else result
 
 

@@ -156,12 +156,12 @@
 {% endmacro %}
 
 {% macro accuracy(each) %}
-{% set type = "DQ_ThematicClassificationCorrectness" if each.kind == "thematic" else "DQ_AbsoluteExternalPositionalAccuracy" %}
+{% set type = {"thematic": "DQ_ThematicClassificationCorrectness", "quantitative": "DQ_QuantitativeAttributeAccuracy"}.get(each.kind, "DQ_AbsoluteExternalPositionalAccuracy") %}
 <gmd:report><gmd:{{ type }}>
   {{ put.text("nameOfMeasure", each.name) }}
   {{ put.text("measureDescription", each.description) }}
   <gmd:result><gmd:DQ_QuantitativeResult>
-    <gmd:valueUnit xlink:href="http://qudt.org/vocab/unit/{{ 'PERCENT' if each.unit == '%' else 'M' }}"/>
+    <gmd:valueUnit xlink:href="http://qudt.org/vocab/unit/{{ {'%': 'PERCENT', 'km²': 'KiloM2', '': 'UNITLESS'}.get(each.unit, 'M') }}"/>
     <gmd:value><gco:Record>{{ each.value | plain }}</gco:Record></gmd:value>
   </gmd:DQ_QuantitativeResult></gmd:result>
 </gmd:{{ type }}></gmd:report>

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from catalog.checks.accuracy.targets import has_target
 from catalog.checks.problems import NotRun, examples
 from catalog.checks.specification import fitting
 from catalog.delivery.sidecars import Sidecars
@@ -49,6 +50,7 @@ DEMANDS = {
     "spec.boundary-gaps": "No gaps inside the boundary",
     "spec.boundary-outside": "No data outside the boundary",
     "spec.boundary-tiles": "Every tile that the boundary needs",
+    "spec.accuracy": "The product's thematic accuracy",
     "spec.relation": "Agreement with another layer",
     "data.missing-record": "An ISO record",
     "data.missing-table": "An attribute table",
@@ -93,6 +95,7 @@ def applying(kind: str, match: Match | None, has_boundary: bool) -> list[str]:
             "spec.period": layer.first_year and match.period,
             "data.stale-period": match.period,
             "spec.crs": match.epsg,
+            "spec.accuracy": has_target(layer),
         }
         found |= _of_raster(match) if kind == "raster" else _of_vector(layer)
     return [rule for rule in DEMANDS if found.get(rule)]

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 from catalog.checks import rules
 from catalog.checks.inspection import InspectedLayer
@@ -98,6 +99,18 @@ def _fault(problem: Problem) -> Fault:
         spots=problem.spots,
         count=problem.count or len(problem.spots),
     )
+
+
+def without_repeats(layers: Sequence[CheckedLayer]) -> list[CheckedLayer]:
+    """Keep a fault of accuracy, which all tiles of a layer share, only with the first of them."""
+    seen: set[Fault] = set()
+    found = []
+    for layer in layers:
+        shared = {each for each in layer.faults if each.rule == "spec.accuracy"}
+        faults = tuple(e for e in layer.faults if e.rule != "spec.accuracy" or e not in seen)
+        found.append(replace(layer, faults=faults))
+        seen |= shared
+    return found
 
 
 def grid(layers: Sequence[CheckedLayer]) -> tuple[GridRow, ...]:

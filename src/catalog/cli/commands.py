@@ -11,10 +11,11 @@ from typing import Any, NoReturn
 import click
 
 from catalog import api
-from catalog.cli import csw, diff, options, terminal
+from catalog.cli import accuracy, csw, diff, options, terminal
 from catalog.cli.group import Group
 from catalog.cli.options import PATH
 from catalog.io.text import counted, printable
+from catalog.model.accuracy import BuildReport
 from catalog.model.findings import Finding, Report, UsageError, is_blocking
 from catalog.version import __version__
 
@@ -46,6 +47,7 @@ def app() -> None:
 @click.option("--scheduler", metavar="ADDRESS", help="Scan on this Dask cluster.")
 @click.option("--force", is_flag=True, help="Scan everything again.")
 @click.option("--add", is_flag=True, help="Keep the datasets that OUT holds already.")
+@click.option("--reference", metavar="FILE", help="Record the accuracy that these samples show.")
 @options.limit
 @options.strict
 @options.allow
@@ -58,7 +60,7 @@ def build(delivery: str, strict: bool, as_json: bool, **given: Any) -> None:
     _finish_build(report, as_json=as_json, strict=strict)
 
 
-def _finish_build(report: Report, *, as_json: bool, strict: bool = False) -> NoReturn:
+def _finish_build(report: BuildReport, *, as_json: bool, strict: bool = False) -> NoReturn:
     if not report.output:
         terminal.finish(report, "Nothing was built.", as_json=as_json)
     counts, out = report.summary, terminal.argument(report.output)
@@ -68,6 +70,7 @@ def _finish_build(report: Report, *, as_json: bool, strict: bool = False) -> NoR
     ]
     if any(finding.rule == "metadata.missing" for finding in report.findings):
         advice.insert(0, "Fill the gaps:  in catalog.toml, which `catalog init` starts for you")
+    advice[:0] = accuracy.lines(report.accuracy)
     summary = (
         f"Catalogued {counted(counts['datasets'], 'dataset')} ({counts['scanned']:,} scanned) in "
         f"{out}" + (f", beside {counts['kept']:,} that it held." if counts.get("kept") else ".")
@@ -199,6 +202,7 @@ def init(delivery: str, table: bool, as_json: bool, **given: Any) -> None:
 @options.config
 @click.option("--report", type=PATH, metavar="FILE.html", help="Write an acceptance report.")
 @click.option("--boundary", metavar="FILE", help="The area to cover: polygons or a raster.")
+@click.option("--reference", metavar="FILE", help="Assess accuracy with these points or table.")
 @options.jobs
 @options.limit
 @options.strict
@@ -214,7 +218,7 @@ def check(delivery: str, strict: bool, as_json: bool, **given: Any) -> None:
         f"Checked {counted(counts['datasets'], 'dataset')}, {counts['recognised']:,} of a known "
         "product."
     )
-    advice = [f"Verdict: {report.verdict}."]
+    advice = [*accuracy.lines(report.accuracy), f"Verdict: {report.verdict}."]
     advice += [f"Report:  {terminal.argument(report.output)}"] if report.output else []
     terminal.finish(report, summary, *advice, as_json=as_json, strict=strict)
 

@@ -29,9 +29,12 @@ class Grid(NamedTuple):
 
 
 def read(
-    data: bytes, name: str, is_key: Callable[[str], bool], limits: Limits
+    data: bytes, name: str, is_key: Callable[[str], bool], limits: Limits, missing: str = ""
 ) -> tuple[Grid, list[Grid]]:
-    """Return the first visible sheet that has a key's name, from that row on; and all others."""
+    """Return the first visible sheet that has a key's name, from that row on; and all others.
+
+    `missing` is the message if no sheet has one; by default, that for the table of datasets.
+    """
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise UsageError(f"{name} is an old or encrypted Excel file. Save it as XLSX or CSV.")
     if data.startswith(b"PK\3\4"):
@@ -43,7 +46,9 @@ def read(
         rows = from_header(grid.rows, is_key)
         if rows:
             return grid._replace(rows=rows), [each for each in grids if each is not grid]
-    raise UsageError(f'{name} has no column "match" or "id". Start from `catalog init --table`.')
+    raise UsageError(
+        missing or f'{name} has no column "match" or "id". Start from `catalog init --table`.'
+    )
 
 
 def from_header(rows: Rows, is_key: Callable[[str], bool]) -> Rows:

@@ -1,6 +1,6 @@
 """Merge the keys of two editions of a document, given the edition that both came from."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from catalog.describe.key_values import (
     without_unused_translations,
 )
 from catalog.model.about import About
+from catalog.model.accuracy import StoredAccuracy
 from catalog.model.document import CatalogDocument, CollectionDocument
 
 CATALOG_FIELDS = ("title", "abstract", "language", "publisher", "base_url", "stac_hrefs")
@@ -54,7 +55,7 @@ def as_text(about: About, key: str) -> str:
 def merge_collection(
     base: CollectionDocument | None, ours: CollectionDocument, theirs: CollectionDocument
 ) -> tuple[CollectionDocument, list[Conflict]]:
-    """Merge a collection's own texts."""
+    """Merge a collection's own texts and assessments."""
     keys, only_ours = ("title", "abstract", "lineage"), set(ours.edited) - set(theirs.edited)
     won, conflicts = our_keys(
         base.about if base else None, ours.about, theirs.about, keys, only_ours
@@ -68,7 +69,27 @@ def merge_collection(
         merged = replace(merged, deliberate=ours.deliberate)
     if base and base.record == theirs.record:
         merged = replace(merged, record=ours.record)
-    return merged, [each for each in conflicts if base or each.key in ours.edited]
+    conflicts = [each for each in conflicts if base or each.key in ours.edited]
+    accuracy, lost = _merge_accuracy(base.accuracy if base else (), ours.accuracy, theirs.accuracy)
+    return replace(merged, accuracy=accuracy), conflicts + lost
+
+
+def _merge_accuracy(
+    base: Sequence[StoredAccuracy], ours: Sequence[StoredAccuracy], theirs: Sequence[StoredAccuracy]
+) -> tuple[tuple[StoredAccuracy, ...], list[Conflict]]:
+    """List both sides' assessments: their new ones, then ours, then those of the base.
+
+    Of each layer and period, the renderer keeps the first that holds for the merged datasets.
+    """
+    their_new = [each for each in theirs if each not in base]
+    our_new = [each for each in ours if each not in base and each not in theirs]
+    taken = {(each.key, each.checksum) for each in their_new}
+    conflicts = [
+        Conflict(f"accuracy of {each.result.label}", each.result.overall.percent())
+        for each in our_new
+        if (each.key, each.checksum) in taken
+    ]
+    return tuple(dict.fromkeys([*their_new, *our_new, *theirs, *ours])), conflicts
 
 
 def merge_catalog(

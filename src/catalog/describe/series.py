@@ -14,6 +14,7 @@ from catalog.geo.boxes import enclose
 from catalog.io.text import digest, is_web_address
 from catalog.model import dates
 from catalog.model.about import About, Identifier, Term
+from catalog.model.accuracy import Accuracy
 from catalog.model.classes import Class, Legend
 from catalog.model.record import Record
 from catalog.model.series import (
@@ -66,6 +67,7 @@ def summarise(record: Record) -> tuple[ItemSummary, CommonProperties]:
         downloads=tuple(Download(e.key, e.url or e.href, e.size or 0) for e in files),
         data_href=assets["data"].href if "data" in assets else None,
         record_href=assets["metadata"].href,
+        product=document.product,
     )
     return summary, common
 
@@ -119,7 +121,20 @@ def describe_series(collection: Collection, base_url: str | None, stac_hrefs: st
         totals=totals(shown, common) if legend and legend.dimension in (None, 2) else (),
         base_url=base_url,
         stac_hrefs=stac_hrefs,
+        accuracy=tuple(_renamed(each.result, legend) for each in collection.document.accuracy),
     )
+
+
+def _renamed(result: Accuracy, legend: Legend | None) -> Accuracy:
+    """Give the assessed classes the names that they have now, which may have been edited."""
+    if not legend or legend.field != result.field:
+        return result
+    names = {each.value: each.name for each in legend.classes if each.name}
+    classes = list(result.classes)
+    for at, each in enumerate(classes):
+        if each.value in names and not each.grouped:
+            classes[at] = replace(each, name=names[each.value])
+    return replace(result, classes=tuple(classes))
 
 
 def _union(groups: Iterable[Iterable[T]]) -> tuple[T, ...]:

@@ -122,7 +122,7 @@ class Identifier:
 class Quality:
     """A statement of accuracy: a result or a target, as its name says."""
 
-    kind: str  # thematic or positional
+    kind: str  # thematic, quantitative or positional
     name: str
     description: str
     value: float

@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Literal
 
+from catalog.model.accuracy import Accuracy
 from catalog.model.facts import Box, Crs, Transform
 from catalog.model.findings import Report, Severity
 from catalog.model.json_types import JsonObject
@@ -123,6 +124,8 @@ class CheckReport(Report):
     files: tuple[CheckedFile, ...]
     layers: tuple[CheckedLayer, ...]
     grid: tuple[GridRow, ...]
+    reference: CheckedFile | None = None
+    accuracy: tuple[Accuracy, ...] = ()
 
     @property
     def specifications(self) -> list[str]:
@@ -140,5 +143,7 @@ class CheckReport(Report):
                 "files": [asdict(each) for each in self.files],
                 "layers": [each.to_dict() for each in self.layers],
                 "grid": [asdict(each) for each in self.grid],
+                "reference": self.reference and asdict(self.reference),
+                "accuracy": [each.to_dict() for each in self.accuracy],
             }
         )

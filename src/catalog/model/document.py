@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from catalog.model.about import About, Party, Translations
+from catalog.model.accuracy import StoredAccuracy
 from catalog.model.classes import DEFAULT_COLUMNS, Classification, Column
 from catalog.model.facts import Facts, Transform, Value
 from catalog.model.tables import Table
@@ -134,12 +135,13 @@ class DatasetDocument:
 
 @dataclass(frozen=True, kw_only=True)
 class CollectionDocument:
-    """A collection's own texts. All else about it follows from its members."""
+    """A collection's own texts and assessments. All else about it follows from its members."""
 
     id: str
     about: About  # the title, and an abstract and lineage if they are the collection's own
     deliberate: bool = False  # whether somebody chose its members, so that their classes compare
     edited: tuple[str, ...] = ()  # the keys that `catalog edit` has set
+    accuracy: tuple[StoredAccuracy, ...] = ()
     record: RecordState = field(default_factory=RecordState)
 
     @property

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from catalog.model import spectrum
 from catalog.model.about import About
+from catalog.model.accuracy import Accuracy
 from catalog.model.classes import Legend
 from catalog.model.document import CatalogDocument, CollectionDocument, Place
 from catalog.model.facts import Box, Crs, NoData, Raster, Transform, Value
@@ -94,6 +95,7 @@ class ItemSummary(NamedTuple):
     downloads: tuple[Download, ...]
     data_href: str | None
     record_href: str
+    product: str | None = None
 
     @property
     def files(self) -> list[Download]:
@@ -166,6 +168,7 @@ class Series:
     totals: tuple[Totals, ...]
     base_url: str | None
     stac_hrefs: str
+    accuracy: tuple[Accuracy, ...] = ()
     maps: tuple[Map, ...] = ()
     assets: tuple[Asset, ...] = ()  # the files rendered so far
 

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from catalog.io import typed_json
 from catalog.io.text import is_web_address
-from catalog.model import about, classes, document, facts, tables
+from catalog.model import about, accuracy, classes, document, facts, tables
 from catalog.model.document import CatalogDocument, CollectionDocument, DatasetDocument
 from catalog.model.findings import DataError, UsageError
 from catalog.model.json_types import JsonObject
@@ -30,7 +30,7 @@ PUBLIC_FIELDS: dict[type, str] = {
         continuous placed_outside world_file prj_file classified classes_guessed classifications
         columns all_rows tables delivered_pam delivered_record files thumbnail kept_files
         unrecovered record""",
-    CollectionDocument: "id about deliberate edited record",
+    CollectionDocument: "id about deliberate edited accuracy record",
     CatalogDocument: """name title abstract base_url stac_hrefs language translations publisher
         edited index_pages""",
     document.Identity: "id collection identifier uuid parent",
@@ -51,6 +51,12 @@ PUBLIC_FIELDS: dict[type, str] = {
     about.Identifier: "code code_space",
     about.Quality: "kind name description value unit",
     about.Style: "name color opacity",
+    accuracy.StoredAccuracy: "result items checksum reference",
+    accuracy.Accuracy: """layer period field datasets samples design window matrix weighted_matrix
+        overall classes unsampled_km2 regression""",
+    accuracy.ClassAccuracy: "value name grouped samples mapped_km2 users producers area_km2",
+    accuracy.Estimate: "value ci95 target",
+    accuracy.Regression: "r2 slope intercept",
     facts.Facts: "path layer crs bounds extent outline basis raster vector",
     facts.Crs: "code name wkt unit metres vertical",
     facts.Footprint: "box geometry",
@@ -140,12 +146,26 @@ def check(content: Document, path: str | None = None) -> None:
     if isinstance(content, CollectionDocument):
         ids = [content.id]
         own_path = layout.collection_document(*ids)
+        for each in content.accuracy:
+            _check_accuracy(each)
     else:
         ids = [content.identity.collection, content.identity.id]
         own_path = layout.dataset_document(*ids)
         _check_dataset(content)
     if path not in (None, own_path) or not all(map(outputs.is_id, ids)):
         raise DataError("Its ids are not those of its folder.")
+
+
+def _check_accuracy(stored: accuracy.StoredAccuracy) -> None:
+    result = stored.result
+    matrices = (result.matrix, result.weighted_matrix)
+    sizes = {*map(len, matrices), *map(len, result.matrix), *map(len, result.weighted_matrix)}
+    if sizes != {len(result.classes)} or not (stored.items and result.classes):
+        raise DataError("An accuracy has no datasets, or matrices that do not fit its classes.")
+    try:
+        json.dumps(result.to_dict(), allow_nan=False)
+    except ValueError:
+        raise DataError("An accuracy is not a finite number.") from None
 
 
 def _check_dataset(content: DatasetDocument) -> None:

@@ -22,16 +22,27 @@ from catalog.model.facts import Kind
 from catalog.model.findings import DataError, Finding, UsageError, fold
 from catalog.parallel.failure import Failure
 from catalog.parallel.pool import WorkerPool
+from catalog.pipeline import accuracy
 from catalog.pipeline.config_files import Location
 from catalog.pipeline.inventory import Inventory, temporary_inventory
-from catalog.scanner.job import Job
+from catalog.scanner.dataset import scan
+from catalog.scanner.job import Job, Layer
 from catalog.version import __version__
 
 
 def check(
-    inventory: Inventory, workers: WorkerPool, boundary_file: Location | None, pictures: bool
+    inventory: Inventory,
+    workers: WorkerPool,
+    boundary_file: Location | None,
+    pictures: bool,
+    reference_file: Location | None = None,
 ) -> CheckReport:
     """Check each dataset, the layers against each other, and the delivery as a whole."""
+    reference = samples_file = None
+    if reference_file:
+        reference = accuracy.read_reference(reference_file, inventory.limits, workers)
+        samples_file = CheckedFile(reference.name, reference.size, reference.sha256 or None)
+        inventory = inventory.without({inventory.path_of(reference_file)})
     limit, limit_file = (
         _boundary(boundary_file, inventory, workers) if boundary_file else (None, None)
     )
@@ -52,6 +63,11 @@ def check(
     results = {key: list(layers[key].results) if key in layers else [] for key in matches}
     for key, result in _across(inventory, jobs, layers, limit, workers):
         results[key].append(result)
+    assessed = None
+    if reference:
+        assessed = accuracy.assess(reference, inventory, _scanned(jobs, files, workers), workers)
+    for key, result in accuracy.outcomes(assessed, inventory):
+        results[key].append(result)
     findings = [*inventory.findings, *(each for found in files.values() for each in found.findings)]
     findings = inventory.with_milder_errors(findings, bool(layers))
     by_path = defaultdict(list)
@@ -70,6 +86,9 @@ def check(
             if isinstance(e, Problem)
         )
     findings += _uncovered(checked)
+    if assessed:
+        findings += assessed.findings
+        checked = verdict.without_repeats(checked)
     known = {path: value for found in files.values() for path, value in found.checksums.items()}
     return CheckReport(
         counts={
@@ -86,7 +105,19 @@ def check(
         files=_files(inventory.files, known, workers),
         layers=tuple(checked),
         grid=verdict.grid(checked),
+        reference=samples_file,
+        accuracy=assessed.accuracy if assessed else (),
     )
+
+
+def _scanned(
+    jobs: dict[str, Job], files: dict[str, Inspection], workers: WorkerPool
+) -> Iterator[Layer]:
+    """Yield the facts of the layers that could be read."""
+    readable = [job for path, job in jobs.items() if files[path].layers]
+    for _, result in workers.map("Measuring", scan, readable):
+        if not isinstance(result, Failure):
+            yield from result[0].layers
 
 
 def _kinds(dataset: Dataset, found: Inspection) -> dict[str | None, Kind]:

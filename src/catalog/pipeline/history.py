@@ -23,6 +23,7 @@ class History:
         withheld: Every dataset that was ever withheld, with its `content_key` if that is known.
         doubts: Why a dataset's data may not be meant to go out.
         deliveries: Where each dataset was delivered.
+        references: The checksums of reference files, and their paths in a delivery.
     """
 
     hidden: list[DatasetEntry] = field(default_factory=list)
@@ -31,6 +32,7 @@ class History:
     withheld: dict[str, str] = field(default_factory=dict)
     doubts: dict[str, str] = field(default_factory=dict)
     deliveries: dict[str, str] = field(default_factory=dict)
+    references: set[str] = field(default_factory=set)
 
     @classmethod
     def read(cls, root: Path) -> "History":
@@ -42,6 +44,7 @@ class History:
             history.withdrawn, history.unnamed = set(found["withdrawn"]), set(found["unnamed"])
             history.withheld, history.doubts = dict(found["withheld"]), dict(found["doubts"])
             history.deliveries = dict(found["deliveries"])
+            history.references = set(found.get("references", ()))
         return history
 
     def update(self, entries: dict[str, DatasetEntry]) -> None:
@@ -66,7 +69,7 @@ class History:
 
     def encode(self) -> bytes:
         """Encode the file of the notes."""
-        lists = {"withdrawn": sorted(self.withdrawn), "unnamed": sorted(self.unnamed)}
+        lists = {key: sorted(getattr(self, key)) for key in ("withdrawn", "unnamed", "references")}
         return state.encode(vars(self) | lists | {"hidden": list(map(_fields, self.hidden))})
 
 

@@ -1,10 +1,10 @@
 """What every command learns first: the delivery's datasets, configuration and products."""
 
 import posixpath
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
 from catalog.config.limits import Limits
@@ -41,6 +41,7 @@ class Inventory:
     closed: list[str]  # what could not be listed
     limits: Limits
     matches: dict[DatasetKey, Match | None]  # by the files' names, until their layers are known
+    left_out: tuple[DatasetKey, ...] = ()  # files of reference samples
 
     @property
     def config(self) -> Config:
@@ -76,6 +77,32 @@ class Inventory:
         # Those records have turned out to belong to a layer.
         findings = [each for each in self.findings if each.path not in used]
         return replace(self, matches=matches, findings=findings + self._unused_layers(layers))
+
+    def path_of(self, file: Location) -> str | None:
+        """Return the path within the delivery of a file that lies there."""
+        if self.source.remote:
+            _, found, path = str(file).partition(f"{self.source.location}/")
+            return path if found else None
+        place = Path(file).expanduser().resolve()
+        if self.source.folder and place.is_relative_to(self.source.folder):
+            return place.relative_to(self.source.folder).as_posix()
+        return None
+
+    def without(self, paths: Container[str | None]) -> "Inventory":
+        """Drop the datasets at these paths or within them, and the findings about their files."""
+
+        def is_dropped(path: str) -> bool:
+            return path in paths or any(str(e) in paths for e in PurePosixPath(path).parents)
+
+        dropped = [each for each in self.datasets if is_dropped(each.path)]
+        files = {file.path for each in dropped for file in each.files.values()}
+        return replace(
+            self,
+            datasets=[each for each in self.datasets if not is_dropped(each.path)],
+            findings=[e for e in self.findings if not (e.path in files or is_dropped(e.path))],
+            matches={key: match for key, match in self.matches.items() if key[0] not in files},
+            left_out=tuple(key for key in self.matches if key[0] in files),
+        )
 
     def _unused_layers(self, layers: Mapping[str, Iterable[str | None]]) -> list[Finding]:
         """Warn of keys for a layer that no file has: they may be meant to withhold one."""

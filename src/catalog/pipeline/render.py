@@ -15,6 +15,7 @@ from catalog.output.state import FileEntry
 from catalog.parallel.deferred import Deferred
 from catalog.parallel.failure import Failure
 from catalog.parallel.pool import WorkerPool
+from catalog.pipeline import stored_accuracy
 from catalog.pipeline.context import assign_index_pages, contexts
 from catalog.pipeline.store import DatasetState, Step, Store
 from catalog.rendering.tasks import CatalogResult, CollectionResult, DatasetResult, DatasetTask
@@ -33,8 +34,9 @@ def render_and_commit(store: Store, workers: WorkerPool, shown: Container[str]) 
                 f"{name} has no document, and none could be recovered. {cause} {REMEDY}"
             )
         raise _cannot_render(store.datasets[name].path, failure)
+    outdated = list(stored_accuracy.drop_outdated(store))
     collections = _render_collections(store, workers)
-    findings = [*store.findings, *_render_root(store, collections, workers)]
+    findings = [*store.findings, *outdated, *_render_root(store, collections, workers)]
     store.commit()
     for name, dataset in store.datasets.items():
         assert dataset.rendered

@@ -4,7 +4,7 @@ import re
 from functools import cache
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, PositiveFloat, PositiveInt, model_validator
+from pydantic import AfterValidator, Field, PositiveFloat, PositiveInt, model_validator
 
 from catalog.config.keys import Address, Color, Date, DescriptiveKeys, Many, Text, Words
 from catalog.config.toml_file import Model
@@ -187,6 +187,42 @@ class Target(Model):
     description: Text
     value: float
     unit: Literal["%", "m"] = "%"
+    # What `--reference` tests: the overall accuracy, or the user's and producer's of each class.
+    of: Literal["overall", "classes"] | None = None
+
+    @model_validator(mode="after")
+    def _can_be_tested(self) -> Self:
+        if self.of and not (self.kind == "thematic" and self.unit == "%" and 0 < self.value <= 100):
+            raise ValueError("a target with `of` must be thematic, and a percentage up to 100.")
+        return self
+
+
+class AssessedClass(Model):
+    """Values that count as one class when accuracy is assessed. It takes the first as its own."""
+
+    values: Annotated[tuple[int | str, ...], Field(min_length=1)]
+    name: Text
+
+
+class AccuracyRule(Model):
+    """How a layer is compared with reference samples."""
+
+    window: Annotated[int, Field(ge=1, le=25)] = 1  # cells along the side of what is read
+    absent: tuple[int, ...] = ()  # classes that stand for a window only if they fill over half
+    splits: tuple[PositiveInt, ...] = ()  # where the classes of a continuous layer begin
+    unit: str = ""  # of a continuous layer
+    classes: tuple[AssessedClass, ...] = ()
+    fields: Many[Text] = ()  # in place of `class_field`; the first that holds a class counts
+    nodata: tuple[int | str, ...] = ()
+    min_samples: PositiveInt = 20
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if self.window % 2 == 0:
+            raise ValueError("`window` must be odd, so that the sample is at its centre.")
+        if list(self.splits) != sorted(set(self.splits)) or (self.splits and self.classes):
+            raise ValueError("`splits` must rise, and cannot be given together with `classes`.")
+        return self
 
 
 class Verification(Model):
@@ -231,6 +267,7 @@ class Layer(DescriptiveKeys):
     vocabularies: Many[Vocabulary] = ()
     targets: Many[Target] = ()
     verified: Many[Verification] = ()
+    accuracy: AccuracyRule = AccuracyRule()
     first_year: int | None = None
     every: PositiveInt = 1
     years: tuple[int, ...] = ()

@@ -120,6 +120,7 @@ def of_series(series: Series) -> bytes:
         "sci:doi": about.doi,
         "sci:citation": about.citation,
         "catalog:restrictions": _restrictions(about),
+        "catalog:accuracy": [each.to_dict(public=True) for each in series.accuracy],
     }
     summaries = {
         "proj:code": sorted({each.crs.code for each in common if each.crs.code}),

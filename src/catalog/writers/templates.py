@@ -14,6 +14,7 @@ from catalog.io import text, user_cache
 from catalog.io.resources import TEMPLATES
 from catalog.io.xmlio import Element
 from catalog.model import vocabulary
+from catalog.writers import accuracy
 
 # Control characters, and the byte with which U+FFFE and U+FFFF begin.
 _SUSPECT = bytes({*range(32), 0xEF} - set(b"\t\n"))
@@ -51,7 +52,7 @@ def _environment() -> Environment:
     )
     filters = (text.aligned, text.byte_size, text.counted, text.figure, text.plain, text.uri)
     environment.filters |= {each.__name__: each for each in filters}
-    environment.globals |= {"macros": _macros, "vocabulary": vocabulary}
+    environment.globals |= {"macros": _macros, "vocabulary": vocabulary, "accuracy": accuracy}
     return environment
 
 

@@ -76,7 +76,8 @@ def make_plan(
     findings += sharing.findings
     reasons = dict(sharing.doubts)
     shared = [item.key for item in items if item.share.carries_file]
-    for doubt in doubts.find(inventory, shared, [*layers, *(entry.key for entry in kept)]):
+    keys = [*layers, *inventory.left_out, *(entry.key for entry in kept)]
+    for doubt in doubts.find(inventory, shared, keys):
         reasons |= dict.fromkeys(doubt.layers, doubt.reason)
         if doubt.finding:
             findings.append(doubt.finding)

@@ -12,13 +12,14 @@ from catalog.delivery.archive import Unpacker
 from catalog.delivery.listing import Source
 from catalog.io.text import suggest
 from catalog.model import dates
-from catalog.model.findings import Finding, Report, UsageError, fold
+from catalog.model.accuracy import BuildReport
+from catalog.model.findings import Finding, UsageError, fold
 from catalog.model.vocabulary import LOCATOR
 from catalog.output import folder, layout
 from catalog.parallel.failure import Failure
 from catalog.parallel.pool import WorkerPool
 from catalog.pipeline import loading, render
-from catalog.pipeline.building import catalog_keys, earlier, rescan
+from catalog.pipeline.building import catalog_keys, earlier, rescan, samples
 from catalog.pipeline.building.assign_ids import PlannedItem
 from catalog.pipeline.building.cache import Cache, ScanSummary
 from catalog.pipeline.building.describing import describe_all
@@ -44,6 +45,7 @@ class Options:
     force: bool
     add: bool
     limits: Limits
+    reference: Location | None = None
 
     def checked(self, source: Source) -> "Options":
         """Fill in the defaults. Raise `UsageError` for a wrong option."""
@@ -61,7 +63,7 @@ class Options:
 
 def build(
     delivery: Location, out: Location | None, options: Options, workers: WorkerPool
-) -> Report:
+) -> BuildReport:
     """Catalogue a delivery into an output folder."""
     source = Source.of(delivery)
     options = options.checked(source)
@@ -72,7 +74,9 @@ def build(
         sidecar_writer = SidecarWriter(root, source.folder)
         inventory = take_inventory(source, options.config, unpacker, sidecar_writer.as_delivered)
         if not inventory.datasets:  # Perhaps a disk is not mounted: leave the output as it is.
-            return Report(counts={"datasets": 0, "scanned": 0}, findings=fold(inventory.findings))
+            return BuildReport(
+                counts={"datasets": 0, "scanned": 0}, findings=fold(inventory.findings)
+            )
         report = _build(root, inventory, options, workers, sidecar_writer)
         unpacker.prune()
     return report
@@ -84,8 +88,13 @@ def _build(
     options: Options,
     workers: WorkerPool,
     sidecar_writer: SidecarWriter,
-) -> Report:
+) -> BuildReport:
     store = loading.load(root, workers)
+    reference = None
+    if options.reference:
+        from catalog.pipeline.building import accuracy  # It loads the geospatial libraries.
+
+        reference = accuracy.read(options.reference, inventory, store, workers)
     catalog = store.catalog
     store.catalog = catalog_keys.catalog_document(
         inventory,
@@ -100,12 +109,21 @@ def _build(
         inventory, cache, known, workers, force=options.force, scheduler=options.scheduler
     )
     inventory = inventory.with_layers({path: scan.kinds for path, scan in scans.items()})
-    plan = make_plan(inventory, scans, store, options.add)
+    inventory, about_samples = samples.leave_out(store, inventory, scans)
+    paths = {dataset.path for dataset in inventory.datasets}
+    delivered = {path: scan for path, scan in scans.items() if path in paths}
+    assessed = None
+    if reference:
+        assessed = accuracy.assess(reference, inventory, delivered, cache, workers)
+    plan = make_plan(inventory, delivered, store, options.add)
     if plan.paired and catalog:  # The delivery's folder may have been renamed.
         store.catalog = replace(store.catalog, name=catalog.name)
 
     collections = {name: each.document for name, each in store.collections.items()}
     described, findings = _change_documents(store, plan, inventory, scans, options, workers)
+    findings += about_samples
+    if reference and assessed:
+        findings += accuracy.record(store, plan, assessed, reference)
     findings += catalog_keys.lost_catalog_edits(catalog, store.catalog)
     findings += catalog_keys.lost_collection_edits(collections, plan.collections)
     built = [item for item in plan.items if _is_described(store, plan.identities[item.key].id)]
@@ -125,7 +143,8 @@ def _build(
     if options.add:
         counts["kept"] = len(store.datasets) - len(built)
     findings = inventory.with_milder_errors(findings, bool(built), building=True)
-    return Report(counts=counts, findings=fold(findings), output=root)
+    results = assessed.accuracy if assessed else ()
+    return BuildReport(counts=counts, findings=fold(findings), output=root, accuracy=results)
 
 
 def _is_described(store: Store, name: str) -> bool:
@@ -147,7 +166,8 @@ def _change_documents(
     for entry in plan.hidden:
         store.hide(entry)
     for name, document in plan.collections.items():
-        store.collections.setdefault(name, CollectionState(document)).document = document
+        collection = store.collections.setdefault(name, CollectionState(document))
+        collection.document = replace(document, accuracy=collection.document.accuracy)
     _note_history(store.history, plan, inventory)
     if options.force:
         render.forget_renderings(store)

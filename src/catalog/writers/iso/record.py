@@ -22,6 +22,7 @@ from catalog.model.facts import Box, Crs
 from catalog.model.record import Record
 from catalog.model.series import Series
 from catalog.output import layout
+from catalog.writers import accuracy
 from catalog.writers.iso import schema_repair
 from catalog.writers.iso.edit import edited
 from catalog.writers.iso.translations import translate
@@ -116,9 +117,11 @@ def of_series(series: Series) -> bytes:
         Locator(folder + layout.COLLECTION, "STAC"),
     ]
     maps = (urljoin(folder, each.href) for each in series.assets if "thumbnail" in each.roles)
+    say = wording(series.about.language)
+    quality = tuple(each for result in series.accuracy for each in accuracy.quality(result, say))
     root = _render(
         "inspire/record.xml",
-        series.about,
+        replace(series.about, quality=quality),
         identifier=series.identifier,
         parent=None,
         box=series.box,

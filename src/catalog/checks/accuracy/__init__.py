@@ -1,0 +1,1 @@
+"""Thematic accuracy: compare a layer with reference samples."""

@@ -89,6 +89,21 @@ def test_edited_names_of_classes_are_shown(points, out, build):
     assert page.xpath("//*[@id='accuracy']/following::tbody[1]//th/text()")[1] == "Oak <&>"
 
 
+def test_a_build_may_withhold_one_year_and_assess_another(points, delivery, out, build):
+    earlier = (delivery / TILE).rename(delivery / TILE.replace("2021", "2018"))
+    build(reference=points)
+    earlier.unlink()
+    sampled.stripes(delivery / TILE, [0, 1, 1])
+    rules = {"*2018*": "metadata", "points.gpkg": "nothing"}
+    with (delivery / "catalog.toml").open("a") as file:
+        file.writelines(f'[[dataset]]\nmatch = "{k}"\nshare = "{v}"\n' for k, v in rules.items())
+    build(reference=points, add=True)
+    assert stated(out) == [64.44]
+    assert "publish.releases" not in make.rules(
+        catalog.publish(out, out.parent / "www", dry_run=True)
+    )
+
+
 def test_another_year_leaves_the_result_alone(points, delivery, out, build):
     build(reference=points)
     sampled.stripes(delivery / TILE.replace("2021", "2022"), [0, 1, 1])

@@ -15,20 +15,24 @@ def checksum(store: Store, members: Sequence[DatasetState], items: Collection[st
     """Hash the data of some items, and of the collection's other tiles of their layer and period.
 
     So the hash changes when a tile is replaced, moved, superseded or added. There is none if an
-    item has left the collection or is withheld.
+    item has left the collection, is withheld or is superseded.
     """
     assessed = [each for each in members if each.entry.identity.id in items]
     if len(assessed) < len(items) or not all(map(_is_public, assessed)):
+        return None
+    if not all(each.summary for each in members):  # One could not be rendered.
         return None
     layers, stamps = set(map(_layer, assessed)), []
     for member in members:
         summary = member.summary
         assert summary
-        if summary.id in items or (_layer(member) in layers and not summary.deprecated):
+        if summary.deprecated and summary.id in items:
+            return None
+        if _layer(member) in layers and not summary.deprecated:
             common = store.common[summary.common]
             nodata = [band.nodata for band in common.bands[:1]]
             place = [common.crs.label, *map(float, summary.bounds or ())]
-            stamps.append([summary.id, member.entry.content, summary.deprecated, nodata, place])
+            stamps.append([summary.id, member.entry.content, nodata, place])
     return digest(json.dumps(stamps))
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from catalog.checks.accuracy.estimators import Sample
 from catalog.checks.accuracy.reference import Point
-from catalog.checks.accuracy.scheme import Scheme
+from catalog.checks.accuracy.scheme import Scheme, folded
 from catalog.io.text import some
 from catalog.model.accuracy import Design
 from catalog.model.facts import Value
@@ -37,7 +37,7 @@ def plan(points: Sequence[Point], classes: Sequence[Value], scheme: Scheme) -> P
     unsampled: list[Value] = []
     notes: list[str] = []
     if has_strata:
-        design, strata = "strata", [each.stratum.casefold() for each in points]
+        design, strata = "strata", [folded(each.stratum) for each in points]
     if has_weights:
         weights = [each.weight or 0 for each in points]
         if not has_strata:

@@ -59,10 +59,10 @@ class Scheme:
         self._by_value: dict[str, set[Value]] = defaultdict(set)
         self._by_name: dict[str, set[Value]] = defaultdict(set)
         for value, name in (*self._legal.items(), *self.names.items(), *given):
-            self._by_value[_folded(str(value))].add(self.class_of(value))
+            self._by_value[folded(str(value))].add(self.class_of(value))
             if name:
-                self._by_name[_folded(name)].add(self.class_of(value))
-        self._blank = _BLANK | {_folded(str(value)) for value in self.nodata}
+                self._by_name[folded(name)].add(self.class_of(value))
+        self._blank = _BLANK | {folded(str(value)) for value in self.nodata}
 
     def _ranges(self) -> dict[Value, str | None]:
         """Name the classes of a continuous layer, each of which has its least value."""
@@ -120,13 +120,13 @@ class Scheme:
         Raises:
             UsageError: If the text fits several classes.
         """
-        folded, number = _folded(text), self.quantity(text)
+        spelling, number = folded(text), self.quantity(text)
         if number is not None and self.is_in_range(number):
             return self.class_of(number)
         if text in self._legal:
             return self.class_of(text)
-        found = self._by_value.get(folded) or self._by_name.get(folded)
-        if not found and folded in self._blank:
+        found = self._by_value.get(spelling) or self._by_name.get(spelling)
+        if not found and spelling in self._blank:
             return None
         if number is not None:
             raise UsageError(f"the reference {text} is no value that {self.layer.name} can have.")
@@ -137,12 +137,12 @@ class Scheme:
             )
         if found:
             return next(iter(found))
-        if re.fullmatch(r"-?\d{1,15}", folded, re.A):
-            return int(folded)
-        return folded
+        if re.fullmatch(r"-?\d{1,15}", spelling, re.A):
+            return int(spelling)
+        return spelling
 
 
-def _folded(text: str) -> str:
+def folded(text: str) -> str:
     """Make the spellings of one value or name equal, such as 1, 01 and 1,0."""
     number = numbers.parse(text)
     if number is not None:
@@ -161,13 +161,13 @@ def _fields(layer: MapLayer, references: Sequence[str]) -> tuple[str, ...]:
     for rule in layer.match.layer.fields if layer.match else ():
         if rule.parent and rule.parent.casefold() in map(str.casefold, levels):
             levels.append(rule.name)
-    given = Counter(map(_folded, references))
+    given = Counter(map(folded, references))
 
     def fitting(level: str) -> int:
         mapped = {value for part in layer.parts for value, _ in _areas(part.facts, [level])}
         if not mapped:
             return -1
-        return sum(given[_folded(str(each))] for each in {*mapped, *_codes(layer, [level])})
+        return sum(given[folded(str(each))] for each in {*mapped, *_codes(layer, [level])})
 
     return (max(levels, key=fitting),)
 

@@ -45,7 +45,7 @@ def select(reference: Reference, layers: Sequence[MapLayer]) -> tuple[Selection,
         raise UsageError(f"{reference.name}: {notes[0]}")
     selection = [(layer, chosen[layer.label]) for layer in layers if layer.label in chosen]
     for layer, points in selection:
-        years = sorted({point.year for point in points if point.year})
+        years = sorted({"–".join(_years(e.year)) or e.year for e in points if e.year})
         if not layer.period and len(years) > 1:
             raise UsageError(
                 f"{reference.name} has samples of several years ({some(years)}) for "

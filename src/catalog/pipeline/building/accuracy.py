@@ -51,7 +51,7 @@ def record(store: Store, plan: Plan, assessed: Assessed, reference: Reference) -
         if not checksum or any(part.facts.path in store.failed for part in layer.parts):
             message = (
                 f"The accuracy of {result.label} is not recorded, since its datasets are not all "
-                "published, with their data, in one collection."
+                "published in one collection, with their data, as the newest version."
             )
             findings.append(Finding("metadata.accuracy", "warning", layer.path, message))
             continue

@@ -123,6 +123,7 @@ def _build(
     described, findings = _change_documents(store, plan, inventory, scans, options, workers)
     findings += about_samples
     if reference and assessed:
+        render.render_datasets(store, workers)  # those that were kept or withheld just now
         findings += accuracy.record(store, plan, assessed, reference)
     findings += catalog_keys.lost_catalog_edits(catalog, store.catalog)
     findings += catalog_keys.lost_collection_edits(collections, plan.collections)

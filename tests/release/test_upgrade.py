@@ -43,12 +43,15 @@ def mixed(tmp_path, delivery):
     return delivery
 
 
+NEW_ASSETS = ("archive", "lyrx")
+
+
 def identities(out):
     found = {
         name: (
             item["collection"],
             *(item["properties"].get(f"catalog:{k}") for k in ("source", "identifier", "uuid")),
-            {key: asset["href"] for key, asset in item["assets"].items() if key != "archive"},
+            {key: asset["href"] for key, asset in item["assets"].items() if key not in NEW_ASSETS},
         )
         for name, item in make.items(out).items()
     }
@@ -122,6 +125,7 @@ def values(folder):
 
     found = set()
     for name, item in make.items(folder).items():
+        item["assets"].pop("lyrx", None)
         for key, asset in item["assets"].items():
             if key in ("metadata", "pam", "qml", "sld", "thumbnail"):
                 del asset["file:size"], asset["file:checksum"]

@@ -7,8 +7,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import shapely
 from lxml import etree
 
+import catalog
 import make
 
 
@@ -91,3 +93,49 @@ def test_qgis_draws_our_colours(delivery, out, build, data, style):
         env=environment,
     )
     assert json.loads(result.stdout) == ["#469e4a", "#1c5c24", "#ffffff"]
+
+
+@pytest.mark.parametrize("dimension", [0, 1, 2])
+def test_another_reader_finds_the_classes_in_a_vectors_lyrx(delivery, out, build, dimension):
+    from bridgestyle.arcgis import togeostyler
+
+    shapes = [(s.centroid, s.exterior.simplify(0), s)[dimension] for s in make.squares(4)]
+    shapes = [shapely.LineString(s) if dimension == 1 else s for s in shapes]
+    make.vector(delivery / "a.shp", shapes, landuse=["wood", 'a "b" <c>'] * 2)
+    build()
+    document = json.loads((out / "delivery/a/a.lyrx").read_bytes())
+    style, _, warnings = togeostyler.convert(document)
+    found = {r["filter"][2]: r["symbolizers"][0]["color"] for r in style["rules"]}
+    rules = etree.parse(out / "delivery/a/a.sld").iter("{*}Rule")
+    assert not warnings and found == {
+        rule.findtext(".//{*}Literal"): rule.findtext(".//{*}CssParameter") for rule in rules
+    }
+    assert document["layerDefinitions"][0]["featureTable"]["dataConnection"]["dataset"] == "a.shp"
+
+
+def test_a_rasters_lyrx_points_to_data_and_has_its_classes(delivery, out, build):
+    name = make.tile(delivery).name
+    build()
+    (own,) = out.glob("*/*/*.lyrx")
+    for file in (own, own.parents[1] / "legend.lyrx"):
+        (layer,) = json.loads(file.read_bytes())["layerDefinitions"]
+        connection = layer["dataConnection"]
+        folder = connection["workspaceConnectionString"].removeprefix("DATABASE=")
+        assert (file.parent / folder.replace("\\", "/") / connection["dataset"]).samefile(
+            own.with_name(name)
+        )
+        classes = layer["colorizer"]["groups"][0]["classes"]
+        colors = {each["values"][0]: each["color"]["values"] for each in classes}
+        assert (colors["1"], colors["255"]) == ([70, 158, 74, 100], [0, 0, 0, 0])
+
+
+def test_our_lyrx_is_renewed_in_a_delivery_and_a_producers_is_left(delivery, out, build):
+    for name in "ab":
+        make.raster(delivery / f"{name}.tif")
+    (delivery / "b.lyrx").write_text('{"mine": "C:/secret"}')
+    build(sidecars=True)
+    make.raster(delivery / "a.tif", np.array([[5, 6]], "uint8"))
+    catalog.build(delivery, out.with_name("other"), sidecars=True, jobs=1)
+    assert '["6"]' in (delivery / "a.lyrx").read_text() and not list(delivery.glob("*.lyrx.bak"))
+    assert "secret" in (delivery / "b.lyrx").read_text()
+    assert "secret" not in (out / "delivery/b/b.lyrx").read_text()

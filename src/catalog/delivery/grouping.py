@@ -17,7 +17,7 @@ from catalog.model.findings import Finding, Severity
 # Role, then the names that it goes by, best first.
 _RECORD = "{name}.xml {stem}.xml {stem}_metadata.xml"
 _COMMON = {"record": _RECORD} | {
-    e: f"{{name}}.{e} {{stem}}.{e}" for e in ("qmd", "qml", "sld", "lyr")
+    e: f"{{name}}.{e} {{stem}}.{e}" for e in ("qmd", "qml", "sld", "lyr", "lyrx")
 }
 _RASTER = {
     "pam": "{name}.aux.xml",

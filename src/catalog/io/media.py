@@ -28,6 +28,7 @@ _TYPES = {
     "parquet": "application/vnd.apache.parquet",
     "json": "application/json",
     "esrijson": "application/json",
+    "lyrx": "application/json",
     "xml": "application/xml",
     "qml": "application/xml",
     "sld": "application/vnd.ogc.sld+xml",

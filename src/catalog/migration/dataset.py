@@ -29,7 +29,7 @@ from catalog.model.document import (
 from catalog.model.entry import DatasetEntry
 from catalog.model.findings import DataError, Finding
 from catalog.model.record import CatalogContext
-from catalog.output import documents, layout
+from catalog.output import documents, layout, outputs
 from catalog.output.staging import Staging
 from catalog.products.loading import shipped
 from catalog.products.match import Match, recognise_layers
@@ -121,11 +121,12 @@ def _place(item: LegacyItem, match: Match | None) -> Place:
 
 def _stored_files(item: LegacyItem, has_classes: bool) -> list[StoredFile]:
     """List the assets that are not rendered."""
+    rendered = {output.key for output in outputs.of_scope("dataset")} - {*STYLE_KEYS, "prj"}
     files = []
     for key, asset in item.assets.items():
         size, sha256 = asset["file:size"], asset["file:checksum"].removeprefix("1220")
         name, href, url = item.name(key), None, None
-        if key in ("metadata", "pam", "thumbnail", "tfw") and name:
+        if key in rendered and name:
             continue
         data = item.read(key) if key in STYLE_KEYS else None
         if data is not None:

@@ -1,4 +1,4 @@
-"""Legend files for QGIS, for SLD servers and for ArcGIS."""
+"""Legend files for QGIS and for SLD servers, and plain colour maps."""
 
 from functools import lru_cache
 

@@ -21,7 +21,7 @@ from catalog.io.text import digest
 from catalog.model.document import DatasetDocument
 from catalog.model.findings import Finding
 from catalog.model.json_types import JsonObject
-from catalog.output import documents, layout, state
+from catalog.output import documents, layout, outputs, state
 from catalog.pipeline.building.assign_ids import PlannedItem
 from catalog.pipeline.building.cache import ScanSummary
 from catalog.pipeline.building.plan import Plan
@@ -175,9 +175,9 @@ def _rendered_sidecars(root: Path, dataset: DatasetState) -> dict[str, str]:
     document = documents.load(DatasetDocument, disk.read(root / dataset.path), dataset.path)
     folder, delivered = dataset.path.rpartition("/")[0], {file.key for file in document.files}
     names = {"metadata": f"{document.stem}.xml", "pam": f"{document.file_name}.aux.xml"}
-    names |= {
-        key: f"{document.stem}.{key}" for key in ("qml", "sld", "clr") if key not in delivered
-    }
+    for output in outputs.of_scope("dataset"):
+        if "legend" in output.roles and output.key not in delivered:
+            names[output.key] = output.path.format(stem=document.stem)
     paths = {role: f"{folder}/{name}" for role, name in names.items()}
     return {role: path for role, path in paths.items() if path in dataset.files}
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import shapely
 
-from catalog.checks import boundary, missing_sidecars, patches, rules, spots
+from catalog.checks import boundary, legends, missing_sidecars, overviews, patches, rules, spots
 from catalog.checks.boundary import Boundary
 from catalog.checks.dataset import from_facts
 from catalog.checks.features import Audit
@@ -31,10 +31,11 @@ from catalog.writers import thumbnail
 
 @dataclass(frozen=True)
 class Task:
-    """A dataset to inspect, with the tiles around it."""
+    """A dataset to inspect, with the tiles around it and the legends that it may share."""
 
     job: Job
     around: tuple[Job, ...]
+    shared_legends: tuple[legends.SharedLegend, ...] = ()
 
 
 @dataclass
@@ -92,9 +93,16 @@ def inspect(
                 ],
                 backdrop=_backdrop(layer, packed) if pictures else None,
             )
+            product = match.layer if match else None
+            if product:
+                found.results += legends.problems(task.job, task.shared_legends, facts, product)
             try:
                 with workspace.explained():
                     _read_again(workspace, task, facts, match, limit, found)
+                    if facts.raster:
+                        found.results += overviews.problems(
+                            workspace, facts.raster, layer.sidecars, product
+                        )
             except DataError as error:
                 found.results += [
                     Problem(error.rule, str(error)),

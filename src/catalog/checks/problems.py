@@ -18,6 +18,7 @@ class Problem:
     severity: Severity = "error"
     path: str | None = None  # if it is not the dataset's main file
     _: KW_ONLY
+    line: int | None = None
     expected: str = ""  # by default, what the rule demands
     found: str = ""  # by default, the message's first sentence
     spots: tuple[Spot, ...] = ()
@@ -26,7 +27,7 @@ class Problem:
 
     def finding(self, path: str) -> Finding:
         """The problem as a finding about the dataset at `path`."""
-        return Finding(self.rule, self.severity, self.path or path, self.message)
+        return Finding(self.rule, self.severity, self.path or path, self.message, self.line)
 
 
 @dataclass(frozen=True)

@@ -28,6 +28,8 @@ DEMANDS = {
     "spec.values": "Only the product's values",
     "spec.range": "Values within the range",
     "spec.colors": "The product's colour table",
+    "spec.overviews": "Overviews that hold only the data's values",
+    "spec.legend": "Legends with the product's classes and colours",
     "spec.table": "The attribute table's columns and rows",
     "spec.fields": "The product's fields",
     "spec.codes": "Only legal codes",
@@ -52,9 +54,11 @@ DEMANDS = {
     "spec.relation": "Agreement with another layer",
     "data.missing-record": "An ISO record",
     "data.missing-table": "An attribute table",
+    "data.missing-legend": "The legends that the product demands",
     "data.missing-statistics": "Stored statistics",
     "data.stale-table": "An attribute table that is true",
     "data.stale-statistics": "Stored statistics that are true",
+    "data.overviews": "Overviews that hold only the data's classes",
     "data.stale-box": "A record with the data's box",
     "data.stale-crs": "A record with the data's CRS",
     "data.stale-resolution": "A record with the data's resolution",
@@ -93,6 +97,8 @@ def applying(kind: str, match: Match | None, has_boundary: bool) -> list[str]:
             "spec.period": layer.first_year and match.period,
             "data.stale-period": match.period,
             "spec.crs": match.epsg,
+            "spec.legend": layer.classes and layer.legends,
+            "data.missing-legend": layer.classes and layer.legends,
         }
         found |= _of_raster(match) if kind == "raster" else _of_vector(layer)
     return [rule for rule in DEMANDS if found.get(rule)]
@@ -113,6 +119,7 @@ def _of_raster(match: Match) -> dict[str, object]:
         "spec.values": layer.classes,
         "spec.range": layer.range,
         "spec.colors": layer.palette,
+        "spec.overviews": layer.classes or layer.range,
         "spec.mmu": layer.patches,
         **dict.fromkeys(("spec.table", "data.missing-table"), "table" in layer.sidecars),
     }

@@ -12,8 +12,11 @@ from catalog.model.facts import Band, Box, Facts, Raster
 from catalog.model.tables import Table
 from catalog.products.match import Match
 
-_REMEDY = "Write it anew with `catalog build --sidecars`, or remove it."
-_VAT_REMEDY = "Rebuild it in the program that wrote it, or remove it: we write no .vat.dbf."
+_REMEDY = "Correct that file, or have `catalog build --sidecars` replace it."
+_VAT_REMEDY = (
+    "Rebuild the table in the program that wrote it, or delete the .vat.dbf: "
+    "`catalog build --sidecars` writes the table into an .aux.xml."
+)
 _METRES = {"m": 1, "meter": 1, "metre": 1, "km": 1000, "cm": 0.01, "ft": 0.3048, "feet": 0.3048}
 
 
@@ -32,6 +35,10 @@ def problems(facts: Facts, sidecars: Sidecars, match: Match | None) -> Iterator[
         yield from _box(record, facts)
         yield from _reference(record, facts)
         yield from _period(record, match)
+
+
+def _name(path: str) -> str:
+    return f'"{path.rpartition("/")[2]}"'
 
 
 def _agrees(claim: float, truth: float, slack: float = 0) -> bool:
@@ -66,7 +73,10 @@ def _table(table: Table, band: Band, outside: set[int | str]) -> Iterator[Proble
         wrong += [f"{value}: no row" for value in sorted(absent)]
     if wrong:
         remedy = _VAT_REMEDY if table.path.lower().endswith(".dbf") else _REMEDY
-        message = f"The attribute table does not describe the data ({examples(wrong)}). {remedy}"
+        message = (
+            f"The attribute table in {_name(table.path)} does not describe the data "
+            f"({examples(wrong)}). {remedy}"
+        )
         yield Problem("data.stale-table", message, path=table.path)
 
 
@@ -84,7 +94,10 @@ def _statistics(stored: StoredStatistics, raster: Raster, band: Band) -> Iterato
     if stored.histogram_total not in (None, band.valid, raster.width * raster.height):
         wrong.append(f"a histogram of {stored.histogram_total:,} cells, not {band.valid:,}")
     if wrong:
-        message = f"The stored statistics of band {stored.band} differ ({'; '.join(wrong)}). "
+        message = (
+            f"The statistics of band {stored.band} in {_name(stored.path)} are not the data's "
+            f"({'; '.join(wrong)}). "
+        )
         yield Problem(
             "data.stale-statistics",
             f"{message}Compute them again, exactly.",
@@ -100,7 +113,10 @@ def _box(record: DeliveredRecord, facts: Facts) -> Iterator[Problem]:
     slack = 0.011 + 0.02 * max((east - west) % 360 or 360, north - south)
     gaps = (abs(math.remainder(a - b, 360)) for a, b in zip(record.box, box, strict=True))
     if max(gaps) > slack:
-        message = f"Its box is ({_edges(record.box)}), but the data's is ({_edges(box)}). {_REMEDY}"
+        message = (
+            f"The record {_name(record.path)} gives the box ({_edges(record.box)}), but the "
+            f"data's is ({_edges(box)}). {_REMEDY}"
+        )
         # A box of the whole product is too large, but not untrue.
         holds = all(
             any(
@@ -129,7 +145,10 @@ def _edges(box: Box) -> str:
 def _reference(record: DeliveredRecord, facts: Facts) -> Iterator[Problem]:
     code = facts.crs.code
     if record.epsg and code and code.startswith("EPSG:") and int(code[5:]) not in record.epsg:
-        message = f"It states EPSG:{examples(record.epsg)}, but the data is in {code}. {_REMEDY}"
+        message = (
+            f"The record {_name(record.path)} gives EPSG:{examples(record.epsg)}, but the data is "
+            f"in {code}. {_REMEDY}"
+        )
         yield Problem("data.stale-crs", message, path=record.path)
     if not facts.raster:
         return
@@ -140,9 +159,10 @@ def _reference(record: DeliveredRecord, facts: Facts) -> Iterator[Problem]:
     ]
     steps = facts.raster.resolution
     if claims and not any(math.isclose(c, step, rel_tol=0.01) for c in claims for step in steps):
+        unit = " m" if facts.crs.metres == 1 else f" ({facts.crs.unit})"
         message = (
-            f"It states a resolution of {figure(claims[0])}, but cells are {figure(steps[0])} "
-            f"({facts.crs.unit}). {_REMEDY}"
+            f"The record {_name(record.path)} gives a resolution of {figure(claims[0])}{unit}, "
+            f"but {_name(facts.path)} has {figure(steps[0])}{unit}. {_REMEDY}"
         )
         yield Problem("data.stale-resolution", message, path=record.path)
 
@@ -162,7 +182,8 @@ def _period(record: DeliveredRecord, match: Match | None) -> Iterator[Problem]:
         return
     if end[:4] < match.period[:4] or start[:4] > match.period[-4:]:
         message = (
-            f"Its period is {start} to {end}, but the data's name says {match.period}. If the "
-            "record is another dataset's, remove it; else set `start` and `end` in catalog.toml."
+            f"The record {_name(record.path)} gives the period {start} to {end}, but the data's "
+            f"name says {match.period}. If the record describes another dataset, delete the "
+            "record. Otherwise set `start` and `end` in catalog.toml."
         )
         yield Problem("data.stale-period", message, "warning", record.path)

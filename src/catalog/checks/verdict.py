@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from catalog.checks import rules
 from catalog.checks.inspection import InspectedLayer
 from catalog.checks.problems import NotRun, Problem
-from catalog.model.acceptance import CheckedLayer, Fault, GridRow, Outcome, Verdict
+from catalog.model.acceptance import NO_DEMAND, CheckedLayer, Fault, GridRow, Outcome, Verdict
 from catalog.model.document import DatasetKey
 from catalog.model.findings import Finding
 from catalog.products.match import Match
@@ -42,11 +42,7 @@ def of_layer(
             reason = "The test against the boundary stands in for it."
         elif not found and rule not in rules.FROM_NAMES:
             reason = "It could not be read."
-        demand = (
-            f"{part} ({relations[part]})"
-            if part
-            else rules.DEMANDS.get(rule, "Nothing doubtful in reading it")
-        )
+        demand = f"{part} ({relations[part]})" if part else rules.DEMANDS.get(rule, NO_DEMAND)
         if severities:
             outcomes.append(Outcome(rule, demand, "failed" if "error" in severities else "warning"))
         else:
@@ -67,7 +63,7 @@ def of_layer(
         if "warning" in statuses
         else "passed",
         rules=tuple(outcomes),
-        faults=tuple(map(_fault, sorted(problems, key=lambda each: each.severity))),
+        faults=tuple(_fault(e, key[0]) for e in sorted(problems, key=lambda e: e.severity)),
         crs=found.crs if found else None,
         bounds=found.bounds if found else None,
         backdrop=found.backdrop if found and problems else None,
@@ -88,11 +84,13 @@ def _group(rule: str) -> str:
     return family if family in ("inspire", "pam") else "data.unreadable" if is_fatal else rule
 
 
-def _fault(problem: Problem) -> Fault:
+def _fault(problem: Problem, path: str) -> Fault:
     return Fault(
         rule=problem.rule,
         severity=problem.severity,
         message=problem.message,
+        path=problem.path or path,
+        line=problem.line,
         expected=problem.expected or rules.DEMANDS.get(_group(problem.rule), "Nothing doubtful"),
         found=problem.found or re.split(r"(?<=\.) (?=[A-Z])", problem.message)[0],
         spots=problem.spots,

@@ -9,6 +9,7 @@ from catalog.model.json_types import JsonObject
 
 FAULTS = ".faults.gpkg"  # ends the name of the file beside a report, which is never a dataset
 Verdict = Literal["passed", "passed with warnings", "incomplete", "not tested", "failed"]
+NO_DEMAND = "Nothing doubtful in reading it"  # of a rule that is no part of any specification
 LISTED_SPOTS = 100  # of each fault, in JSON
 
 
@@ -44,6 +45,8 @@ class Fault:
     found: str
     spots: tuple[Spot, ...]
     count: int  # of which `spots` may be only the first
+    path: str = ""  # of the file that holds the fault, which may be a sidecar
+    line: int | None = None
 
     def to_dict(self) -> JsonObject:
         """Return the fault as `--json` prints it."""

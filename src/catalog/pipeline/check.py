@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from catalog.checks import across, boundary, file_names, verdict
+from catalog.checks import across, boundary, file_names, legends, verdict
 from catalog.checks.boundary import Boundary
 from catalog.checks.inspection import InspectedLayer, Inspection, Task, inspect
 from catalog.checks.problems import NotRun, Problem
@@ -131,6 +131,8 @@ def _tasks(inventory: Inventory, jobs: dict[str, Job]) -> list[Task]:
         )
         if match and match.tile_box and match.layer.patches
     }
+    layer_ids = {path: match.product.id for (path, _), match in inventory.matches.items() if match}
+    shared = legends.shared_legends(inventory.files, inventory.datasets, layer_ids)
     newest, tasks = {place: path for path, place in tiles.items()}, []
     for path, job in jobs.items():
         name, east, north = tiles.get(path, ("", 0, 0))
@@ -140,7 +142,8 @@ def _tasks(inventory: Inventory, jobs: dict[str, Job]) -> list[Task]:
             for y in (-1, 0, 1)
             if x or y
         )
-        tasks.append(Task(job, tuple(jobs[each] for each in around if each)))
+        neighbours = tuple(jobs[each] for each in around if each)
+        tasks.append(Task(job, neighbours, tuple(shared.get(path, ()))))
     return tasks
 
 
@@ -183,7 +186,7 @@ def _from_reading(
             if not each.message.startswith('Layer "') or each.message.startswith(
                 f'Layer "{layer}": '
             ):
-                yield Problem(each.rule, each.message, each.severity, each.path)
+                yield Problem(each.rule, each.message, each.severity, each.path, line=each.line)
 
 
 def _uncovered(layers: list[CheckedLayer]) -> Iterator[Finding]:

@@ -236,6 +236,7 @@ class Layer(DescriptiveKeys):
     years: tuple[int, ...] = ()
     epsg: PositiveInt | None = None
     sidecars: Many[Literal["record", "table"]] = ()
+    legends: Many[Literal["qml", "sld", "lyr", "clr"]] = ()
     classes: tuple[ClassRule, ...] = ()
     resolution: PositiveFloat | None = None
     origin: PositiveFloat | None = None

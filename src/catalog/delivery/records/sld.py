@@ -24,6 +24,19 @@ def read_sld(root: Element) -> QgisLegend | None:
     return QgisLegend(styles, field=fields.pop())
 
 
+def read_color_map(root: Element) -> QgisLegend | None:
+    """Return the entries of a raster style's colour map; None if it has none."""
+    styles = {}
+    for entry in nodes(root, ".//ColorMapEntry"):
+        color = entry.get("color", "").strip().lower().removeprefix("#")
+        if not re.fullmatch("[0-9a-f]{6}", color):
+            color = ""
+        styles[entry.get("quantity", "").strip()] = Style(entry.get("label"), color or None)
+    if not styles:
+        return None
+    return QgisLegend(styles)
+
+
 def _color(rule: Element) -> str | None:
     for parameter in nodes(rule, ".//Fill/*", ".//Stroke/*"):
         found = re.fullmatch(r"#([0-9a-f]{6})", (parameter.text or "").strip().lower())

@@ -82,3 +82,39 @@ def test_earlier_faults_are_no_dataset_and_do_not_outlast_their_report(delivery)
     assert not (delivery / "r.faults.gpkg").exists()
     with pytest.raises(catalog.UsageError, match=r"End it in \.html"):
         catalog.check(delivery, report=delivery / make.tile_name())
+
+
+def test_a_fault_is_headed_with_the_file_that_has_it(tmp_path, samples):
+    report = catalog.check(samples / "delivery", report=tmp_path / "r.html", jobs=1)
+    page = lxml.html.parse(tmp_path / "r.html").getroot()
+    wanted = [
+        f"{f.path}, line {f.line}" if f.line else f.path
+        for f in report.findings
+        if f.severity != "info"
+    ]
+    assert [each.text_content() for each in page.xpath("//article//h4")] == wanted
+    assert sum(".xml, line " in each for each in wanted) == 9
+    text = page.text_content()
+    assert "`" not in text and "remove it" not in text
+
+
+def test_the_first_printed_page_is_enough_to_decide_on(tmp_path, delivery, page):
+    faulty(delivery)
+    (delivery / "broken.tif").write_text("x")
+    result = make.run("check", delivery, "--report", "r.html")
+    assert "Checked 4 datasets" in result.stdout
+    page.set_viewport_size({"width": 673, "height": 1000})  # A4 less its margins
+    page.emulate_media(media="print")
+    page.goto((tmp_path / "r.html").as_uri())
+    first = page.locator(".decision")
+    assert first.bounding_box()["height"] < 1000
+    text = first.inner_text()
+    assert "4 checked, and 1 that could not be read" in text and "rules not run" in text
+    assert "No boundary was given" in text
+    assert page.locator(".summary .badge").all_inner_texts() == sorted(
+        page.locator(".summary .badge").all_inner_texts()
+    )
+    for link in first.locator("a").all():
+        assert page.locator(f"[id='{link.get_attribute('href')[1:]}']").count() == 1
+    first.get_by_role("link", name="spec.values").click()
+    assert "7 in 2 cells" in page.locator(":target + article").inner_text()

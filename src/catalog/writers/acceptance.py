@@ -2,17 +2,18 @@
 
 import base64
 import re
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
 
 import numpy as np
 import shapely
+from markupsafe import Markup, escape
 
 from catalog.geo.measure import single_parts
-from catalog.model.acceptance import Backdrop, CheckedLayer, CheckReport, Fault, Outcome
+from catalog.model.acceptance import Backdrop, CheckedLayer, CheckReport, Fault
 from catalog.model.arrays import Floats, Shapes
+from catalog.writers import report_summary
 from catalog.writers.templates import render
 
 MOST_PICTURES, DRAWN_SPOTS, NAMED_SPOTS, SIDE = 300, 150, 8, 200
@@ -30,58 +31,30 @@ class Drawing:
 
 
 def page(report: CheckReport, faults_file: str | None) -> bytes:
-    """The report as HTML."""
-    faults = [(layer, fault) for layer in report.layers for fault in layer.faults]
-    faults.sort(key=lambda pair: (pair[1].severity, not pair[1].spots))
-    findings = (each for finding in report.findings for each in (finding, *finding.others))
-    paths = {each.path for each in report.layers}
-    messages = {each.message for _, each in faults}
+    """Render the report as HTML."""
+    broken = report_summary.broken_rules(report)
+    placed = [(layer, f) for rule in broken for layer, f in rule.faults if layer and f.spots]
+    drawings = {id(f): list(_drawings(layer, f)) for layer, f in placed[:MOST_PICTURES]}
+    grids = groupby(report.grid, lambda row: row.specification)
     return render(
         "report.html",
         report=report,
         faults_file=faults_file,
-        faults=[
-            (*pair, list(_drawings(*pair)) if n < MOST_PICTURES else [])
-            for n, pair in enumerate(faults)
-        ],
-        further=[
-            e
-            for e in findings
-            if e.path not in paths
-            and e.severity != "info"
-            and re.sub(r'^Layer ".*?": | \(And [\d,]+ more like it.\)$', "", e.message)
-            not in messages
-        ],
-        groups=_groups(report.layers),
-        grids={
-            title: list(rows) for title, rows in groupby(report.grid, lambda row: row.specification)
-        },
+        broken=broken,
+        summary=report_summary.summary_rows(broken),
+        untested=report_summary.untested(report),
+        counts=report_summary.rule_counts(report),
+        groups=report_summary.by_layer(report),
+        grids={title: list(rows) for title, rows in grids},
+        drawings=lambda fault: drawings.get(id(fault), []),
+        with_code=_with_code,
         named_spots=NAMED_SPOTS,
     )
 
 
-def _groups(
-    layers: Sequence[CheckedLayer],
-) -> list[tuple[str, list[CheckedLayer], dict[Outcome, list[CheckedLayer]]]]:
-    """The datasets of each layer and period, and those that had each outcome."""
-    groups = defaultdict(list)
-    for each in layers:
-        groups[not each.product, " ".join(filter(None, [each.product, each.period]))].append(each)
-    found = []
-    for (_, name), members in sorted(groups.items()):
-        outcomes = defaultdict(list)
-        for member in members:
-            for outcome in member.rules:
-                outcomes[outcome].append(member)
-        order = list(dict.fromkeys((each.rule, each.demand) for each in outcomes))
-        found.append(
-            (
-                name,
-                members,
-                dict(sorted(outcomes.items(), key=lambda e: order.index((e[0].rule, e[0].demand)))),
-            )
-        )
-    return found
+def _with_code(message: str) -> Markup:
+    """Escape a message, and set what it has between backticks as code."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(message))))
 
 
 def _drawings(layer: CheckedLayer, fault: Fault) -> Iterator[Drawing]:
@@ -90,7 +63,7 @@ def _drawings(layer: CheckedLayer, fault: Fault) -> Iterator[Drawing]:
         np.array([each.wkb for each in fault.spots[:DRAWN_SPOTS] if each.wkb], object)
     )
     everything = [*shapes, *([shapely.box(*layer.bounds)] if layer.bounds else [])]
-    if not everything or not (len(shapes) or fault.rule.startswith("spec.")):
+    if not len(shapes):
         return
     whole = shapely.total_bounds(everything)
     yield _drawing(layer.backdrop, shapes, whole, 1.06)

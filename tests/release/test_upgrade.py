@@ -43,12 +43,15 @@ def mixed(tmp_path, delivery):
     return delivery
 
 
+NEW_ASSETS = ("archive", "lyrx")
+
+
 def identities(out):
     found = {
         name: (
             item["collection"],
             *(item["properties"].get(f"catalog:{k}") for k in ("source", "identifier", "uuid")),
-            {key: asset["href"] for key, asset in item["assets"].items() if key != "archive"},
+            {key: asset["href"] for key, asset in item["assets"].items() if key not in NEW_ASSETS},
         )
         for name, item in make.items(out).items()
     }
@@ -122,6 +125,7 @@ def values(folder):
 
     found = set()
     for name, item in make.items(folder).items():
+        item["assets"].pop("lyrx", None)
         for key, asset in item["assets"].items():
             if key in ("metadata", "pam", "qml", "sld", "thumbnail"):
                 del asset["file:size"], asset["file:checksum"]
@@ -169,7 +173,7 @@ def test_a_catalogue_whose_delivery_is_gone_is_corrected(
         pictures = "map-0.png map-1.png collection.json contents.json site-index.js"
         stac = {"catalog.json", "items.parquet", *(file.name for file in make.item_files(site))}
         assert differing <= {*expected.split(), *pictures.split(), *stac}
-        assert all(name.endswith(".document.json") for name in after.keys() - before.keys())
+        assert all(name.endswith((".document.json", ".lyrx")) for name in after.keys() - before.keys())
 
 
 def test_files_that_rendering_would_lose_a_value_from_are_kept(tmp_path, release, delivery, out):

@@ -16,6 +16,8 @@ def checksum(store: Store, members: Sequence[DatasetState], items: Collection[st
 
     So the hash changes when a tile is replaced, moved, superseded or added. There is none if an
     item has left the collection, is withheld or is superseded.
+
+    The hash is stored in documents: any change to how it is made drops every stored assessment.
     """
     assessed = [each for each in members if each.entry.identity.id in items]
     if len(assessed) < len(items) or not all(map(_is_public, assessed)):

@@ -1,11 +1,11 @@
 """Put an assessment of accuracy into the terms of ISO records, pages and the acceptance report."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from catalog.config.wording import Wording
-from catalog.io.text import aligned
 from catalog.model.about import Quality
 from catalog.model.accuracy import Accuracy, Estimate, Regression
 
@@ -53,12 +53,13 @@ def quality(result: Accuracy, say: Wording) -> Iterator[Quality]:
 
 
 def area(estimate: Estimate, result: Accuracy) -> str:
-    """Write square kilometres with as many decimals as the smallest mapped class needs."""
+    """Write square kilometres with the decimals that give the smallest mapped class three digits."""
     if estimate.value is None:
         return "–"
     scale = min((each.mapped_km2 for each in result.classes if each.mapped_km2), default=1)
     numbers = (each for each in (estimate.value, estimate.ci95) if each is not None)
-    return " ± ".join(aligned(each, scale) for each in numbers)
+    decimals = max(0, 2 - math.floor(math.log10(abs(scale))))
+    return " ± ".join(f"{each:,.{decimals}f}" for each in numbers)
 
 
 class Scatter(NamedTuple):

@@ -54,8 +54,8 @@ def plan(points: Sequence[Point], classes: Sequence[Value], scheme: Scheme) -> P
     lonely = [key for key, count in Counter(strata).items() if count == 1]
     if lonely and len(points) > 1:
         notes.append(
-            f"A stratum with one sample ({some(lonely)}) has no variance of its own, so the "
-            "intervals are rough. Add samples."
+            "A stratum with one sample has no variance of its own, so the intervals are rough. "
+            f"Add samples to these strata: {some(lonely)}."
         )
     numbered = {key: at for at, key in enumerate(dict.fromkeys(strata))}
     sample = Sample(np.array(weights, float), np.array([numbered[each] for each in strata]))

@@ -53,7 +53,7 @@ def quality(result: Accuracy, say: Wording) -> Iterator[Quality]:
 
 
 def area(estimate: Estimate, result: Accuracy) -> str:
-    """Write square kilometres with the decimals that give the smallest mapped class three digits."""
+    """Write square kilometres so that the smallest mapped class has three digits."""
     if estimate.value is None:
         return "–"
     scale = min((each.mapped_km2 for each in result.classes if each.mapped_km2), default=1)

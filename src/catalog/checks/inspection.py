@@ -36,6 +36,7 @@ class Task:
     job: Job
     around: tuple[Job, ...]
     shared_legends: tuple[legends.SharedLegend, ...] = ()
+    keeps_scan: bool = False  # whether its facts are needed to assess accuracy
 
 
 @dataclass
@@ -51,6 +52,7 @@ class InspectedLayer:
     results: list[Problem | NotRun]
     cover: shapely.Geometry | None = None  # if there is a boundary to fill
     backdrop: Backdrop | None = None
+    scanned: Layer | None = None  # if the task keeps it
 
     @property
     def kind(self) -> Kind:
@@ -108,6 +110,8 @@ def inspect(
                     Problem(error.rule, str(error)),
                     NotRun("*", "It could not be read to its end."),
                 ]
+            if task.keeps_scan:
+                found.scanned = layer
             layers.append(found)
         findings += missing_sidecars.invalid(workspace, scan.names) if layers else ()
     checksums = scan.layers[0].facts.checksums if layers else {}

@@ -25,8 +25,7 @@ from catalog.parallel.pool import WorkerPool
 from catalog.pipeline import accuracy
 from catalog.pipeline.config_files import Location
 from catalog.pipeline.inventory import Inventory, temporary_inventory
-from catalog.scanner.dataset import scan
-from catalog.scanner.job import Job, Layer
+from catalog.scanner.job import Job
 from catalog.version import __version__
 
 
@@ -48,12 +47,13 @@ def check(
     )
     inventory = _without(inventory, boundary_file)
     jobs = {job.dataset.path: job for job in inventory.jobs(inventory.datasets, workers.count)}
+    tasks = [replace(each, keeps_scan=bool(reference)) for each in _tasks(inventory, jobs)]
     work = partial(inspect, inventory.products, limit, pictures)
     files = {
         task.job.dataset.path: Inspection(findings=[result.finding(task.job.dataset.path)])
         if isinstance(result, Failure)
         else result
-        for task, result in workers.map("Checking", work, _tasks(inventory, jobs))
+        for task, result in workers.map("Checking", work, tasks)
     }
     inventory = inventory.with_layers(
         {path: _kinds(jobs[path].dataset, found) for path, found in files.items()}
@@ -65,7 +65,8 @@ def check(
         results[key].append(result)
     assessed = None
     if reference:
-        assessed = accuracy.assess(reference, inventory, _scanned(jobs, files, workers), workers)
+        scanned = (each.scanned for each in layers.values() if each.scanned)
+        assessed = accuracy.assess(reference, inventory, scanned, workers)
     for key, result in accuracy.outcomes(assessed, inventory):
         results[key].append(result)
     findings = [*inventory.findings, *(each for found in files.values() for each in found.findings)]
@@ -108,16 +109,6 @@ def check(
         reference=samples_file,
         accuracy=assessed.accuracy if assessed else (),
     )
-
-
-def _scanned(
-    jobs: dict[str, Job], files: dict[str, Inspection], workers: WorkerPool
-) -> Iterator[Layer]:
-    """Yield the facts of the layers that could be read."""
-    readable = [job for path, job in jobs.items() if files[path].layers]
-    for _, result in workers.map("Measuring", scan, readable):
-        if not isinstance(result, Failure):
-            yield from result[0].layers
 
 
 def _kinds(dataset: Dataset, found: Inspection) -> dict[str | None, Kind]:

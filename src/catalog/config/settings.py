@@ -9,7 +9,14 @@ from functools import cached_property
 from typing import Annotated, Literal, Self
 from urllib.parse import quote, urlsplit
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
 
 from catalog.config import languages, patterns
 from catalog.config.keys import WORD, Color, DescriptiveKeys, Many, Text, Words, one_of
@@ -74,7 +81,15 @@ def _path(text: str) -> str:
     return text.strip().replace("\\", "/")
 
 
+def _not_local(path: str) -> str:
+    if re.match(r"/|~|[a-zA-Z]:", path):
+        raise ValueError(f'"{path}" is a place on your disk. Give the path within the delivery.')
+    return path
+
+
 _Path = Annotated[str, AfterValidator(_path)]
+_Portal = Annotated[str, one_of(["each", "one"])]
+COLLECTION_OPTIONS = ("portal", "atom")
 
 
 class ClassKeys(Model):
@@ -139,6 +154,10 @@ class Settings(DescriptiveKeys):
     classified: bool | None = None
     footprint: Annotated[str, one_of(["extent", "data"])] = "extent"
     share: Annotated[str, one_of(SHARES)] | None = None
+    same_as: Annotated[_Path, AfterValidator(_not_local)] | None = None
+    attach: Many[_Path] = ()
+    portal: _Portal | None = None  # these two are for the dataset's collection
+    atom: bool | None = None
 
     @property
     def withholds(self) -> bool:
@@ -201,9 +220,42 @@ class Override(Settings):
         return {} if fits else None
 
 
+class CollectionKeys(DescriptiveKeys):
+    """A `[[collection]]` table: what is said of a collection itself, and not of its datasets."""
+
+    id: Text
+    portal: _Portal | None = None
+    atom: bool | None = None
+
+    @property
+    def given(self) -> JsonObject:
+        """Return the keys that it states."""
+        return {key: getattr(self, key) for key in sorted(self.model_fields_set - {"id"})}
+
+    def in_language(self, language: str | None) -> About:
+        """Return what the keys say of a collection whose main language is this one, or unknown."""
+        keys = {key: getattr(self, key) for key in DescriptiveKeys.model_fields}
+        return DescriptiveKeys.model_construct(**_in_one_language(keys, language)).about(True)
+
+
+def _name_or_tables(given: object, read_tables: ValidatorFunctionWrapHandler) -> object:
+    """Read `collection = "name"` as ever, and `[[collection]]` as tables."""
+    if isinstance(given, dict) and "id" in given:
+        return read_tables([given])
+    if isinstance(given, list):
+        return read_tables(given)
+    return languages.parse(given)
+
+
+_Collections = tuple[CollectionKeys, ...]
+
+
 class Config(Settings):
     """A whole `catalog.toml`."""
 
+    collection: Annotated[
+        _Collections, WrapValidator(_name_or_tables, json_schema_input_type=_Collections | Words)
+    ] = ()  # type: ignore[assignment]
     format: Literal[1] = 1
     base_url: Annotated[str, AfterValidator(folder_url)] | None = None
     stac_hrefs: Annotated[str, one_of(["relative", "absolute"])] | None = None
@@ -211,6 +263,11 @@ class Config(Settings):
     table: _Path | None = None
     defaults: Defaults = Field(default_factory=Defaults.model_construct)
     dataset: Many[Override] = ()
+
+    @cached_property
+    def collection_tables(self) -> list[CollectionKeys]:
+        """List each `[[collection]]`. The table's rows for collections are added to it."""
+        return list(self.collection) if isinstance(self.collection, tuple) else []
 
     @cached_property
     def _rows(self) -> dict[str | None, list[tuple[int, Override]]]:
@@ -306,7 +363,7 @@ class Config(Settings):
                 )
         if not given and language in self._plain:
             return self._plain[language]
-        keys = _in_one_language(self._top_level | given, language)
+        keys = _in_one_language(self.top_level | given, language)
         found = Settings.model_construct(set(given), **keys)
         return found if given else self._plain.setdefault(language, found)
 
@@ -316,8 +373,12 @@ class Config(Settings):
         return {}
 
     @cached_property
-    def _top_level(self) -> JsonObject:
-        return {key: getattr(self, key) for key in Settings.model_fields if key != "title"}
+    def top_level(self) -> JsonObject:
+        """Return the keys of the top level that are for every dataset, stated or not."""
+        keys = {key: getattr(self, key) for key in Settings.model_fields if key != "title"}
+        if isinstance(self.collection, tuple):
+            keys["collection"] = None
+        return keys
 
     def about_catalogue(self) -> About:
         """The title, abstract, language and contacts of the whole catalogue."""

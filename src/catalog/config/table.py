@@ -14,7 +14,7 @@ from catalog.config import languages, sheets, themes
 from catalog.config.keys import Contact, ServiceKeys
 from catalog.config.limits import Limits
 from catalog.config.patterns import DATES
-from catalog.config.settings import Override
+from catalog.config.settings import CollectionKeys, Override
 from catalog.config.toml_file import Model
 from catalog.io.text import suggest
 from catalog.model.findings import Finding, UsageError
@@ -149,12 +149,20 @@ def _has_restrictions(rows: sheets.Rows) -> bool:
     return False
 
 
-def overrides(sheet: Sheet) -> list[tuple[int, Override]]:
-    """Validate each row as a whole `[[dataset]]`, and return them with their numbers."""
-    found = []
+def is_of_collection(cells: Cells) -> bool:
+    """Tell whether a row stands for a `[[collection]]`: its id ends in a slash."""
+    return cells.get(Column("id"), "").endswith("/")
+
+
+def validate_rows(sheet: Sheet) -> list[tuple[int, Override | CollectionKeys]]:
+    """Validate each row as a `[[dataset]]` or `[[collection]]`. Return them with their numbers."""
+    found: list[tuple[int, Override | CollectionKeys]] = []
     for number, cells in sheet.rows:
         try:
-            found.append((number, Override.model_validate(keys_of(cells))))
+            if is_of_collection(cells):
+                found.append((number, CollectionKeys.model_validate(keys_of(cells))))
+            else:
+                found.append((number, Override.model_validate(keys_of(cells))))
         except ValidationError as error:
             for each in error.errors():
                 fitting = (
@@ -237,6 +245,8 @@ def _value(key: str, cell: str) -> object:
         return [
             each.strip() for each in re.split(r"[;|\n]" if is_whole else ",", cell) if each.strip()
         ]
+    if key == "attach":  # A file's name may hold commas.
+        return [each.strip() for each in re.split(r"[;|\n]", cell) if each.strip()]
     if key in DATES and re.fullmatch(
         r"[1-6]\d{4}", cell
     ):  # Excel's days, in a cell without a format.
@@ -246,4 +256,6 @@ def _value(key: str, cell: str) -> object:
         return re.sub(r"^(\d\d?)[./](\d{4})$", lambda found: f"{found[2]}-{found[1]:0>2}", day)
     if key == "scale":
         return re.sub(r"^1\s*:\s*|(?<=\d)[.,'\s](?=\d{3}(?!\d))", "", cell)
-    return _TRUTHS.get(cell.lower(), cell) if key in ("conformity", "classified") else cell
+    if key in ("conformity", "classified", "atom"):
+        return _TRUTHS.get(cell.lower(), cell)
+    return cell

@@ -3,6 +3,7 @@
 import re
 from bisect import bisect_left
 from collections import Counter, defaultdict
+from collections.abc import Container
 from dataclasses import replace
 from pathlib import Path
 
@@ -60,8 +61,8 @@ _RECORD_START = re.compile(rb"M[DI]_Metadata|<(Esri|dataIdInfo|idinfo)\b")
 _IGNORED = re.compile(r"(?i)(\.toml|\.bak\d*|\.clr\.txt|-shm)$")
 
 
-def group(files: list[File]) -> tuple[list[Dataset], list[Finding]]:
-    """The datasets among these files, and findings about the files that belong to none."""
+def group(files: list[File], attached: Container[str] = ()) -> tuple[list[Dataset], list[Finding]]:
+    """Find the datasets among files. Report the files left over, but for the `attached` names."""
     found, files = geodatabases(files)
     found += (Dataset(name, {"data": file}) for file, name in formats_of(files))
     stems = Counter((_stem(each), each.yields) for each in found)
@@ -92,7 +93,7 @@ def group(files: list[File]) -> tuple[list[Dataset], list[Finding]]:
     for yields in (False, True):
         _adopt([each for each in datasets if each.yields == yields], left)
     _offer_to_layers(datasets, left)
-    return datasets, _account_for(list(left.values()))
+    return datasets, _account_for([file for file in left.values() if file.name not in attached])
 
 
 def _stem(dataset: Dataset) -> str:

@@ -17,6 +17,8 @@ DatasetKey = tuple[str, str | None]  # the path in the delivery, and the layer
 KeySource = Literal[
     "edit", "config", "record", "product", "tags", "name", "defaults", "default", "published"
 ]
+ATTACHMENT = "attachment-"  # begins the keys of attached files, which are numbered
+DATA_KEYS = ("data", "shx", "dbf", "prj", "cpg", "ige")
 STYLE_KEYS = ("qml", "sld", "clr")  # of the legends, which may be delivered or rendered
 
 
@@ -54,6 +56,11 @@ class StoredFile:
     item: str | None = None  # the id of another layer of the file, in whose folder it lies
     href: str | None = None  # where it lies, if not in the dataset's folder
     url: str | None = None  # the web address of an object whose href is s3:// or the like
+
+    @property
+    def is_attachment(self) -> bool:
+        """Tell whether it is a document that the key `attach` gave."""
+        return self.key.startswith(ATTACHMENT)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,6 +114,7 @@ class DatasetDocument:
     delivered_pam: str | None = None
     delivered_record: str | None = None
     files: tuple[StoredFile, ...] = ()
+    same_as: str | None = None  # the path or id of the dataset of which it is another format
     thumbnail: Thumbnail | None = None
     kept_files: tuple[StoredFile, ...] = ()  # of an earlier release, in place of rendered ones
     unrecovered: tuple[str, ...] = ()  # the names of the values that only those files hold
@@ -137,7 +145,9 @@ class CollectionDocument:
     """A collection's own texts. All else about it follows from its members."""
 
     id: str
-    about: About  # the title, and an abstract and lineage if they are the collection's own
+    about: About  # the title, and the other keys that are stated for the collection itself
+    portal: Literal["each", "one"] | None = None  # None unless somebody has described it
+    atom: bool = False
     deliberate: bool = False  # whether somebody chose its members, so that their classes compare
     edited: tuple[str, ...] = ()  # the keys that `catalog edit` has set
     record: RecordState = field(default_factory=RecordState)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from catalog.model.document import DatasetDocument, DatasetKey, Identity, Place
 from catalog.model.facts import Box
+from catalog.model.record import OtherFormat
 
 
 def content_key(checksums: Mapping[str, str]) -> str | None:
@@ -15,6 +16,13 @@ def content_key(checksums: Mapping[str, str]) -> str | None:
     if "data" not in checksums:
         return None
     return checksums["data"] + checksums.get("dbf", "")
+
+
+def _size(document: DatasetDocument) -> tuple[int, ...]:
+    raster, vector = document.facts.raster, document.facts.vector
+    if raster:
+        return raster.width, raster.height
+    return (vector.count,) if vector else ()
 
 
 class DatasetEntry(NamedTuple):
@@ -46,6 +54,10 @@ class DatasetEntry(NamedTuple):
     delivered_codes: tuple[str, ...] = ()  # resource identifiers, which it may have to share
     other_codes: tuple[str, ...] = ()  # those whose place was settled by an earlier release
     index_page: int = 0
+    subjects: tuple[str, ...] = ()  # its themes, or else its topics
+    size: tuple[int, ...] = ()  # its features, or its columns and rows
+    same_as: str | None = None
+    as_format: OtherFormat | None = None  # only if it has `same_as`
 
     @classmethod
     def of(cls, document: DatasetDocument) -> "DatasetEntry":
@@ -79,6 +91,10 @@ class DatasetEntry(NamedTuple):
             delivered_codes=codes if is_delivered else (),
             other_codes=() if is_delivered else codes,
             index_page=document.record.index_page,
+            subjects=about.themes or about.topics,
+            size=_size(document),
+            same_as=document.same_as,
+            as_format=OtherFormat.of(document) if document.same_as else None,
         )
 
     @property

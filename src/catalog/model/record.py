@@ -1,13 +1,13 @@
 """What the writers of a dataset's files are given: its document, set in its catalogue."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from catalog.model import dates
 from catalog.model.about import About
 from catalog.model.classes import Classification, Legend
-from catalog.model.document import DatasetDocument, Identity
-from catalog.model.facts import Facts
+from catalog.model.document import DATA_KEYS, DatasetDocument, Identity, StoredFile
+from catalog.model.facts import Crs, Facts
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +39,27 @@ class Succession(NamedTuple):
     latest: tuple[Version, ...] = ()
 
 
+# How portals get a collection: as a series and each of its datasets, as one dataset, or as
+# unrelated datasets without a series.
+Portal = Literal["each", "one", "unrelated"]
+
+
+class OtherFormat(NamedTuple):
+    """A dataset's data in a further format, which has a folder and a document of its own."""
+
+    id: str
+    label: str  # the name of the format
+    crs: Crs
+    files: tuple[StoredFile, ...]  # what to fetch for all of the data
+
+    @classmethod
+    def of(cls, document: DatasetDocument) -> "OtherFormat":
+        """Describe the data of a document."""
+        files = [file for file in document.files if file.key == "archive"]
+        files = files or [file for file in document.files if file.key in DATA_KEYS]
+        return cls(document.identity.id, document.data_format, document.facts.crs, tuple(files))
+
+
 class CatalogContext(NamedTuple):
     """What the other documents of a catalogue decide about one dataset."""
 
@@ -50,6 +71,10 @@ class CatalogContext(NamedTuple):
     shared_codes: tuple[str, ...] = ()  # its resource identifiers that another has too
     set_is_continuous: bool = False  # A flat tile of a terrain model has no classes either.
     set_is_numbered: bool = False  # Where others have no date, a name like a date is a number.
+    portal: Portal = "each"
+    atom: bool = False  # whether its collection is to have a download service
+    format_of: str | None = None  # the id of the dataset of which it is only another format
+    other_formats: tuple[OtherFormat, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,6 +89,7 @@ class Record:
     by_file_time: bool  # whether that is only the file's modification time
     stored_thumbnail: bytes | None = None
     assets: tuple[Asset, ...] = ()  # the stored files, and those rendered so far
+    other_formats: tuple[tuple[OtherFormat, tuple[Asset, ...]], ...] = ()  # with their files
 
     @property
     def identity(self) -> Identity:

@@ -8,7 +8,7 @@ from catalog.model.about import About
 from catalog.model.classes import Legend
 from catalog.model.document import CatalogDocument, CollectionDocument, Place
 from catalog.model.facts import Box, Crs, NoData, Raster, Transform, Value
-from catalog.model.record import Asset
+from catalog.model.record import Asset, Portal
 
 
 class BandFormat(NamedTuple):
@@ -66,6 +66,16 @@ class Download(NamedTuple):
     size: int
 
 
+class Format(NamedTuple):
+    """An item's data in one format. Its files' hrefs are relative to the item's folder."""
+
+    id: str  # of the document that describes these files
+    label: str
+    crs: Crs
+    media_type: str  # of the first file
+    files: tuple[Download, ...]
+
+
 class ItemSummary(NamedTuple):
     """The little that a collection and the root need to know of an item."""
 
@@ -93,12 +103,22 @@ class ItemSummary(NamedTuple):
     measures: tuple[float, ...]
     downloads: tuple[Download, ...]
     data_href: str | None
+    other_formats: tuple[Format, ...]
+    attachments: tuple[Download, ...]
     record_href: str
 
     @property
     def files(self) -> list[Download]:
         """List what to fetch for all of the data: a shapefile's zip, or else each file."""
         return [each for each in self.downloads if each.key == "archive"] or list(self.downloads)
+
+    def formats(self, common: CommonProperties) -> list[Format]:
+        """List each format in which the data can be fetched, the item's own first."""
+        files = tuple(self.files)
+        if not files:
+            return list(self.other_formats)
+        media_type = next(each.media_type for each in common.assets if each.key == files[0].key)
+        return [Format(self.id, common.format, common.crs, media_type, files), *self.other_formats]
 
 
 @dataclass(frozen=True)
@@ -149,6 +169,8 @@ class Collection:
     identifier: str
     members: tuple[ItemSummary, ...]
     common: dict[str, CommonProperties]
+    portal: Portal = "each"
+    format_ids: tuple[str, ...] = ()  # of the documents that are only further formats of members
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -166,6 +188,9 @@ class Series:
     totals: tuple[Totals, ...]
     base_url: str | None
     stac_hrefs: str
+    portal: Portal = "each"
+    atom: bool = False
+    format_ids: tuple[str, ...] = ()
     maps: tuple[Map, ...] = ()
     assets: tuple[Asset, ...] = ()  # the files rendered so far
 

@@ -28,9 +28,9 @@ PUBLIC_FIELDS: dict[type, str] = {
     DatasetDocument: """identity grouped_by share share_inherited data_format stem file_name product
         has_product_period place about sources title_hash qualifier file_time facts scan_keys
         continuous placed_outside world_file prj_file classified classes_guessed classifications
-        columns all_rows tables delivered_pam delivered_record files thumbnail kept_files
+        columns all_rows tables delivered_pam delivered_record files same_as thumbnail kept_files
         unrecovered record""",
-    CollectionDocument: "id about deliberate edited record",
+    CollectionDocument: "id about portal atom deliberate edited record",
     CatalogDocument: """name title abstract base_url stac_hrefs language translations publisher
         edited index_pages""",
     document.Identity: "id collection identifier uuid parent",

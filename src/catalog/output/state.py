@@ -105,6 +105,7 @@ class Manifest:
     unnamed: list[str] = field(default_factory=list)  # items that lost their data in passing
     once_withheld: list[str] = field(default_factory=list)  # items whose data is back
     doubts: dict[str, str] = field(default_factory=dict)  # why an item may not be meant to go out
+    unlisted: list[str] = field(default_factory=list)  # records in iso/ that go to no portal
 
     @classmethod
     def read(cls, root: Path) -> "Manifest | None":
@@ -124,6 +125,12 @@ class Manifest:
     def elsewhere(self) -> set[str]:
         """List the data files that lie only where the catalogue is published."""
         return {path for path, entry in self.files.items() if entry.time == ELSEWHERE}
+
+    @property
+    def records(self) -> list[str]:
+        """List the paths of the ISO records that portals get."""
+        unlisted = set(self.unlisted)
+        return [path for path in self.files if layout.is_record(path) and path not in unlisted]
 
     def encode(self) -> Iterator[bytes]:
         """Encode the manifest piece by piece, since it is the largest thing that a build holds."""

@@ -1,14 +1,13 @@
 {# A series record, and the frame of a dataset's. The writer indents it and sets the dateStamp. #}
 {% set iso = macros("inspire/concepts.xml") %}
 {% set put = macros("inspire/values.xml") %}
-{% set scope = "dataset" if parent else "series" %}
 <gmd:MD_Metadata xmlns:gmd="http://www.isotc211.org/2005/gmd" xmlns:gco="http://www.isotc211.org/2005/gco" xmlns:gmx="http://www.isotc211.org/2005/gmx" xmlns:gml="http://www.opengis.net/gml/3.2" xmlns:xlink="http://www.w3.org/1999/xlink" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xsi:schemaLocation="http://www.isotc211.org/2005/gmd http://schemas.opengis.net/iso/19139/20070417/gmd/gmd.xsd http://www.isotc211.org/2005/gmx http://schemas.opengis.net/iso/19139/20070417/gmx/gmx.xsd">
   {{ put.text("fileIdentifier", identifier) }}
   {{ put.language(about.language or "eng") }}
   {{ put.code("characterSet", "MD_CharacterSetCode", "utf8") }}
   {{ put.text("parentIdentifier", parent) }}
   {{ put.code("hierarchyLevel", "MD_ScopeCode", scope) }}
-  {% if not parent %}{{ put.text("hierarchyLevelName", "series") }}{% endif %}
+  {% if scope == "series" %}{{ put.text("hierarchyLevelName", "series") }}{% endif %}
   {% for who in contacts %}{{ iso.party("contact", who) }}{% else %}<gmd:contact gco:nilReason="missing"/>{% endfor %}
   {{ put.number("dateStamp", "DateTime", "1970-01-01T00:00:00Z") }}
   {{ put.text("metadataStandardName", "ISO 19115:2003/19139") }}
@@ -20,7 +19,7 @@
   </gmd:RS_Identifier></gmd:referenceSystemIdentifier></gmd:MD_ReferenceSystem></gmd:referenceSystemInfo>
   {% endfor %}
   <gmd:identificationInfo><gmd:MD_DataIdentification>
-    {{ iso.citation(about, cited, not parent) }}
+    {{ iso.citation(about, cited, is_collection) }}
     {{ put.required_text("abstract", about.abstract) }}
     {% for who in parties %}{{ iso.party("pointOfContact", who) }}{% else %}<gmd:pointOfContact gco:nilReason="missing"/>{% endfor %}
     {% if graphic %}

@@ -173,7 +173,9 @@ def test_a_catalogue_whose_delivery_is_gone_is_corrected(
         pictures = "map-0.png map-1.png collection.json contents.json site-index.js"
         stac = {"catalog.json", "items.parquet", *(file.name for file in make.item_files(site))}
         assert differing <= {*expected.split(), *pictures.split(), *stac}
-        assert all(name.endswith((".document.json", ".lyrx")) for name in after.keys() - before.keys())
+        assert all(
+            name.endswith((".document.json", ".lyrx")) for name in after.keys() - before.keys()
+        )
 
 
 def test_files_that_rendering_would_lose_a_value_from_are_kept(tmp_path, release, delivery, out):

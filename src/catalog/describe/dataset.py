@@ -109,8 +109,9 @@ class Sources:
         if match and match.version:
             # The name is this file's own, while a delivered record is often the whole product's.
             about = replace(about, edition=match.version)
-        if self.settings.share:
-            sources["share"] = "config"
+        for key in ("share", "same_as", "attach"):
+            if getattr(self.settings, key):
+                sources[key] = "config"
         return about, sources
 
     @property
@@ -168,6 +169,7 @@ def describe(sources: Sources, identity: Identity) -> tuple[DatasetDocument, lis
         classifications=classifications,
         columns=columns_of(match),
         all_rows=not match or match.layer.table_rows == "legal",
+        same_as=settings.same_as,
         tables=tuple(replace(table, path="") for table in sidecars.tables),
         delivered_pam=sidecars.pam if facts.raster else None,
         delivered_record=sidecars.record.xml if sidecars.record else None,

@@ -95,8 +95,10 @@ def restore(
         key
         for key in earlier.edited_keys
         if key in stated and not (key in KEYS and is_same(document.about, earlier.about, key))
-        if not (key == "share" and settings.share == earlier.share)
+        if not (key in ("share", "same_as") and getattr(settings, key) == getattr(earlier, key))
     ]
+    if "same_as" in kept:
+        document = replace(document, same_as=earlier.same_as)
     document = apply(document, earlier.about, [key for key in kept if key in KEYS])
     sources = marked(document, kept)
     findings = replaced_edits(overruled, document.facts.path)

@@ -4,7 +4,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
+from catalog.config.settings import COLLECTION_OPTIONS
 from catalog.describe.key_values import (
+    KEYS,
     is_same,
     texts_in,
     value_of,
@@ -51,19 +53,36 @@ def as_text(about: About, key: str) -> str:
     return "; ".join(texts) or str(value or "")
 
 
+def collections_agree(one: CollectionDocument, other: CollectionDocument, key: str) -> bool:
+    """Tell whether two editions of a collection's document have the same value for a key."""
+    if key in COLLECTION_OPTIONS:
+        return bool(getattr(one, key) == getattr(other, key))
+    return is_same(one.about, other.about, key)
+
+
 def merge_collection(
     base: CollectionDocument | None, ours: CollectionDocument, theirs: CollectionDocument
 ) -> tuple[CollectionDocument, list[Conflict]]:
     """Merge a collection's own texts."""
-    keys, only_ours = ("title", "abstract", "lineage"), set(ours.edited) - set(theirs.edited)
+    only_ours = set(ours.edited) - set(theirs.edited)
     won, conflicts = our_keys(
-        base.about if base else None, ours.about, theirs.about, keys, only_ours
+        base.about if base else None, ours.about, theirs.about, KEYS, only_ours
     )
     about = theirs.about
     for key in won:
         about = with_key(about, key, ours.about)
+    merged = replace(theirs, about=without_unused_translations(about))
+    for key in COLLECTION_OPTIONS:
+        if collections_agree(ours, theirs, key) or (base and collections_agree(base, ours, key)):
+            continue
+        if collections_agree(base, theirs, key) if base else key in only_ours:
+            merged = replace(merged, **{key: getattr(ours, key)})
+            won.append(key)
+        else:
+            conflicts.append(Conflict(key, str(getattr(ours, key)).lower()))
+    keys = (*KEYS, *COLLECTION_OPTIONS)
     edited = tuple(key for key in keys if key in (ours if key in won else theirs).edited)
-    merged = replace(theirs, about=without_unused_translations(about), edited=edited)
+    merged = replace(merged, edited=edited)
     if base and base.deliberate == theirs.deliberate:
         merged = replace(merged, deliberate=ours.deliberate)
     if base and base.record == theirs.record:

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import shapely.geometry
 
 from catalog.config.wording import wording
+from catalog.describe.key_values import KEYS, value_of, with_key
 from catalog.describe.precedence import join_keywords
 from catalog.describe.totals import totals
 from catalog.geo.boxes import enclose
@@ -15,11 +16,13 @@ from catalog.io.text import digest, is_web_address
 from catalog.model import dates
 from catalog.model.about import About, Identifier, Term
 from catalog.model.classes import Class, Legend
-from catalog.model.record import Record
+from catalog.model.document import ATTACHMENT
+from catalog.model.record import Asset, Record
 from catalog.model.series import (
     Collection,
     CommonProperties,
     Download,
+    Format,
     ItemSummary,
     Series,
     band_formats,
@@ -63,11 +66,20 @@ def summarise(record: Record) -> tuple[ItemSummary, CommonProperties]:
         place=document.place,
         size=sum(each.size or 0 for each in files if "data" in each.roles),
         measures=record.classifications[0].measures if record.classifications else (),
-        downloads=tuple(Download(e.key, e.url or e.href, e.size or 0) for e in files),
+        downloads=_downloads(files),
         data_href=assets["data"].href if "data" in assets else None,
+        other_formats=tuple(
+            Format(each.id, each.label, each.crs, own[0].media_type, _downloads(own))
+            for each, own in record.other_formats
+        ),
+        attachments=_downloads(each for each in record.assets if each.key.startswith(ATTACHMENT)),
         record_href=assets["metadata"].href,
     )
     return summary, common
+
+
+def _downloads(assets: Iterable[Asset]) -> tuple[Download, ...]:
+    return tuple(Download(each.key, each.url or each.href, each.size or 0) for each in assets)
 
 
 def _common_properties(record: Record) -> CommonProperties:
@@ -117,6 +129,9 @@ def describe_series(collection: Collection, base_url: str | None, stac_hrefs: st
         interval=(min(member.moment for member in members), max(ends)),
         legend=legend,
         totals=totals(shown, common) if legend and legend.dimension in (None, 2) else (),
+        portal=collection.portal,
+        atom=collection.document.atom,
+        format_ids=collection.format_ids,
         base_url=base_url,
         stac_hrefs=stac_hrefs,
     )
@@ -127,7 +142,19 @@ def _union(groups: Iterable[Iterable[T]]) -> tuple[T, ...]:
 
 
 def about_series(collection: Collection) -> About:
-    """Return what holds for a collection, given its own texts and its members' descriptions."""
+    """Describe a collection by its own keys, and where it has none by its members."""
+    given, about = collection.document.about, _about_members(collection)
+    for key in KEYS:
+        value = value_of(given, key)
+        if key == "access" and about.restricted and not given.restricted:
+            continue  # An open licence for the collection opens none of its members.
+        if value or value is False:
+            about = with_key(about, key, given)
+    return about
+
+
+def _about_members(collection: Collection) -> About:
+    """Return what holds for all of a collection's members."""
     given, members = collection.document.about, collection.members
     abouts = [each.about for each in collection.common.values()]
 
@@ -141,9 +168,9 @@ def about_series(collection: Collection) -> About:
     def everywhere(key: str) -> bool:
         return all(getattr(about, key) for about in abouts)
 
-    language = agreed("language") or given.language
+    language = given.language or agreed("language")
     say = wording(language)
-    abstract, lineage = given.abstract or agreed("abstract"), given.lineage or agreed("lineage")
+    abstract, lineage = agreed("abstract"), agreed("lineage")
     if not abstract and any(about.abstract for about in abouts):
         titles = ", ".join([*(each.title for each in members[:5]), *["…"] * (len(members) > 5)])
         abstract = say("series_of", datasets=say.counted(len(members), "datasets"), titles=titles)
@@ -165,7 +192,6 @@ def about_series(collection: Collection) -> About:
     cited = (each for each in joined("shared_identifiers") if each.doi or is_web_address(each.code))
     starts, ends = (list(filter(None, (getattr(m, k) for m in members))) for k in ("start", "end"))
     return About(
-        title=given.title,
         abstract=abstract,
         lineage=lineage,
         sources=agreed("sources") or (),

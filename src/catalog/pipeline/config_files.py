@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from catalog.config import table
 from catalog.config.limits import Limits
-from catalog.config.settings import Config
+from catalog.config.settings import CollectionKeys, Config
 from catalog.config.toml_file import Document
 from catalog.delivery.files import File
 from catalog.io import disk
@@ -95,7 +95,8 @@ def read_configuration(path: str, delivered: list[File] | None, limits: Limits) 
     loading.confirm_relations(products)
     findings = [finding for each in (reader.document, *further) for finding in each.findings]
     sheet = reader.sheet()
-    has_ids = sheet and any(table.Column("id") in cells for _, cells in sheet.rows)
+    rows = [cells for _, cells in sheet.rows if not table.is_of_collection(cells)] if sheet else []
+    has_ids = any(table.Column("id") in cells for cells in rows)
     if has_ids or any(rule.id for rule in config.dataset):
         raise UsageError(
             f"{path} names datasets by `id`, which is for `catalog edit`. A delivery's datasets "
@@ -103,8 +104,11 @@ def read_configuration(path: str, delivered: list[File] | None, limits: Limits) 
         )
     if sheet:
         findings += sheet.findings
-        for number, row in table.overrides(sheet):
-            config.add_row(number, row)
+        for number, row in table.validate_rows(sheet):
+            if isinstance(row, CollectionKeys):
+                config.collection_tables.append(row)
+            else:
+                config.add_row(number, row)
     unread = tuple(sheet.unread_restrictions) if sheet else ()
     return Configuration(
         config, tuple(products.values()), findings, path, delivered is not None, unread

@@ -9,6 +9,8 @@ from catalog.describe.versions import successions
 from catalog.model.entry import DatasetEntry
 from catalog.model.record import CatalogContext, Succession, Version
 from catalog.output import layout
+from catalog.pipeline import formats
+from catalog.pipeline.portals import portal_of
 from catalog.pipeline.store import Store
 
 PAGE_BYTES = 1_000_000  # GeoNetwork reads only the first 2 MB of a page.
@@ -17,7 +19,20 @@ PAGE_BYTES = 1_000_000  # GeoNetwork reads only the first 2 MB of a page.
 def contexts(store: Store) -> dict[str, CatalogContext]:
     """Return the context of each dataset, by its id. It does not depend on how they arrived."""
     assert store.catalog
-    entries = [dataset.entry for dataset in store.datasets.values()]
+    joined = formats.find(store.entries())
+    entries, further = [], defaultdict(list)
+    by_collection = defaultdict(list)
+    for name in sorted(store.datasets):
+        entry = store.datasets[name].entry
+        if not joined.is_joined(entry):
+            entries.append(entry)
+            by_collection[entry.identity.collection].append(entry)
+        elif entry.as_format and entry.as_format.files:
+            further[joined.main_of[name].identity.id].append(entry.as_format)
+    portals = {
+        name: portal_of(collection.document, by_collection[name])
+        for name, collection in store.collections.items()
+    }
     versions = successions(
         (Version(entry.identity, entry.version), entry.place)
         for entry in entries
@@ -27,9 +42,11 @@ def contexts(store: Store) -> dict[str, CatalogContext]:
     codes = Counter(code for each in entries for code in {*each.delivered_codes, *each.other_codes})
     continuous, numbered = _tile_sets(entries)
     found, distinct = {}, dict[CatalogContext, CatalogContext]()
-    for entry in entries:
+    for entry in (dataset.entry for dataset in store.datasets.values()):
+        collection = store.collections[entry.identity.collection].document
+        main = joined.main_of[entry.identity.id] if joined.is_joined(entry) else None
         context = CatalogContext(
-            collection_title=store.collections[entry.identity.collection].document.title,
+            collection_title=collection.title,
             base_url=store.catalog.base_url,
             stac_hrefs=store.catalog.stac_hrefs,
             succession=versions.get(entry.identity.id, Succession()),
@@ -37,6 +54,10 @@ def contexts(store: Store) -> dict[str, CatalogContext]:
             shared_codes=tuple(code for code in entry.delivered_codes if codes[code] > 1),
             set_is_continuous=entry.identity.id in continuous,
             set_is_numbered=entry.identity.id in numbered,
+            portal=portals[collection.id],
+            atom=collection.atom and not main,
+            format_of=main.identity.id if main else None,
+            other_formats=tuple(further.get(entry.identity.id, ())),
         )
         found[entry.identity.id] = distinct.setdefault(context, context)  # Most are the same.
     return found

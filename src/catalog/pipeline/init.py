@@ -12,7 +12,7 @@ from catalog.io.text import counted, printable, some
 from catalog.model.findings import Report, UsageError, fold
 from catalog.parallel.pool import WorkerPool
 from catalog.pipeline.config_files import CONFIG
-from catalog.pipeline.init_gaps import QUESTIONS, find_gaps
+from catalog.pipeline.init_gaps import QUESTIONS, find_gaps, likely_formats
 from catalog.pipeline.init_table import TABLE, naming_it, table_of
 from catalog.pipeline.inventory import Inventory
 from catalog.pipeline.scan import findings_of, scans
@@ -84,6 +84,9 @@ def _lines(inventory: Inventory, results: dict[str, Scan]) -> Iterator[str]:
         lines = [f"layer = {toml_text(gaps.layer)}"] if gaps.layer else []
         lines += [line for each in gaps.lines.values() for line in each]
         yield from _table_for(gaps.path, lines, ambiguous)
+    for path, main in likely_formats(results).items():
+        yield f"\n# If {printable(path)} is {printable(main)} in another format, say so."
+        yield from _table_for(path, [f"same_as = {toml_text(main)}"], ambiguous)
     for path, scan in results.items():
         needs = {f.rule: _PER_FILE[f.rule] for f in scan.findings if f.rule in _PER_FILE}
         if needs:

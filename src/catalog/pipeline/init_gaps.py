@@ -1,17 +1,20 @@
 """Find what `catalog init` must ask for, and whether a default or a `[[dataset]]` can give it."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from catalog.describe.dataset import Sources
 from catalog.describe.defaults import is_free
 from catalog.describe.missing_keys import MISSING_KEYS, missing_keys
+from catalog.io.system import folded
 from catalog.model import dates
 from catalog.model.about import About
 from catalog.model.vocabulary import OPEN_ACCESS
 from catalog.pipeline.inventory import Inventory
 from catalog.scanner.job import Scan
 
+_BEST_FORMATS = ("gpkg", "tif", "tiff", "shp")
 _PERIOD = About(start="2024-01-01", end="2024-12-31")
 _CONTACT = [
     "[[defaults.contact]]",
@@ -94,3 +97,21 @@ def _datasets(inventory: Inventory, results: dict[str, Scan]) -> Iterator[Gaps]:
                 reached={key for key in QUESTIONS if is_free(about, sources, key, _PERIOD)},
                 is_withheld=about.restricted or about.access_unclear or scan.terms_unread,
             )
+
+
+def likely_formats(results: dict[str, Scan]) -> dict[str, str]:
+    """Find files of one stem and kind in other formats. Give the path of the best for the rest."""
+    groups = defaultdict(list)
+    for path, scan in results.items():
+        if len(scan.layers) == 1:
+            stem, _, suffix = folded(path).rpartition(".")
+            rank = _BEST_FORMATS.index(suffix) if suffix in _BEST_FORMATS else len(_BEST_FORMATS)
+            kind = bool(scan.layers[0].facts.raster)
+            groups[stem.rpartition("/")[2], kind].append((rank, path, suffix))
+    found: dict[str, str] = {}
+    for group in groups.values():
+        suffixes = [suffix for _, _, suffix in group]
+        if len(set(suffixes)) == len(suffixes):  # Otherwise they are of several years or places.
+            (_, main, _), *others = sorted(group)
+            found |= {path: main for _, path, _ in others}
+    return found

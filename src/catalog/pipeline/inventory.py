@@ -162,7 +162,9 @@ def take_inventory(
     configuration = configure(config_path, files, unpacker.limits)
     config, findings = configuration.config, list(configuration.findings)
     sheet = posixpath.join(posixpath.dirname(delivered_config(files) or ""), config.table or "")
-    datasets, unused = group([each for each in files if each.path != sheet])
+    rules = (config, *config.rules().values())
+    attached = {posixpath.basename(name) for rule in rules for name in rule.attach}
+    datasets, unused = group([each for each in files if each.path != sheet], attached)
     datasets = _one_for_each_path(datasets, unused)
     if source.only:
         datasets = [each for each in datasets if each.path == source.only]

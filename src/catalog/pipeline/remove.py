@@ -5,7 +5,7 @@ from collections.abc import Collection
 from catalog.model.findings import Report, UsageError, fold
 from catalog.output import folder
 from catalog.parallel.pool import WorkerPool
-from catalog.pipeline import loading
+from catalog.pipeline import formats, loading
 from catalog.pipeline.config_files import Location
 from catalog.pipeline.render import render_and_commit
 from catalog.pipeline.selection import select
@@ -25,6 +25,9 @@ def remove(out: Location, ids: Collection[str], workers: WorkerPool) -> Report:
         held = {*store.collections, *(entry.identity.id for entry in store.entries())}
         dropped = (history.unnamed - held).intersection(ids)
         entries = [e for name in ids if name not in dropped for e in select(store, name).entries]
+        named = set(entries)
+        main_of = formats.find(store.entries()).main_of
+        entries += [store.datasets[name].entry for name, main in main_of.items() if main in named]
         gone = dropped | {entry.identity.id for entry in entries}
         history.hidden = [entry for entry in history.hidden if entry.identity.id not in gone]
         for name in gone & store.datasets.keys():

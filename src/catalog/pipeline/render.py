@@ -15,8 +15,10 @@ from catalog.output.state import FileEntry
 from catalog.parallel.deferred import Deferred
 from catalog.parallel.failure import Failure
 from catalog.parallel.pool import WorkerPool
+from catalog.pipeline import formats, portals
 from catalog.pipeline.context import assign_index_pages, contexts
 from catalog.pipeline.store import DatasetState, Step, Store
+from catalog.pipeline.withholding import withhold_other_formats
 from catalog.rendering.tasks import CatalogResult, CollectionResult, DatasetResult, DatasetTask
 
 R = TypeVar("R")
@@ -35,6 +37,7 @@ def render_and_commit(store: Store, workers: WorkerPool, shown: Container[str]) 
         raise _cannot_render(store.datasets[name].path, failure)
     collections = _render_collections(store, workers)
     findings = [*store.findings, *_render_root(store, collections, workers)]
+    findings += formats.find(store.entries()).findings
     store.commit()
     for name, dataset in store.datasets.items():
         assert dataset.rendered
@@ -63,6 +66,7 @@ def _program() -> str:
 
 def render_datasets(store: Store, workers: WorkerPool) -> dict[str, Failure]:
     """Render the datasets that changed, or whose context did. Return the failures, by id."""
+    store.findings += withhold_other_formats(store)
     members = store.members()
     store.collections = {name: store.collections[name] for name in members}
     pages, program = _index_pages(store), _program()
@@ -110,14 +114,25 @@ def _index_pages(store: Store) -> dict[str, int]:
 def _render_collections(store: Store, workers: WorkerPool) -> dict[str, Collection]:
     """Render the collections that changed, or whose members did. Return all of them."""
     collections, keys, members, program = {}, {}, store.members(), _program()
+    joined = formats.find(store.entries())
+    store.unlisted = []
     for name, datasets in members.items():
         state = store.collections[name]
-        summaries = tuple(dataset.summary for dataset in datasets if dataset.summary)
+        listed = [each for each in datasets if not joined.is_joined(each.entry)]
+        format_ids = [each.entry.identity.id for each in datasets if joined.is_joined(each.entry)]
+        summaries = tuple(dataset.summary for dataset in listed if dataset.summary)
+        entries = [dataset.entry for dataset in listed]
+        portals.refuse_empty_restriction(state.document, entries)
+        portal = portals.portal_of(state.document, entries)
+        ids = [each.id for each in summaries]
+        store.unlisted += portals.unlisted_records(name, portal, ids, format_ids)
         collections[name] = Collection(
             document=state.document,
             identifier=datasets[0].entry.identity.parent,
             members=summaries,
             common={each.common: store.common[each.common] for each in summaries},
+            portal=portal,
+            format_ids=tuple(format_ids),
         )
         editions = [(e.files[e.path].sha256, e.rendered and e.rendered.key) for e in datasets]
         document = replace(
@@ -126,7 +141,8 @@ def _render_collections(store: Store, workers: WorkerPool) -> dict[str, Collecti
         key = digest(program, document, editions)
         if not state.rendered or state.rendered.key != key:
             keys[name] = key
-    store.common = {key: e for each in collections.values() for key, e in each.common.items()}
+    used = {dataset.summary.common for dataset in store.datasets.values() if dataset.summary}
+    store.common = {key: each for key, each in store.common.items() if key in used}
 
     render = Deferred[CollectionResult](
         "catalog.rendering.collection:render_collection", store.staging, store.catalog
@@ -165,8 +181,8 @@ def _render_root(
         return findings
 
     listed: list[list[str]] = [[] for _ in range(page_count)]
-    for path, page in sorted(pages.items()):
-        listed[page - 1].append(path.rpartition("/")[2])
+    for path in sorted(pages.keys() - set(store.unlisted)):
+        listed[pages[path] - 1].append(path.rpartition("/")[2])
     overview = Overview(
         document=store.catalog,
         collections=collections,

@@ -106,6 +106,7 @@ class Store:
     findings: list[Finding] = field(default_factory=list)  # about the folder as it was found
     unrecovered: dict[str, str] = field(default_factory=dict)  # why a dataset has no document
     paths_in_place: list[str] = field(default_factory=list)  # ours, and so ours to delete
+    unlisted: list[str] = field(default_factory=list)  # the records that go to no portal
     has_changed: bool = False  # whether the index and manifest must be saved
 
     @property
@@ -197,6 +198,7 @@ class Store:
         manifest.withdrawn = sorted(self.history.withdrawn)
         manifest.unnamed = sorted(self.history.unnamed)
         manifest.once_withheld = self.history.once_withheld(self._public_entries())
+        manifest.unlisted = self.unlisted
         manifest.doubts = self.history.doubts
         for collection in self.collections.values():
             manifest.files |= collection.files

@@ -1,4 +1,4 @@
-"""Withhold a whole file when one of its layers is withheld, without the delivery."""
+"""Withhold what would give a withheld dataset away: other layers' files, and other formats."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -8,7 +8,9 @@ from catalog.io.text import quoted
 from catalog.model.document import DatasetDocument
 from catalog.model.entry import DatasetEntry
 from catalog.model.findings import Finding
+from catalog.model.vocabulary import SHARES
 from catalog.output import documents
+from catalog.pipeline import formats
 from catalog.pipeline.store import DatasetState, Store
 
 
@@ -27,6 +29,45 @@ def withhold_whole_files(store: Store, layers: Iterable[DatasetEntry]) -> list[F
             store.history.unnamed.add(dataset.entry.identity.id)
             exposed[source].append(dataset.entry.layer or "")
     return [whole_file_withheld(path, names) for path, names in exposed.items()]
+
+
+def withhold_other_formats(store: Store) -> list[Finding]:
+    """Give all formats of a dataset the strictest share that any of them has."""
+    main_of = formats.find(store.entries()).main_of
+    groups: dict[DatasetEntry, list[DatasetEntry]] = {}
+    for name, main in main_of.items():
+        groups.setdefault(main, [main]).append(store.datasets[name].entry)
+    findings, withheld = [], []
+    for group in groups.values():
+        strictest = max(group, key=lambda entry: SHARES.index(entry.share))
+        for entry in group:
+            if entry.share == strictest.share:
+                continue
+            _withhold(store, store.datasets[entry.identity.id], strictest.share)
+            withheld.append(entry)
+            message = (
+                f'"{strictest.source}" is the same dataset, and its share is "{strictest.share}". '
+                f'So is that of "{entry.source}". To release the data, set `share` for both files.'
+            )
+            findings.append(Finding("data.withheld", "info", entry.source, message))
+    return findings + withhold_whole_files(store, withheld)
+
+
+def _withhold(store: Store, dataset: DatasetState, share: str) -> None:
+    # These load the geospatial libraries, which an unchanged build does without.
+    from catalog.describe.disclosure import withhold
+    from catalog.writers.iso.cleaning import clean
+
+    document = documents.load(DatasetDocument, store.staging.read(dataset.path), dataset.path)
+    store.staging.discard_folder(dataset.path.rpartition("/")[0])
+    if share == "nothing":
+        store.hide(dataset.entry)
+        return
+    document, _ = clean(withhold(document))
+    file = store.staging.write(dataset.path, documents.dump(document))
+    state = store.put(DatasetEntry.of(document), {dataset.path: file})
+    if dataset.described:  # Without a key, the next build decides its share anew.
+        state.described = dataset.described._replace(key="")
 
 
 def drop_replaced_copies(store: Store) -> list[Finding]:

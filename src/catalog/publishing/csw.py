@@ -22,8 +22,7 @@ _COMPARED = ("gmd:dateStamp/*", ".//gmd:citation/*/gmd:title/*[1]", ".//gmd:abst
 
 def _records(root: Path, manifest: Manifest) -> Iterator[tuple[str, str, bytes, Element]]:
     """Yield path, identifier, bytes and tree; each series before the records of its members."""
-    paths = filter(layout.is_record, manifest.files)
-    for path in sorted(paths, key=lambda path: ("~" not in path, path)):
+    for path in sorted(manifest.records, key=lambda path: ("~" not in path, path)):
         data = (root / path).read_bytes()
         tree = xmlio.parse(data)
         yield path, xmlio.text(tree, "gmd:fileIdentifier/*") or "", data, tree
@@ -48,7 +47,7 @@ def push(
     """Insert or update each record by a transaction, and read it back."""
     counts = Counter(dict.fromkeys(("inserted", "updated", "unchanged", "deleted"), 0))
     with folder.open_for_reading(root) as manifest:
-        paths = list(filter(layout.is_record, manifest.files))
+        paths = manifest.records
         findings = preflight.inspect(root, manifest, paths, progress)
         if preflight.stops(findings, strict, allow):
             return Report(counts=counts, findings=fold(findings))
@@ -143,7 +142,7 @@ def harvest(root: Path, client: Client, *, delete: bool, progress: Progress) -> 
             )
         # Servers count each record that they read as new, so the counting is done here.
         sent_log, findings = SentLog(root, "csw", client.url), []
-        outcomes, current, total = {}, {}, sum(map(layout.is_record, manifest.files))
+        outcomes, current, total = {}, {}, len(manifest.records)
         for done, (path, identifier, _, tree) in enumerate(_records(root, manifest), 1):
             theirs, current[identifier] = client.fetch(identifier), path
             is_noted = sent_log.sent.get(identifier) in (None, manifest.files[path].sha256)
@@ -184,7 +183,7 @@ def harvest(root: Path, client: Client, *, delete: bool, progress: Progress) -> 
 def _request(root: Path, manifest: Manifest, client: Client, stale: list[str]) -> bool:
     """Have the server harvest. Returns False if it refuses records that it got in another way."""
     kind = client.resource_type()
-    records = sum(map(layout.is_record, manifest.files)) if kind == FOLDER else 1
+    records = len(manifest.records) if kind == FOLDER else 1
     # Buckets serve no index for a bare folder, so each page is named.
     pages = takewhile(manifest.files.__contains__, map(layout.harvest_page, count(1)))
     try:

@@ -123,7 +123,11 @@ def children(document: JsonObject, path: str) -> Iterator[str]:
     """
     folder = posixpath.dirname(path)
     own = next(iter(linked(document, "self")), "").rpartition("/")[0]
-    for href in linked(document, "item" if folder else "child"):
+    hrefs = linked(document, "item" if folder else "child")
+    further = document.get("catalog:other_formats")
+    if folder and isinstance(further, list):
+        hrefs += (f"./{name}/{name}.json" for name in further)
+    for href in hrefs:
         start, _, name = href.rpartition("/")[0].rpartition("/")
         target = layout.item_json(folder, name) if folder else f"{name}/{layout.COLLECTION}"
         if (

@@ -4,13 +4,12 @@ import hashlib
 
 from catalog.config.wording import Wording
 from catalog.io import media
-from catalog.model.document import STYLE_KEYS, DatasetDocument, StoredFile
-from catalog.model.record import Asset
+from catalog.model.document import DATA_KEYS, STYLE_KEYS, DatasetDocument, StoredFile
+from catalog.model.record import Asset, OtherFormat
 from catalog.output import layout
 from catalog.output.outputs import Output
 
 SHAPEFILE_PARTS = ("shx", "dbf", "prj", "cpg", "qpj", "sbn", "sbx", "qix")
-DATA_KEYS = ("data", "shx", "dbf", "prj", "cpg", "ige")
 _ROLES = {
     **dict.fromkeys(DATA_KEYS, ("data",)),
     **dict.fromkeys((*STYLE_KEYS, "lyr"), ("legend", "style")),
@@ -36,6 +35,27 @@ def of_stored_file(file: StoredFile, document: DatasetDocument, say: Wording) ->
         sha256=file.sha256,
         url=file.url,
     )
+
+
+def of_other_format(other: OtherFormat, say: Wording) -> tuple[Asset, ...]:
+    """Describe the files of a further format, as seen from the folder of the dataset itself."""
+    found: list[Asset] = []
+    for file in other.files:
+        key, title = f"format-{other.id}", _title(file.key, say) or other.label
+        if found:
+            key += f"-{file.key}"
+        asset = Asset(
+            key=key,
+            href=file.href or layout.href(file.name, file.item or other.id),
+            title=title,
+            media_type=media.media_type(file.name),
+            roles=_ROLES[file.key],
+            size=file.size,
+            sha256=file.sha256,
+            url=file.url,
+        )
+        found.append(asset)
+    return tuple(found)
 
 
 def of_output(output: Output, name: str, data: bytes, say: Wording) -> Asset:

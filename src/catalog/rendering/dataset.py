@@ -31,8 +31,9 @@ def render_files(
     picture = read(layout.THUMBNAIL) if document.thumbnail else None
     if document.thumbnail and not picture:
         raise DataError(f"Its {layout.THUMBNAIL} is missing.")
+    formats = tuple((each, assets.of_other_format(each, say)) for each in context.other_formats)
     rendering = Rendering(
-        replace(record, stored_thumbnail=picture, assets=tuple(stored)),
+        replace(record, stored_thumbnail=picture, assets=tuple(stored), other_formats=formats),
         say,
         folder=f"{layout.item_folder(identity.collection, identity.id)}/",
         names={"id": identity.id, "stem": document.stem, "data": document.file_name},
@@ -70,8 +71,9 @@ def render_dataset(staging: Staging, task: DatasetTask) -> DatasetResult:
     rendering = render_files(document, task.context, lambda name: staging.read(f"{folder}/{name}"))
     record = rendering.subject
     files, findings = _stored_entries(staging, document, folder, task.files)
-    findings += gaps(record)
-    findings += rendering.validate(record.about, bool(record.facts.extent), record.base_url)
+    if not task.context.format_of:  # Otherwise nobody is led to its description.
+        findings += gaps(record)
+        findings += rendering.validate(record.about, bool(record.facts.extent), record.base_url)
     if rendering.kept:
         message = (
             f"Rendering its files again would lose values ({some(document.unrecovered)}), so those "

@@ -42,7 +42,7 @@ _ROLES = {
     "distributor": "host",
 }
 _JSON = "application/json"
-_WITHIN = ("root", "parent", "collection", "child", "item", "alternate")
+_WITHIN = ("root", "parent", "collection", "child", "item", "alternate", "canonical")
 VERSION = pystac.get_stac_version()
 GENERATOR = "delivery-catalog"
 
@@ -88,6 +88,9 @@ def of_record(record: Record) -> bytes:
         if each.key == "data":
             fields = stac_fields.of_data(record) | layer_address.asset_fields(record)
         item.add_asset(each.key, _asset(each, fields))
+    for _, assets in record.other_formats:
+        for each in assets:
+            item.add_asset(each.key, _asset(each, {}))
     item.stac_extensions = extensions(
         [*item.properties, *(key for each in item.assets.values() for key in each.extra_fields)]
         + (["classification"] if facts.raster and record.classifications else [])
@@ -108,6 +111,10 @@ def of_record(record: Record) -> bytes:
             href = posixpath.relpath(target, posixpath.dirname(path))
             link = {"rel": f"{relation}-version", "href": href, "type": "application/geo+json"}
             content["links"].append(link | {"title": version.label})
+    if record.context.format_of:
+        href = f"../{record.context.format_of}/{record.context.format_of}.json"
+        link = {"rel": "canonical", "href": href, "type": "application/geo+json"}
+        content["links"].append(link | {"title": record.context.format_of})
     if succession.successors:
         content["properties"]["deprecated"] = True
     return _encode(content, path, record.base_url, record.context.stac_hrefs)
@@ -120,6 +127,7 @@ def of_series(series: Series) -> bytes:
         "sci:doi": about.doi,
         "sci:citation": about.citation,
         "catalog:restrictions": _restrictions(about),
+        "catalog:other_formats": list(series.format_ids),
     }
     summaries = {
         "proj:code": sorted({each.crs.code for each in common if each.crs.code}),

@@ -35,6 +35,7 @@ class PlannedItem(NamedTuple):
     collection: str
     grouped_by: str
     share: Share
+    is_other_format: bool = False  # whether it has `same_as`
 
     @property
     def key(self) -> DatasetKey:
@@ -44,7 +45,7 @@ class PlannedItem(NamedTuple):
     @property
     def yields(self) -> bool:
         """Tell whether it takes only the ids that others leave."""
-        return self.dataset.layer_yields(self.summary.kind)
+        return self.is_other_format or self.dataset.layer_yields(self.summary.kind)
 
 
 def collection_id(name: str, held: Container[str] = ()) -> str:

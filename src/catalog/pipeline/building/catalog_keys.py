@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from catalog.describe.edits import replaced_edits
-from catalog.describe.merge import CATALOG_FIELDS
+from catalog.describe.merge import CATALOG_FIELDS, collections_agree
 from catalog.model.document import CatalogDocument, CollectionDocument
 from catalog.model.findings import Finding, UsageError
 from catalog.output import layout
@@ -77,6 +77,6 @@ def lost_collection_edits(
 ) -> Iterator[Finding]:
     """Warn of the same for each collection."""
     for name in earlier.keys() & new.keys():
-        before, now = earlier[name].about, new[name].about
-        keys = [key for key in earlier[name].edited if getattr(before, key) != getattr(now, key)]
+        before, now = earlier[name], new[name]
+        keys = [key for key in before.edited if not collections_agree(before, now, key)]
         yield from replaced_edits(keys, f"{name}/")

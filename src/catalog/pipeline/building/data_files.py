@@ -7,12 +7,12 @@ from urllib.parse import quote
 from catalog.delivery.files import File
 from catalog.describe.dataset import Sources
 from catalog.io import storage
-from catalog.model.document import STYLE_KEYS, DatasetDocument, StoredFile
+from catalog.model.document import DATA_KEYS, STYLE_KEYS, DatasetDocument, StoredFile
 from catalog.model.record import Record
 from catalog.output import layout
 from catalog.pipeline.building.describing import BuildContext, DescribeTask
 from catalog.pipeline.store import Files
-from catalog.rendering.assets import DATA_KEYS, SHAPEFILE_PARTS
+from catalog.rendering.assets import SHAPEFILE_PARTS
 from catalog.writers import georeference
 
 _AFTER_THE_NAME = {"vat": "vat.dbf", "vat_cpg": "vat.cpg", "ovr": "ovr", "msk": "msk"}

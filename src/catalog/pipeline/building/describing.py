@@ -2,9 +2,12 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 from typing import NamedTuple
 
+from catalog.config.limits import Limits
 from catalog.config.settings import Config, Defaults, Settings
+from catalog.delivery.files import File
 from catalog.io import resources
 from catalog.io.text import digest
 from catalog.model import dates
@@ -16,6 +19,7 @@ from catalog.output.staging import Staging
 from catalog.parallel.deferred import Deferred
 from catalog.parallel.failure import Failure
 from catalog.parallel.pool import WorkerPool
+from catalog.pipeline.attachments import DeliveredDocuments
 from catalog.pipeline.building.assign_ids import PlannedItem
 from catalog.pipeline.building.cache import ScanSummary
 from catalog.pipeline.building.copies import Copy
@@ -34,6 +38,7 @@ class BuildContext:
     config: Config
     products: tuple[Product, ...]  # only those that were recognised
     data: str  # link, copy or reference
+    limits: Limits
 
 
 class DescribeTask(NamedTuple):
@@ -46,6 +51,7 @@ class DescribeTask(NamedTuple):
     files: Files  # what is known of that one's files
     set_is_continuous: bool
     copy: Copy
+    attached: tuple[File, ...]
 
 
 class Described(NamedTuple):
@@ -74,6 +80,9 @@ def describe_all(
     )
     continuous = {tile_set(item.key[0]) for item in plan.items if item.summary.continuous}
     continuous |= {tile_set(entry.source) for entry in plan.kept if entry.continuous}
+    documents = cache(
+        lambda: DeliveredDocuments(inventory.configuration, inventory.files, inventory.datasets)
+    )
     tasks, last_settings, settings_key = [], None, ""
     for item in plan.items:
         settings = inventory.config.settings(*item.key)
@@ -83,17 +92,19 @@ def describe_all(
         is_continuous = bool(continuous) and tile_set(item.key[0]) in continuous
         places = [file.location for file in item.dataset.files.values()]
         copy = plan.copies.get(item.key, Copy())
+        attached = tuple(documents().find(item.dataset, name) for name in settings.attach)
+        places += (file.location + file.version for file in attached)
         inputs = (scan.key, scan.stored, places, identity, item.grouped_by, item.share, copy)
         key = digest(build_key, settings_key, inputs, is_continuous)
         earlier = store.datasets.get(identity.id)
         if earlier and earlier.described and earlier.described.key == key and not force:
             continue
         path, files = (earlier.path, earlier.files) if earlier else (None, {})
-        tasks.append(DescribeTask(key, item, identity, path, files, is_continuous, copy))
+        tasks.append(DescribeTask(key, item, identity, path, files, is_continuous, copy, attached))
     # The largest first, so that long zips and copies do not meet in one batch.
     tasks.sort(key=lambda task: -task.item.dataset.size)
 
-    context = BuildContext(store.staging, inventory.config, inventory.used, data)
+    context = BuildContext(store.staging, inventory.config, inventory.used, data, inventory.limits)
     describe = Deferred[Described](f"{__package__}.document:stage_document", context)
     for task, result in workers.map("Describing", describe, tasks):
         if isinstance(result, Failure):

@@ -1,17 +1,20 @@
 """Stage one scanned dataset: its document, its thumbnail and its data files."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
 from catalog.checks.dataset import check_facts
+from catalog.delivery.files import File
 from catalog.describe import disclosure, edits
 from catalog.describe.dataset import Sources, describe
 from catalog.describe.record import make_record
-from catalog.model.document import DatasetDocument, Thumbnail
+from catalog.model.document import DatasetDocument, StoredFile, Thumbnail
 from catalog.model.entry import DatasetEntry
 from catalog.model.findings import DataError, Finding
 from catalog.model.record import CatalogContext
 from catalog.output import documents, layout
+from catalog.pipeline import attachments
 from catalog.pipeline.building.cache import Cache
 from catalog.pipeline.building.data_files import stage_data_files
 from catalog.pipeline.building.describing import BuildContext, Described, DescribeTask
@@ -75,6 +78,13 @@ def stage_document(context: BuildContext, task: DescribeTask) -> Described:
     if item.share.carries_file:
         stored, entries = stage_data_files(context, task, sources, record, earlier)
         document, files = replace(document, files=stored), files | entries
+        attached: Sequence[File | StoredFile] = task.attached
+        if earlier and "attach" in document.edited_keys:
+            attached = [file for file in earlier.files if file.is_attachment]
+        document, entries = attachments.stage(
+            staging, document, attached, task.files, context.limits
+        )
+        files |= entries
     path = layout.dataset_document(identity.collection, identity.id)
     files[path] = staging.write(path, documents.dump(document))
     return Described(DatasetEntry.of(document), files, tuple(findings))

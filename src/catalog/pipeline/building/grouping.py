@@ -1,14 +1,18 @@
 """Choose each dataset's collection, and make the collections' documents."""
 
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Iterable
 from dataclasses import replace
 
 from catalog.config.languages import translations_of
-from catalog.config.settings import Settings
-from catalog.describe.key_values import with_key, without_unused_translations
+from catalog.config.settings import COLLECTION_OPTIONS, Settings
+from catalog.describe.key_values import KEYS, with_key, without_unused_translations
+from catalog.io.text import suggest
 from catalog.model.about import About
 from catalog.model.document import CollectionDocument, DatasetKey
 from catalog.model.entry import DatasetEntry
+from catalog.model.findings import Finding
+from catalog.model.json_types import JsonObject
 from catalog.pipeline.building.assign_ids import collection_id
 from catalog.pipeline.inventory import Inventory
 from catalog.pipeline.store import Store
@@ -27,6 +31,7 @@ class Collections:
     ) -> None:
         self.inventory, self.paired, self.store, self.adding = inventory, paired, store, adding
         self.documents: dict[str, CollectionDocument] = {}
+        self._options: dict[str, JsonObject] = defaultdict(dict)  # as the members' keys state them
         self._known = {entry.identity.collection for entry in store.entries()}
         self._spellings = {name.casefold(): name for name in self._known if adding}
         # A delivery whose folder was renamed goes on in the collection that it had.
@@ -62,7 +67,40 @@ class Collections:
         if name not in self.documents and not is_hidden:
             own = None if is_overruled else _own_texts(settings, match)
             self.documents[name] = self._document(name, own, chosen_by, settings)
+        for option in COLLECTION_OPTIONS:
+            value = getattr(settings, option)
+            is_own = option in settings.model_fields_set  # A row outranks the top level.
+            if value is not None and (is_own or option not in self._options[name]):
+                self._options[name][option] = value
         return name, chosen_by
+
+    def finish(self) -> list[Finding]:
+        """Apply each `[[collection]]`, once all layers have been placed."""
+        config, findings = self.inventory.config, []
+        kept = self.store.collections if self.adding else {}
+        for name in self.documents.keys() & self._options.keys():
+            self.documents[name] = with_options(self.documents[name], self._options[name])
+        for table in config.collection_tables:
+            names = [*self.documents, *kept]
+            found = named_collection(table.id, names)
+            if not found:
+                message = f'[[collection]] id = "{table.id}" fits no collection. '
+                path = self.inventory.configuration.path or "."
+                findings.append(
+                    Finding("metadata.unused", "warning", path, message + suggest(table.id, names))
+                )
+                continue
+            document = self.documents.get(found) or kept[found].document
+            given = table.in_language(config.language or config.defaults.language)
+            about = document.about
+            for key in (key for key in KEYS if key in table.given):
+                about = with_key(about, key, given)
+            edited = tuple(key for key in document.edited if key not in table.given)
+            document = replace(document, about=without_unused_translations(about), edited=edited)
+            self.documents[found] = with_options(
+                replace(document, portal=document.portal or "each"), table.given
+            )
+        return findings
 
     def _document(
         self, name: str, own: About | None, chosen_by: str, settings: Settings
@@ -90,10 +128,27 @@ class Collections:
         if earlier:
             edited = tuple(key for key in earlier.edited if key not in stated)
             document = replace(document, edited=edited, record=earlier.record)
-            stated |= dict.fromkeys(edited, earlier.about)
+            for key in edited:
+                if key in COLLECTION_OPTIONS:
+                    document = replace(document, **{key: getattr(earlier, key)})
+                else:
+                    stated[key] = earlier.about
         for key, given in stated.items():
             about = with_key(about, key, given)
         return replace(document, about=without_unused_translations(about))
+
+
+def named_collection(given: str, names: Iterable[str]) -> str | None:
+    """Find the collection that somebody means by an id, or by the name that it was made from."""
+    by_spelling = {name.casefold(): name for name in names}
+    given = given.removesuffix("/")
+    return by_spelling.get(given.casefold()) or by_spelling.get(collection_id(given).casefold())
+
+
+def with_options(document: CollectionDocument, keys: JsonObject) -> CollectionDocument:
+    """Set `portal` and `atom` where the keys state them, over what an edit had set."""
+    stated = {key: keys[key] for key in COLLECTION_OPTIONS if keys.get(key) is not None}
+    return replace(document, edited=tuple(k for k in document.edited if k not in stated), **stated)
 
 
 def _own_texts(settings: Settings, match: Match | None) -> About | None:

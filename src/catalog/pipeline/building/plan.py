@@ -64,7 +64,13 @@ def make_plan(
             name, chosen_by = collections.choose(
                 (dataset.path, layer.layer), share.level == "nothing"
             )
-            items.append(PlannedItem(dataset, layer, position, layer.alone, name, chosen_by, share))
+            is_format = bool(inventory.config.settings(dataset.path, layer.layer).same_as)
+            items.append(
+                PlannedItem(
+                    dataset, layer, position, layer.alone, name, chosen_by, share, is_format
+                )
+            )
+    findings += collections.finish()
     identities, clashes = assign_ids.assign(
         items,
         {key: entry.identity for key, entry in paired.items()},

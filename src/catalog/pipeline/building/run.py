@@ -200,12 +200,13 @@ def _note_history(history: History, plan: Plan, inventory: Inventory) -> None:
 def _remarks(
     store: Store, plan: Plan, built: list[PlannedItem], inventory: Inventory
 ) -> Iterator[Finding]:
-    titles = Counter(each.summary.title for each in store.datasets.values() if each.summary)
+    listed = (each.summary for each in store.datasets.values() if not each.entry.same_as)
+    titles = Counter(summary.title for summary in listed if summary)
     for item in built:
         dataset = store.datasets[plan.identities[item.key].id]
         assert dataset.described and dataset.summary
         yield from dataset.described.findings
-        if titles[dataset.summary.title] > 1:
+        if titles[dataset.summary.title] > 1 and not dataset.entry.same_as:
             message = (
                 f'Another dataset is called "{dataset.summary.title}" too. '
                 "Give each its own `title`."

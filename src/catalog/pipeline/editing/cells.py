@@ -16,6 +16,7 @@ from catalog.model.about import About, Party
 from catalog.model.findings import UsageError
 from catalog.model.record import Record
 from catalog.model.vocabulary import LANGUAGES
+from catalog.pipeline import attachments
 
 TEXT_KEYS = ("title", "abstract", "lineage", "citation", "conditions")
 
@@ -86,6 +87,10 @@ def record_cells(record: Record) -> Cells:
     # Left empty where it only follows from `access`, so that it follows a new one too.
     if document.withheld or "share" in document.sources:
         cells[Column("share")] = document.share
+    if document.same_as:
+        cells[Column("same_as")] = document.same_as
+    if attachments.names_in(document):
+        cells[Column("attach")] = "; ".join(attachments.names_in(document))
     if document.classified is not None:
         cells[Column("classified")] = _truth(document.classified) or ""
     for each in record.legend.classes if record.legend and record.legend.band == 1 else ():

@@ -2,7 +2,9 @@
 
 from dataclasses import replace
 
+from catalog.config.limits import Limits
 from catalog.config.settings import Settings
+from catalog.delivery.files import File
 from catalog.describe import disclosure, edits, terms
 from catalog.describe.defaults import with_defaults
 from catalog.describe.key_values import KEYS, is_same
@@ -10,12 +12,13 @@ from catalog.describe.record import make_record
 from catalog.geo.crs import identify, same
 from catalog.io.text import some
 from catalog.model import dates
-from catalog.model.document import DatasetDocument
+from catalog.model.document import DatasetDocument, StoredFile
 from catalog.model.entry import DatasetEntry
 from catalog.model.findings import DataError, Finding, Severity, UsageError
 from catalog.model.record import Record
 from catalog.output import documents, layout
 from catalog.output.staging import Staging
+from catalog.pipeline import attachments
 from catalog.pipeline.building.assign_ids import collection_id
 from catalog.pipeline.editing.cells import (
     changed_cells,
@@ -31,13 +34,14 @@ from catalog.pipeline.editing.description import (
 )
 from catalog.pipeline.editing.request import Request
 from catalog.pipeline.editing.tasks import Edited, EditTask, needs_the_data
+from catalog.pipeline.store import Files
 from catalog.writers.iso.cleaning import clean
 
 
 def edit_dataset(staging: Staging, task: EditTask) -> Edited:
     """Stage a dataset's document with the requested keys. Raise `UsageError` for a wrong one."""
     original = documents.load(DatasetDocument, staging.read(task.path), task.path)
-    editor = _Editor(make_record(original, task.context), task.request)
+    editor = _Editor(make_record(original, task.context), task.request, staging)
     editor.run()
     if not editor.changed:
         return Edited(None, {}, [], editor.findings)
@@ -47,12 +51,14 @@ def edit_dataset(staging: Staging, task: EditTask) -> Edited:
     entry = DatasetEntry.of(document)
     if editor.is_hidden:
         return Edited(entry.hidden(), {}, editor.changed, editor.findings)
-    files = {task.path: staging.write(task.path, documents.dump(document))}
+    files = editor.files | {task.path: staging.write(task.path, documents.dump(document))}
     return Edited(entry, files, editor.changed, editor.findings)
 
 
 class _Editor:
-    def __init__(self, shown: Record, request: Request) -> None:
+    def __init__(self, shown: Record, request: Request, staging: Staging) -> None:
+        self.staging = staging
+        self.files: Files = {}  # the attachments that were staged
         self.shown, self.document, self.name = shown, shown.document, shown.identity.id
         self.request = replace(request, origin=f'{request.origin}, for "{self.name}"')
         self.changed: list[str] = []
@@ -68,7 +74,7 @@ class _Editor:
         cells = in_main_language(changed_cells(cells, record_cells(self.shown), language), language)
         cells = {c: text for c, text in cells.items() if c.key != "classes" or not c.language}
         for column in (c for c, text in cells.items() if not text):
-            if column.key != "classes" or column.attribute:
+            if column.key not in ("classes", "same_as", "attach") or column.attribute:
                 raise UsageError(
                     f"{request.origin}: `{column.name}` cannot be empty. Give it a value."
                 )
@@ -85,6 +91,10 @@ class _Editor:
             )
             self.report("metadata.not-migrated", message)
             self.document, self.changed = self.shown.document, []
+        if not self.document.kept_files:
+            stated = {*whole, *(column.key for column in cells)}
+            self.join_formats(settings, stated)
+            self.attach(settings, stated)
         self.share(settings)
 
     def refuse_what_needs_data(self, settings: Settings) -> None:
@@ -200,6 +210,35 @@ class _Editor:
         if is_redrawn and has_one_band and document.thumbnail and not document.thumbnail.values:
             message = f"Its {layout.THUMBNAIL} keeps its colours until its delivery is added again."
             self.report("metadata.classes", message)
+
+    def join_formats(self, settings: Settings, stated: set[str]) -> None:
+        if "same_as" in stated and settings.same_as != self.document.same_as:
+            sources = edits.marked(self.document, ["same_as"])
+            self.document = replace(self.document, same_as=settings.same_as, sources=sources)
+            self.changed.append("same_as")
+
+    def attach(self, settings: Settings, stated: set[str]) -> None:
+        document = self.document
+        if "attach" not in stated:
+            return
+        if not document.data_checksum or self.is_withheld_now(settings):
+            if settings.attach:
+                self.report("data.withheld", "Its data is withheld, so nothing was attached.")
+            return
+        stored = {file.name: file for file in document.files if file.is_attachment}
+        attached: list[File | StoredFile] = []
+        for name in settings.attach:
+            file = attachments.on_disk(self.request.folder, name) or stored.get(name)
+            if not file:
+                raise UsageError(
+                    f'{self.request.origin}: `attach` names "{name}", and '
+                    f"{self.request.folder.absolute()} has no such file. Correct the path."
+                )
+            attached.append(file)
+        edited, self.files = attachments.stage(self.staging, document, attached, {}, Limits())
+        if edited != document:
+            self.document = replace(edited, sources=edits.marked(edited, ["attach"]))
+            self.changed.append("attach")
 
     def is_withheld_now(self, settings: Settings) -> bool:
         """Tell whether the edit withholds the data: by `share`, or else by `access`."""

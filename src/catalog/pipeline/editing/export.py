@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from catalog.config.settings import Override
 from catalog.config.table import Cells, Column
 from catalog.describe.record import make_record
 from catalog.io import disk
-from catalog.model.document import CatalogDocument, DatasetDocument
+from catalog.model.document import CatalogDocument, CollectionDocument, DatasetDocument
 from catalog.model.findings import CatalogError, Report, UsageError, fold
 from catalog.model.record import CatalogContext
 from catalog.model.vocabulary import LANGUAGES
@@ -21,7 +22,7 @@ from catalog.parallel.pool import WorkerPool
 from catalog.pipeline import loading, render
 from catalog.pipeline.config_files import CONFIG
 from catalog.pipeline.context import contexts
-from catalog.pipeline.editing.cells import record_cells, text_cells
+from catalog.pipeline.editing.cells import about_cells, record_cells, text_cells
 from catalog.pipeline.init import toml_text
 from catalog.pipeline.init_table import TABLE, separator
 from catalog.pipeline.store import Store
@@ -73,8 +74,20 @@ def _rows(store: Store, workers: WorkerPool) -> dict[str, Cells]:
     return rows
 
 
+def _collection_cells(document: CollectionDocument) -> Cells:
+    """Return the row of a collection that was described itself. Its title has its own column."""
+    if not (document.portal or document.atom):
+        return {}
+    cells = about_cells(replace(document.about, title=None), has_own_conditions=True)
+    if document.portal:
+        cells[Column("portal")] = document.portal
+    return cells | {Column("atom"): str(document.atom).lower()}
+
+
 def _table(store: Store, rows: dict[str, Cells]) -> bytes:
     assert store.catalog
+    own_rows = {name: _collection_cells(each.document) for name, each in store.collections.items()}
+    rows = rows | {f"{name}/": cells for name, cells in own_rows.items()}
     always = [Column(*name.split(".")) for name in _ALWAYS.split()]
     columns = list(dict.fromkeys([*always, *(column for row in rows.values() for column in row)]))
     if sum(column.key == "classes" for column in columns) > _MOST_CLASS_COLUMNS:
@@ -83,6 +96,9 @@ def _table(store: Store, rows: dict[str, Cells]) -> bytes:
     columns.sort(key=lambda column: (column.key == "classes", order.index(column.key)))
     lines = [["id", "# collection", "# file", *(column.name for column in columns)]]
     for collection, datasets in store.members().items():
+        if own_rows[collection]:
+            cells = (own_rows[collection].get(column, "") for column in columns)
+            lines.append([f"{collection}/", collection, "", *cells])
         for entry in (dataset.entry for dataset in datasets):
             cells = (rows[entry.identity.id].get(column, "") for column in columns)
             lines.append([entry.identity.id, collection, entry.source, *cells])

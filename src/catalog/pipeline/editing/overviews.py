@@ -2,12 +2,13 @@
 
 from dataclasses import replace
 
-from catalog.config.table import Cells
-from catalog.describe.key_values import is_same, with_key, without_unused_translations
+from catalog.config.settings import COLLECTION_OPTIONS
+from catalog.describe.key_values import KEYS, is_same, with_key, without_unused_translations
 from catalog.describe.merge import CATALOG_FIELDS
 from catalog.model.about import About
 from catalog.model.document import CatalogDocument, CollectionDocument
 from catalog.model.findings import UsageError
+from catalog.pipeline.editing.cells import settings_of
 from catalog.pipeline.editing.description import stated_keys
 from catalog.pipeline.editing.request import Request
 
@@ -25,11 +26,13 @@ def about_catalog(document: CatalogDocument) -> About:
     )
 
 
-def _edit_about(about: About, request: Request) -> tuple[About, list[str]]:
+def _edit_about(
+    about: About, request: Request, only_publisher: bool = False
+) -> tuple[About, list[str]]:
     changed = []
-    for key, given in stated_keys(request, about).items():
+    for key, given in stated_keys(request, about, has_own_conditions=True).items():
         edited = with_key(about, key, given)
-        if key == "contact":  # Only the publisher is kept.
+        if key == "contact" and only_publisher:
             edited = replace(edited, parties=(edited.publisher,) if edited.publisher else ())
         if not is_same(about, edited, key):
             about = edited
@@ -46,7 +49,7 @@ def edit_catalog(
             f"{request.origin}: the catalogue itself has no `{column.key}`. "
             f"Choose from: {', '.join(CATALOG_KEYS)}; or name items or collections."
         )
-    about, keys = _edit_about(about_catalog(document), request)
+    about, keys = _edit_about(about_catalog(document), request, only_publisher=True)
     settings = {key: value for key, value in settings.items() if value != getattr(document, key)}
     keys += settings
     if not keys:
@@ -69,13 +72,29 @@ def edit_catalog(
 
 
 def edit_collection(
-    document: CollectionDocument, cells: Cells, language: str | None, origin: str
+    document: CollectionDocument, request: Request, language: str | None
 ) -> tuple[CollectionDocument, list[str]]:
-    """Apply cells of a title, abstract or lineage. Also return the keys that changed."""
-    about, keys = _edit_about(replace(document.about, language=language), Request(origin, cells))
+    """Apply a request to a collection itself. Also return the keys that changed.
+
+    `language` is that of its members, which it has unless it states its own.
+    """
+    for column in request.cells:
+        if column.key not in (*KEYS, *COLLECTION_OPTIONS):
+            raise UsageError(f"{request.origin}: a collection has no `{column.key}`. Remove it.")
+    own = document.about.language
+    about, keys = _edit_about(replace(document.about, language=own or language), request)
+    if "language" not in keys:
+        about = replace(about, language=own)
+    cells = {c: text for c, text in request.cells.items() if c.key in COLLECTION_OPTIONS}
+    settings = settings_of(cells, None, request.origin)
+    for key in COLLECTION_OPTIONS:
+        value = request.keys.get(key)
+        if key in settings.model_fields_set:
+            value = getattr(settings, key)
+        if value is not None and value != getattr(document, key):
+            document = replace(document, **{key: value})
+            keys.append(key)
     if not keys:
         return document, []
-    edited = tuple(
-        key for key in ("title", "abstract", "lineage") if key in (*document.edited, *keys)
-    )
-    return replace(document, about=replace(about, language=None), edited=edited), keys
+    edited = tuple(key for key in (*KEYS, *COLLECTION_OPTIONS) if key in (*document.edited, *keys))
+    return replace(document, about=about, edited=edited), keys

@@ -2,15 +2,18 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from catalog.config import patterns, table
 from catalog.config.languages import MAIN, Multilingual
 from catalog.config.limits import Limits
 from catalog.config.settings import Defaults, Override, Settings
 from catalog.config.table import Cells, Column
+from catalog.io.text import suggest
 from catalog.model.entry import DatasetEntry
 from catalog.model.findings import Finding, UsageError
 from catalog.model.json_types import JsonObject
+from catalog.pipeline.building.grouping import named_collection
 from catalog.pipeline.config_files import Location, read_config
 from catalog.pipeline.editing.cells import TEXT_KEYS
 from catalog.pipeline.selection import hint
@@ -30,6 +33,7 @@ class Request:
         keys: The other keys of `catalog.toml`, each of which replaces a whole value.
         general: The keys that come from the top level, and so may not fit every dataset.
         defaults: The keys for a dataset that lacks them, if there are any.
+        folder: Where the paths of attachments start.
     """
 
     origin: str
@@ -37,6 +41,7 @@ class Request:
     keys: JsonObject = field(default_factory=dict)
     general: set[str] = field(default_factory=set)
     defaults: Defaults | None = None
+    folder: Path = Path()
 
     def add_keys(self, keys: JsonObject) -> None:
         """State keys of `catalog.toml`, over those stated so far."""
@@ -99,17 +104,23 @@ class ConfigRequests:
         self.name, self.store = str(path), store
         self.config, self.findings, sheet = read_config(path, limits)
         self._rows: dict[int, Cells] = {}
+        self._collection_rows: dict[int, Cells] = {}
         self._table_name = ""
         self._has_unread_restrictions = bool(sheet and sheet.unread_restrictions)
         if sheet:
             self._table_name = sheet.name
             self.findings += sheet.findings
             for number, cells in sheet.rows:
-                self._add_row(number, cells)
+                if table.is_of_collection(cells):
+                    self._collection_rows[number] = cells
+                else:
+                    self._add_row(number, cells)
         self._used: set[int] = set()
         self._applied: set[str] = set()  # the keys of the top level that reached a dataset
-        stated = self.config.model_fields_set & Settings.model_fields.keys() - {"title"}
-        self._top_level = {key: getattr(self.config, key) for key in sorted(stated)}
+        stated = self.config.model_fields_set & self.config.top_level.keys()
+        self._top_level = {key: self.config.top_level[key] for key in sorted(stated)}
+        if self.config.collection_tables:
+            del self._top_level["collection"]
 
     def _add_row(self, number: int, cells: Cells) -> None:
         selectors = {c.key: text for c, text in cells.items() if c.key in SELECTORS}
@@ -131,9 +142,27 @@ class ConfigRequests:
         request.add_keys({key: getattr(self.config, key) for key in sorted(stated)})
         return request
 
+    def of_collections(self) -> dict[str, Request]:
+        """Return what each `[[collection]]`, and each row for one, states. Rows come last."""
+        found: dict[str, Request] = {}
+
+        def request_for(given: str, origin: str) -> Request:
+            name = named_collection(given, self.store.collections)
+            if not name:
+                advice = suggest(given, self.store.collections)
+                raise UsageError(f'{origin}: there is no collection "{given}". {advice}')
+            return found.setdefault(name, Request(f'{origin}, for "{name}/"'))
+
+        for each in self.config.collection_tables:
+            request_for(each.id, self.name).add_keys(each.given)
+        for number, cells in self._collection_rows.items():
+            request = request_for(cells[Column("id")], f"{self._table_name}, row {number}")
+            request.add_cells({c: text for c, text in cells.items() if c.key not in SELECTORS})
+        return found
+
     def of_dataset(self, entry: DatasetEntry) -> Request:
         """Return what is stated for a dataset. The last table or row that states a key wins."""
-        request = Request(self.name)
+        request = Request(self.name, folder=Path(self.name).parent)
         request.add_keys(self._top_level)
         request.general = set(self._top_level)
         if self.config.defaults.model_fields_set:

@@ -1,11 +1,11 @@
 """`catalog edit`: change the documents of an output folder, and render them."""
 
-from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from catalog.config.limits import Limits
-from catalog.config.settings import checked_base_url
+from catalog.config.settings import COLLECTION_OPTIONS, checked_base_url
 from catalog.config.table import Cells, Column
+from catalog.describe.key_values import KEYS, value_of
 from catalog.io.text import slug
 from catalog.model import dates
 from catalog.model.findings import Finding, Report, UsageError, fold
@@ -84,7 +84,8 @@ class _Edits:
         self.store, self.earlier = store, store.catalog
         self.requests: dict[str, Request] = {}  # by the id of a dataset
         self.of_catalog = Request(_SET)
-        self.of_collections: dict[str, Cells] = defaultdict(dict)
+        self.of_collections: dict[str, Request] = {}
+        self._own_keys: dict[str, set[str]] = {}  # those that a [[collection]] states
         self.settings: dict[str, str] = {}
         self.findings: list[Finding] = []
         self.changed: dict[str, list[str]] = {}  # the keys, by the id of a dataset
@@ -102,7 +103,11 @@ class _Edits:
             named = {e.identity.id for name in ids for e in select(self.store, name).entries}
             self.requests = {name: each for name, each in self.requests.items() if name in named}
             return
-        self.of_catalog = stated.of_catalog()
+        self.of_catalog, self.of_collections = stated.of_catalog(), stated.of_collections()
+        for name, request in self.of_collections.items():
+            self._own_keys[name] = set(request.keys)
+            if not self.store.collections[name].document.portal:  # Described, it is a series.
+                request.keys.setdefault("portal", "each")
         settings = {"base_url": stated.config.base_url, "stac_hrefs": stated.config.stac_hrefs}
         self.settings = {key: value for key, value in settings.items() if value}
 
@@ -115,14 +120,17 @@ class _Edits:
         entries, collection = select(self.store, name)
         if collection in self.store.collections:
             own = self.store.collections[collection].document.about
-            # Its title is its own. Its other texts are its members', and perhaps its own too.
-            keys = ["title", *(key for key in ("abstract", "lineage") if getattr(own, key))]
-            self.of_collections[collection] |= {c: t for c, t in cells.items() if c.key in keys}
+            # Its title is its own. Its other keys are its members', and perhaps its own too.
+            keys = ["title", *(key for key in KEYS if value_of(own, key))]
+            self._request_for(collection).cells |= {c: t for c, t in cells.items() if c.key in keys}
             cells = {column: text for column, text in cells.items() if column.key != "title"}
         for entry in entries:
             request = self.requests.setdefault(entry.identity.id, Request(_SET))
             request.origin = _SET
             request.add_cells(cells)
+
+    def _request_for(self, collection: str) -> Request:
+        return self.of_collections.setdefault(collection, Request(f'{_SET}, for "{collection}/"'))
 
     def apply(self, workers: WorkerPool) -> None:
         """Change the store. Raise `UsageError` before anything is in place if a key is wrong."""
@@ -131,6 +139,7 @@ class _Edits:
         for name, dataset in store.datasets.items():
             if self.requests.get(name):
                 self._add_collection_title(dataset.entry.identity.collection, self.requests[name])
+                self._add_options(dataset.entry.identity.collection, self.requests[name])
         applied = apply_requests(store, self.requests, workers)
         self.changed, self.withheld = applied.changed, len(applied.withheld)
         self.findings += applied.findings
@@ -174,12 +183,22 @@ class _Edits:
         about = self.store.collections[collection].document.about
         current = text_cells(Column("title"), about.title, about)
         for column, text in changed_cells(cells, current, self._language_of(collection)).items():
-            stated = self.of_collections[collection].setdefault(column, text)
+            stated = self._request_for(collection).cells.setdefault(column, text)
             if stated != text:
                 raise UsageError(
                     f'{request.origin}: the collection "{collection}" is given two new titles, '
                     f'"{stated}" and "{text}". Give it one.'
                 )
+
+    def _add_options(self, collection: str, request: Request) -> None:
+        """Hand a dataset's `portal` and `atom` on to its collection, whose own keys win."""
+        for key in COLLECTION_OPTIONS:
+            cells, value = request.take(key), request.keys.pop(key, None)
+            if value is not None:
+                cells[Column(key)] = str(value)
+            if cells and key not in self._own_keys.get(collection, ()):
+                own = self._request_for(collection)
+                own.cells = cells | own.cells
 
     def _note_doubts(self, applied: Applied) -> None:
         """Remember a withholding rule that was not followed, until an edit withholds something."""
@@ -211,11 +230,11 @@ class _Edits:
                 ):
                     cells |= dict.fromkeys(text_cells(Column(key), getattr(own, key), own), "")
                     cells |= text_cells(Column(key), getattr(new, key), new)
-            cells |= self.of_collections.get(name, {})
-            if cells:
-                origin = f'{_SET}, for "{name}/"'
+            request = self._request_for(name)
+            request.cells = cells | request.cells
+            if request.cells or request.keys:
                 state.document, keys = edit_collection(
-                    state.document, cells, self._language_of(name), origin
+                    state.document, request, self._language_of(name)
                 )
                 if keys:
                     self.changed_collections[name] = keys

@@ -134,7 +134,7 @@ class _Edit:
         series = xmlio.text(self.ours, "gmd:parentIdentifier") or ""
         if self.stated.parent_identifier in (None, series):
             self.replace("parentIdentifier")
-        else:
+        elif series:
             self._belongs_to(identifier_element(f"urn:uuid:{series}"), id="catalog-series")
         for node in at(self.root, f"{CITATION}/identifier"):
             found = identifier(node[0]) if len(node) else None
@@ -183,7 +183,8 @@ class _Edit:
     def _format(self) -> None:
         """A delivered format stays, with its version, if it is the measured one."""
         path = f"{DISTRIBUTION}/distributionFormat"
-        ours = (xmlio.text(self.ours, "//gmd:MD_Format/gmd:name") or "").lower()
+        names = [each.lower() for each in xmlio.texts(self.ours, "//gmd:MD_Format/gmd:name")]
+        ours = names[0]
         for node in at(self.root, path):
             name = (xmlio.text(node, "*/gmd:name/*[1]") or "").lower()
             if not (name and name in (ours, ours.rpartition(" ")[2])):
@@ -193,6 +194,7 @@ class _Edit:
                 ensure(node[0], "version").set(NIL, "unknown")
         if not at(self.root, path):
             self.add(path)
+        self.add(path, "preceding-sibling::gmd:distributionFormat")  # the further formats
         self.remove(f"{DISTRIBUTION}/transferOptions/*/transferSize")
 
     def described(self) -> None:

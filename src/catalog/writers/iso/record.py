@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import datetime
-from urllib.parse import urljoin
+from urllib.parse import unquote, urljoin
 
 from catalog.config import themes
 from catalog.config.wording import wording
@@ -17,7 +17,7 @@ from catalog.io import signature, xmlio
 from catalog.io.xmlio import Element
 from catalog.model import dates, vocabulary
 from catalog.model.about import About, Keywords, Party, Term, Thesaurus, Translations
-from catalog.model.document import RecordState
+from catalog.model.document import ATTACHMENT, RecordState
 from catalog.model.facts import Box, Crs
 from catalog.model.record import Record
 from catalog.model.series import Series
@@ -28,6 +28,7 @@ from catalog.writers.iso.translations import translate
 from catalog.writers.iso.versions import add_versions
 from catalog.writers.templates import indented, render
 
+MOST_DOWNLOADS = 2000  # GeoNetwork reads only the first 2 MB of a file.
 _UNITS = {"metre": "m", "degree": "deg", "foot": "ft", "US survey foot": "ftUS"}
 _THEMES = Thesaurus(vocabulary.THEMES_TITLE, "2008-06-01", url="http://inspire.ec.europa.eu/theme")
 
@@ -85,6 +86,16 @@ def own_tree(record: Record) -> Element:
             Locator(each.url or urljoin(folder, each.href), each.title, "download")
             for each in (*files, *(each for each in record.assets if "archive" in each.roles))
         ),
+        *(
+            Locator(each.url or urljoin(folder, each.href), each.title, "download")
+            for _, assets in record.other_formats
+            for each in assets
+        ),
+        *(
+            Locator(urljoin(folder, each.href), each.title)
+            for each in record.assets
+            if each.key.startswith(ATTACHMENT)
+        ),
         Locator(folder + layout.PAGE, say("web_page")),
         Locator(f"{folder}{identity.id}.json", say("stac_item")),
     ]
@@ -94,12 +105,14 @@ def own_tree(record: Record) -> Element:
         record.about,
         record=record,
         identifier=identity.identifier,
-        parent=identity.parent,
+        parent=None if record.context.portal == "unrelated" else identity.parent,
+        scope="dataset",
+        is_collection=False,
         box=facts.extent.box if facts.extent else None,
         systems=[facts.crs],
         kinds=["grid" if facts.raster else "vector"],
         distances=_distances([(facts.crs, facts.raster.resolution if facts.raster else ())]),
-        formats=(record.format,),
+        formats=dict.fromkeys([record.format, *(each.label for each, _ in record.other_formats)]),
         size=sum(each.size or 0 for each in files),
         locators=locators,
         graphic=folder + layout.THUMBNAIL if pictured else None,
@@ -112,6 +125,7 @@ def of_series(series: Series) -> bytes:
     folder = f"{series.base_url or ''}{series.id}/"
     common = series.common.values()
     pages = [
+        *(_downloads(series, folder) if series.portal == "one" else ()),
         Locator(folder + layout.PAGE, wording(series.about.language)("web_page")),
         Locator(folder + layout.COLLECTION, "STAC"),
     ]
@@ -121,6 +135,8 @@ def of_series(series: Series) -> bytes:
         series.about,
         identifier=series.identifier,
         parent=None,
+        scope="dataset" if series.portal == "one" else "series",
+        is_collection=True,
         box=series.box,
         systems=dict.fromkeys(each.crs for each in common),
         kinds=dict.fromkeys(each.kind for each in common),
@@ -133,6 +149,18 @@ def of_series(series: Series) -> bytes:
     )
     translate(root, _translations(series.about))
     return _encode(root, compact=True)
+
+
+def _downloads(series: Series, folder: str) -> list[Locator]:
+    """List the files of a collection's current members, unless they are too many for a record."""
+    found = []
+    for member in (each for each in series.members if not each.deprecated):
+        for each in member.formats(series.common[member.common]):
+            for file in each.files:
+                url = urljoin(f"{folder}{member.id}/", file.href)
+                name = f"{member.title} ({unquote(url.rpartition('/')[2])})"
+                found.append(Locator(url, name, "download"))
+    return found if len(found) <= MOST_DOWNLOADS else []
 
 
 def stamp(record: bytes, earlier: RecordState) -> tuple[bytes, RecordState]:

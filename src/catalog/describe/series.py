@@ -15,6 +15,7 @@ from catalog.geo.boxes import enclose
 from catalog.io.text import digest, is_web_address
 from catalog.model import dates
 from catalog.model.about import About, Identifier, Term
+from catalog.model.accuracy import Accuracy
 from catalog.model.classes import Class, Legend
 from catalog.model.document import ATTACHMENT
 from catalog.model.record import Asset, Record
@@ -74,6 +75,7 @@ def summarise(record: Record) -> tuple[ItemSummary, CommonProperties]:
         ),
         attachments=_downloads(each for each in record.assets if each.key.startswith(ATTACHMENT)),
         record_href=assets["metadata"].href,
+        product=document.product,
     )
     return summary, common
 
@@ -134,7 +136,20 @@ def describe_series(collection: Collection, base_url: str | None, stac_hrefs: st
         format_ids=collection.format_ids,
         base_url=base_url,
         stac_hrefs=stac_hrefs,
+        accuracy=tuple(_renamed(each.result, legend) for each in collection.document.accuracy),
     )
+
+
+def _renamed(result: Accuracy, legend: Legend | None) -> Accuracy:
+    """Give the assessed classes the names that they have now, which may have been edited."""
+    if not legend or legend.field != result.field:
+        return result
+    names = {each.value: each.name for each in legend.classes if each.name}
+    classes = list(result.classes)
+    for at, each in enumerate(classes):
+        if each.value in names and not each.grouped:
+            classes[at] = replace(each, name=names[each.value])
+    return replace(result, classes=tuple(classes))
 
 
 def _union(groups: Iterable[Iterable[T]]) -> tuple[T, ...]:

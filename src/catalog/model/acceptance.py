@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Literal
 
+from catalog.model.accuracy import Accuracy
 from catalog.model.facts import Box, Crs, Transform
 from catalog.model.findings import Report, Severity
 from catalog.model.json_types import JsonObject
@@ -126,6 +127,8 @@ class CheckReport(Report):
     files: tuple[CheckedFile, ...]
     layers: tuple[CheckedLayer, ...]
     grid: tuple[GridRow, ...]
+    reference: CheckedFile | None = None
+    accuracy: tuple[Accuracy, ...] = ()
 
     @property
     def specifications(self) -> list[str]:
@@ -143,5 +146,7 @@ class CheckReport(Report):
                 "files": [asdict(each) for each in self.files],
                 "layers": [each.to_dict() for each in self.layers],
                 "grid": [asdict(each) for each in self.grid],
+                "reference": self.reference and asdict(self.reference),
+                "accuracy": [each.to_dict() for each in self.accuracy],
             }
         )

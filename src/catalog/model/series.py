@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from catalog.model import spectrum
 from catalog.model.about import About
+from catalog.model.accuracy import Accuracy
 from catalog.model.classes import Legend
 from catalog.model.document import CatalogDocument, CollectionDocument, Place
 from catalog.model.facts import Box, Crs, NoData, Raster, Transform, Value
@@ -106,6 +107,7 @@ class ItemSummary(NamedTuple):
     other_formats: tuple[Format, ...]
     attachments: tuple[Download, ...]
     record_href: str
+    product: str | None = None
 
     @property
     def files(self) -> list[Download]:
@@ -191,6 +193,7 @@ class Series:
     portal: Portal = "each"
     atom: bool = False
     format_ids: tuple[str, ...] = ()
+    accuracy: tuple[Accuracy, ...] = ()
     maps: tuple[Map, ...] = ()
     assets: tuple[Asset, ...] = ()  # the files rendered so far
 

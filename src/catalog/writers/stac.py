@@ -128,6 +128,7 @@ def of_series(series: Series) -> bytes:
         "sci:citation": about.citation,
         "catalog:restrictions": _restrictions(about),
         "catalog:other_formats": list(series.format_ids),
+        "catalog:accuracy": [each.to_dict(public=True) for each in series.accuracy],
     }
     summaries = {
         "proj:code": sorted({each.crs.code for each in common if each.crs.code}),

@@ -1,0 +1,1 @@
+"""Turn plain rasters and vectors into the files that a product specifies."""

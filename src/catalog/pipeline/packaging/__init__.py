@@ -1,0 +1,1 @@
+"""`catalog package`: make a delivery from plain files."""

@@ -1,15 +1,15 @@
 """A conforming synthetic raster of any product."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import rasterio
 
 from catalog.checks.windows import among
-from catalog.demo import landscape
+from catalog.demo import landscape, packing
 from catalog.describe.classes import specified
-from catalog.io import disk
 from catalog.model.arrays import Floats, Mask, Pixels
 from catalog.products.loading import shipped
 from catalog.products.match import Match
@@ -20,6 +20,10 @@ VALLEY = (4_500_000, 3_150_000, 4_510_000, 3_156_000)
 
 def write(target: Path, match: Match) -> None:
     """Write a COG that meets the matched product's specification."""
+    packing.package(partial(_write_plain, match), target, match)
+
+
+def _write_plain(match: Match, path: Path) -> None:
     layer = match.layer
     left, bottom, right, top = match.tile_box or VALLEY
     cell = layer.resolution or 25
@@ -45,13 +49,7 @@ def write(target: Path, match: Match) -> None:
         "crs": f"EPSG:{match.epsg}",
         "transform": rasterio.Affine(cell, 0, left, 0, -cell, top),
     }
-    options = {"driver": "COG", "compress": "LZW", "resampling": "nearest"}
-    with (
-        disk.replacing(target) as partial,
-        rasterio.open(partial, "w", **profile, **placement, **options) as file,
-    ):
-        if values.dtype == np.uint8:
-            file.write_colormap(1, {each.value: each.rgb for each in specified(layer)})
+    with rasterio.open(path, "w", "GTiff", **profile, **placement) as file:
         file.write(values, 1)
 
 

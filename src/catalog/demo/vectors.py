@@ -1,12 +1,13 @@
 """A conforming synthetic polygon layer of any product."""
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry as Geometry
 
-from catalog.demo import landscape
+from catalog.demo import landscape, packing
 from catalog.demo.rasters import VALLEY
 from catalog.describe.classes import specified
 from catalog.io.vector_files import Schema, write_layer
@@ -15,22 +16,32 @@ from catalog.model.json_types import JsonObject
 from catalog.products.match import Match
 from catalog.products.model import FieldRule, Layer
 
-_TYPES = {"integer": "int32:9", "real": "float", "string": "str"}
+_TYPES = {"integer": "int", "real": "float", "string": "str"}
 
 
 def write(target: Path, match: Match, name: str | None = None) -> None:
     """Write a shapefile or GeoPackage that meets the matched product's specification."""
+    packing.package(partial(_write_plain, match), target, match, name)
+
+
+def _write_plain(match: Match, path: Path) -> None:
+    """Write the polygons with their codes. Packaging adds the fields that follow from those."""
     layer = match.layer
     shaped = (
         _elements(layer)
         if any(rule.max_area or rule.min_length for rule in layer.sizes)
         else _parcels(layer)
     )
-    fields = {r.name: _TYPES[r.type] + (f":{r.width}" if r.width else "") for r in layer.fields}
-    driver = "GPKG" if target.suffix == ".gpkg" else "ESRI Shapefile"
-    features = ((shape, _row(match, n, shape, given)) for n, (shape, given) in enumerate(shaped, 1))
-    crs = f"EPSG:{match.epsg or 3035}"
-    write_layer(target, driver, Schema("Polygon", fields), features, crs, name)
+    joined = layer.change and layer.change.field
+    rules = [
+        rule
+        for rule in layer.fields
+        if not (rule.unique or rule.equals or rule.square_metres or rule.describes)
+        and rule.name != joined
+    ]
+    schema = Schema("Polygon", {rule.name: _TYPES[rule.type] for rule in rules})
+    features = ((shape, _row(layer, rules, given)) for shape, given in shaped)
+    write_layer(path, "GPKG", schema, features, f"EPSG:{match.epsg or 3035}")
 
 
 def _parcels(layer: Layer) -> list[tuple[Geometry, JsonObject]]:
@@ -79,30 +90,17 @@ def _elements(layer: Layer) -> list[tuple[Geometry, JsonObject]]:
     return found
 
 
-def _row(match: Match, number: int, shape: Geometry, given: JsonObject) -> JsonObject:
+def _row(layer: Layer, rules: list[FieldRule], given: JsonObject) -> JsonObject:
     row = dict(given)
-    for rule in match.layer.fields:
-        row.setdefault(rule.name, _value(rule, match, number, shape, row))
-    if change := match.layer.change:
-        earlier = next(each.codes for each in match.layer.fields if each.name == change.before)
-        if row[change.before] == row[change.after] and change.differ:
-            row[change.before] = earlier[-1]
-        joined = f"{row[change.before]}{change.separator}{row[change.after]}"
-        row |= {change.field: joined} if change.field else {}
+    for rule in rules:
+        row.setdefault(rule.name, _value(rule, row))
+    change = layer.change
+    if change and change.differ and row[change.before] == row[change.after]:
+        row[change.before] = next(each.codes for each in rules if each.name == change.before)[-1]
     return row
 
 
-def _value(
-    rule: FieldRule, match: Match, number: int, shape: Geometry, row: JsonObject
-) -> Value | None:
-    if rule.unique:
-        return str(number) if rule.type == "string" else number
-    if rule.equals:
-        return match.fill(rule.equals)
-    if rule.square_metres:
-        return float(shape.area) / rule.square_metres
-    if rule.describes:
-        return rule.labels[row[rule.describes]] or None
+def _value(rule: FieldRule, row: JsonObject) -> Value | None:
     if rule.parent:
         return next(code for code in rule.codes if int(code) // 10 == row[rule.parent])
     if rule.type == "string":

@@ -233,3 +233,19 @@ def coverage(folder: Path) -> None:
         bent = [4e6 + x + 6 * np.sin(y / 17), 3e6 + y + 6 * np.sin(x / 23)]
         kinds = n % columns % 2 + 2 * (n // columns % 2)
         _append(folder, n, np.stack(bent, axis=-1).round(3), np.array(_CODES)[kinds])
+
+
+def model_output(across: int, down: int) -> Callable[[Path], None]:
+    """One raster of tree cover density that covers so many tiles of 10,000 × 10,000 cells."""
+
+    def make(folder: Path) -> None:
+        side, options = 10_000, {"tiled": True, "compress": "LZW", "bigtiff": True}
+        size = across * side, down * side
+        with rasterio.open(
+            folder / "model.tif", "w", "GTiff", *size, **BYTES, **PLACE, **options
+        ) as file:
+            values = _forest("TCD", 1, side)
+            for row, column in np.ndindex(down, across):
+                file.write(values, 1, window=Window(column * side, row * side, side, side))
+
+    return make

@@ -2,6 +2,7 @@
 
 import compileall
 import io
+import shlex
 import shutil
 import subprocess
 import sys
@@ -201,6 +202,30 @@ def patches() -> Iterator[Row]:
     yield cost("`check` of a tile's patches, beside 1.1.0", *times)
 
 
+def package() -> Iterator[Row]:
+    def packaging(across: int, down: int) -> list[object]:
+        source = inputs.made(ROOT / f"model-{across}x{down}", inputs.model_output(across, down))
+        shutil.rmtree(OUT, ignore_errors=True)
+        return ["package", source / "model.tif", "-o", OUT, "--product=hrl-tcd-10m", "--year=2021"]
+
+    words, cogs = packaging(3, 2), ROOT / "cogs"
+    calls = [
+        f"-srcwin {x} {y} 10000 10000 {shlex.quote(str(words[1]))} "
+        + shlex.quote(str(cogs / f"{x}-{y}.tif"))
+        for x in (0, 10_000, 20_000)
+        for y in (0, 10_000)
+    ]
+    options = "gdal_translate -q -of COG -co COMPRESS=LZW -co RESAMPLING=NEAREST".split()
+    translate = command("xargs", "-L1", f"-P{CORES}", *options, given="\n".join(calls).encode())
+    cogs.mkdir(exist_ok=True)
+    # The check is that of our delivery, since GDAL's files lack names and sidecars.
+    times = race(afresh(today(*words)), lambda: translate() + today("check", OUT)())
+    yield cost("`package` of a raster into 6 tiles, beside gdal_translate and `check`", *times)
+    for across, down in ((1, 1), (6, 4)):
+        size = f"{across * 10_000:,} × {down * 10_000:,} cells"
+        yield peak(f"`package` of {size}", *CATALOG, *packaging(across, down))
+
+
 def _built(work: str, folder: Path) -> Row:
     shutil.rmtree(OUT, ignore_errors=True)
     return peak(f"`build` of {work}", *CATALOG, "build", folder, "-o", OUT)
@@ -239,7 +264,7 @@ if __name__ == "__main__":
     if not (shutil.which("gdalinfo") and shutil.which("ogrinfo")):
         sys.exit("The benchmarks need gdalinfo and ogrinfo. Install GDAL's programs.")
     builds = (tiles, terrain, photos, scenes, one_tile, many, add, shapefile)
-    every = (*builds, check, patches, memory, product, render)
+    every = (*builds, check, patches, package, memory, product, render)
     parts = {each.__name__: each for each in every}
     if unknown := [name for name in sys.argv[2:] if name not in parts]:
         sys.exit(f'There is no benchmark "{unknown[0]}". Choose from: {", ".join(parts)}.')

@@ -15,6 +15,7 @@ from catalog.model.accuracy import BuildReport
 from catalog.model.comparison import DiffReport
 from catalog.model.facts import ScanReport
 from catalog.model.findings import Report, os_errors_explained
+from catalog.model.package import PackageReport
 
 _Location = str | os.PathLike[str]
 _Progress = Callable[[str, int, int], None]
@@ -273,6 +274,77 @@ def check(
         page = save_report.target(report) if report else None
         result = check(found, workers, boundary, bool(page), reference)
     return save_report.save(result, page) if page else result
+
+
+@os_errors_explained()
+def package(
+    source: _Location,
+    out: _Location,
+    *,
+    product: str,
+    year: int | str | None = None,
+    until: int | str | None = None,
+    version: str | None = None,
+    area: str | None = None,
+    part: str | None = None,
+    region: str | None = None,
+    name_parts: Mapping[str, str] | None = None,
+    name: str | None = None,
+    layer: str | None = None,
+    format: str | None = None,
+    zip: bool = False,
+    overwrite: bool = False,
+    config: _Location | None = None,
+    jobs: int | None = None,
+    limits: Mapping[str, float] | None = None,
+    progress: _Progress | None = None,
+) -> PackageReport:
+    """Make a delivery that meets a product's specification from plain files, and check it.
+
+    Data that could only be packaged by changing it is refused with an error finding, and then
+    nothing is written.
+
+    Args:
+        source: One raster or vector file, or a local folder or zip of them.
+        out: The delivery's folder, which may hold other layers and years.
+        product: The id of a layer in a product file.
+        year: The year in the name, or two such as "2018-2021" for a change.
+        until: The last year of a change.
+        version: The version in the name; by default that of the product's example.
+        area: One of the product's named areas.
+        part: A piece of that area; by default all of it.
+        region: The region in the name, such as a country's code.
+        name_parts: Other parts of the name, by their groups in the product's pattern.
+        name: The whole name, or that of any one tile, in place of its parts.
+        layer: The layer to take from a source file of several.
+        format: For vectors, "geopackage" or "shapefile"; by default the product's.
+        zip: Put each dataset into a zip with its sidecars.
+        overwrite: Replace the delivery's files of the same names.
+        config: A `catalog.toml` to use in place of the one beside the source.
+        jobs: The number of cores to use; by default all.
+        limits: Raised limits on the size of input, by their names.
+        progress: Called with a stage's name, the number done and the total.
+    """
+    from catalog.parallel.pool import WorkerPool
+
+    with WorkerPool(jobs, progress) as workers:
+        workers.preload("catalog.checks.inspection", "catalog.pipeline.building.document")
+        from catalog.pipeline.packaging.run import Options, package
+
+        parts = {"year": year, "until": until, "version": version, "area": area, "part": part}
+        parts |= {"region": region, **(name_parts or {})}
+        options = Options(
+            product=product,
+            parts={key: str(value) for key, value in parts.items() if value is not None},
+            name=name,
+            layer=layer,
+            format=format,
+            zip=zip,
+            overwrite=overwrite,
+            config=config,
+            limits=Limits.of(limits),
+        )
+        return package(source, out, options, workers)
 
 
 @os_errors_explained()

@@ -11,7 +11,7 @@ from typing import Any, NoReturn
 import click
 
 from catalog import api
-from catalog.cli import accuracy, csw, diff, options, terminal
+from catalog.cli import accuracy, csw, diff, options, package, terminal
 from catalog.cli.group import Group
 from catalog.cli.options import PATH
 from catalog.io.text import counted, printable
@@ -342,5 +342,6 @@ def demo(folder: Path, as_json: bool) -> None:
     _finish_build(report, as_json=as_json)
 
 
+app.add_command(package.package)
 app.add_command(diff.diff)
 app.add_command(csw.app)

@@ -286,6 +286,7 @@ class Layer(DescriptiveKeys):
     patches: tuple[PatchRule, ...] = ()
     table: tuple[Column, ...] = ()
     table_rows: Literal["legal", "present"] = "legal"
+    file_format: Literal["geopackage", "shapefile"] | None = None
     class_field: Text | None = None
     polygons: bool = False
     fields: tuple[FieldRule, ...] = ()

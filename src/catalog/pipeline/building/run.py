@@ -1,7 +1,7 @@
 """`catalog build`: scan a delivery, make its documents, and render them."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -62,9 +62,13 @@ class Options:
 
 
 def build(
-    delivery: Location, out: Location | None, options: Options, workers: WorkerPool
+    delivery: Location,
+    out: Location | None,
+    options: Options,
+    workers: WorkerPool,
+    adjust: Callable[[Inventory], Inventory] | None = None,
 ) -> BuildReport:
-    """Catalogue a delivery into an output folder."""
+    """Catalogue a delivery into an output folder. `adjust` may change its inventory first."""
     source = Source.of(delivery)
     options = options.checked(source)
     root = folder.location(out or layout.default_folder(source.name))
@@ -73,6 +77,8 @@ def build(
         unpacker = Unpacker(root / layout.STATE / "unpacked", options.limits)
         sidecar_writer = SidecarWriter(root, source.folder)
         inventory = take_inventory(source, options.config, unpacker, sidecar_writer.as_delivered)
+        if adjust:
+            inventory = adjust(inventory)
         if not inventory.datasets:  # Perhaps a disk is not mounted: leave the output as it is.
             return BuildReport(
                 counts={"datasets": 0, "scanned": 0}, findings=fold(inventory.findings)

@@ -1,4 +1,4 @@
-"""Coasts, rivers and borders: as scripts for the pages, and as paths for a collection's map."""
+"""Coasts, rivers, borders and towns: as scripts for the pages, and for a collection's map."""
 
 import json
 import math
@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from functools import lru_cache
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 import shapely
@@ -53,6 +54,33 @@ def scripts(boxes: Iterable[Box]) -> dict[str, bytes]:
         for e, data in tiles.items()
     }
     return files | {"site-world.js": world}
+
+
+class Town(NamedTuple):
+    """A town of GeoNames."""
+
+    name: str
+    lon: float
+    lat: float
+    people: int
+    country: str  # ISO 3166 code
+    other_names: list[str]
+
+
+def towns(box: Box) -> list[Town]:
+    """List the towns of 5,000 people or more in a box, the largest first."""
+    found: list[Town] = []
+    for part in split(box):
+        west, south, east, north = part
+        for tile in _tiles(part):
+            near = _towns_of(tile)
+            found += (e for e in near if west <= e.lon <= east and south <= e.lat <= north)
+    return sorted(found, key=lambda town: (-town.people, town.name, town.lon))
+
+
+@lru_cache(16)
+def _towns_of(tile: str) -> list[Town]:
+    return [Town(*row) for row in json.loads(disk.read(WEB / f"towns-{tile}.json") or b"[]")]
 
 
 @lru_cache(16)

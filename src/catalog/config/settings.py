@@ -22,6 +22,7 @@ from catalog.config import languages, patterns
 from catalog.config.keys import WORD, Color, DescriptiveKeys, Many, Text, Words, one_of
 from catalog.config.languages import Multilingual
 from catalog.config.rule_index import RuleIndex
+from catalog.config.site import SiteKeys
 from catalog.config.toml_file import Model
 from catalog.io.system import folded
 from catalog.io.text import suggest
@@ -262,6 +263,7 @@ class Config(Settings):
     products: Many[_Path] = ()
     table: _Path | None = None
     defaults: Defaults = Field(default_factory=Defaults.model_construct)
+    site: SiteKeys = Field(default_factory=SiteKeys.model_construct)
     dataset: Many[Override] = ()
 
     @cached_property

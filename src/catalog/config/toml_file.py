@@ -32,7 +32,7 @@ M = TypeVar("M", bound=Model)
 class Document:
     """A parsed TOML file that can say on which line a key stands."""
 
-    def __init__(self, data: bytes, name: str) -> None:
+    def __init__(self, data: bytes, name: str, has_format: bool = True) -> None:
         self.name = name
         self.text, guessed = decode(data)
         self.findings: list[Finding] = []
@@ -43,7 +43,8 @@ class Document:
             self.data = tomllib.loads(self.text)
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise UsageError(f"{name} is not valid TOML: {error}. {self._remedy(error)}") from None
-        if (stated := self.data.get("format", 1)) != 1:
+        stated = self.data.get("format", 1)
+        if has_format and stated != 1:
             is_later = isinstance(stated, int) and stated > 1
             remedy = "Upgrade catalog." if is_later else "Write format = 1, without quotes."
             raise UsageError(

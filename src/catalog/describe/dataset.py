@@ -151,6 +151,7 @@ def describe(sources: Sources, identity: Identity) -> tuple[DatasetDocument, lis
         file_name=f"{stem}.{suffix}",
         product=match.product.id if match else None,
         has_product_period=bool(match and match.period),
+        product_period=match.period if match else None,
         place=match.position if match else Place(),
         about=about,
         sources=key_sources,

@@ -16,8 +16,12 @@ from catalog.describe.key_values import (
 from catalog.model.about import About
 from catalog.model.accuracy import StoredAccuracy
 from catalog.model.document import CatalogDocument, CollectionDocument
+from catalog.model.site import SITE_KEYS
 
-CATALOG_FIELDS = ("title", "abstract", "language", "publisher", "base_url", "stac_hrefs")
+SITE_FIELDS = tuple(f"site_{key}" for key in SITE_KEYS)
+CATALOG_FIELDS = (
+    "title", "abstract", "language", "publisher", "base_url", "stac_hrefs", *SITE_FIELDS,
+)  # fmt: skip
 
 
 class Conflict(NamedTuple):
@@ -134,7 +138,7 @@ def merge_catalog(
             translations |= {t: e for t, e in ours.translations.items() if t in texts}
             merged = replace(merged, translations=translations, **{field: getattr(ours, field)})
         elif is_changed_here and own != value(theirs, field):
-            conflicts.append(Conflict(field, "; ".join(texts_in(own[0]))))
+            conflicts.append(Conflict(field, "; ".join(texts_in(own[0]))[:300]))
         if field in winner.edited:
             edited.append(field)
     pages = max(ours.index_pages, theirs.index_pages)

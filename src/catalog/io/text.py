@@ -174,6 +174,11 @@ def is_web_address(text: str) -> bool:
     return bool(re.fullmatch(r"(?i)(https?|ftp)://[^\s/]+\S*", text))
 
 
+def is_link(text: str) -> bool:
+    """Tell whether a text is a web or e-mail address that a page may link to."""
+    return is_web_address(text) or bool(re.fullmatch(r"mailto:[^@\s]+@[^@\s]+", text))
+
+
 def is_local_path(text: str) -> bool:
     r"""Whether the text names a file on somebody's machine or network.
 

@@ -10,6 +10,7 @@ from catalog.model.about import About, Party, Translations
 from catalog.model.accuracy import StoredAccuracy
 from catalog.model.classes import DEFAULT_COLUMNS, Classification, Column
 from catalog.model.facts import Facts, Transform, Value
+from catalog.model.site import Basemap, Logo, Site, Word
 from catalog.model.tables import Table
 
 DatasetKey = tuple[str, str | None]  # the path in the delivery, and the layer
@@ -94,6 +95,7 @@ class DatasetDocument:
     file_name: str  # of its data file
     product: str | None = None
     has_product_period: bool = False  # whether the product's name gives its years
+    product_period: str | None = None  # those years, such as 2018 or 2018-2021
     place: Place = field(default_factory=Place)
     about: About
     sources: dict[str, KeySource] = field(default_factory=dict)  # by key of catalog.toml
@@ -172,8 +174,19 @@ class CatalogDocument:
     language: str | None = None
     translations: Translations = field(default_factory=dict)
     publisher: Party | None = None
+    site_logo: Logo | None = None
+    site_color: str | None = None  # rrggbb
+    site_links: tuple[tuple[str, str], ...] = ()
+    site_basemap: Basemap | None = None
+    site_words: tuple[Word, ...] = ()
     edited: tuple[str, ...] = ()  # the fields that `catalog edit` has set
     index_pages: int = 1  # of the harvesters' index, which never loses one
+
+    @property
+    def site(self) -> Site:
+        """Return what every page must know."""
+        logo = self.site_logo.name if self.site_logo else None
+        return Site(logo, self.site_links, self.site_basemap, self.site_words)
 
     def without_unused_translations(self) -> "CatalogDocument":
         """Drop the translations of texts that the catalogue no longer has."""

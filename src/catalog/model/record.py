@@ -8,6 +8,7 @@ from catalog.model.about import About
 from catalog.model.classes import Classification, Legend
 from catalog.model.document import DATA_KEYS, DatasetDocument, Identity, StoredFile
 from catalog.model.facts import Crs, Facts
+from catalog.model.site import Site
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,6 +76,7 @@ class CatalogContext(NamedTuple):
     atom: bool = False  # whether its collection is to have a download service
     format_of: str | None = None  # the id of the dataset of which it is only another format
     other_formats: tuple[OtherFormat, ...] = ()
+    site: Site = Site()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -128,6 +130,16 @@ class Record:
         if start and not end and self.about.ongoing:
             end = max(self.document.record.date, dates.last_moment(start))
         return (dates.first_moment(start), dates.last_moment(end)) if start and end else None
+
+    @property
+    def named_years(self) -> tuple[str, str] | None:
+        """Return the first and last year in a product's name, if its record gives other ones."""
+        named, start, end = self.document.product_period, self.about.start, self.about.end
+        if not (named and start and end) or self.document.sources.get("start") != "record":
+            return None
+        if end[:4] < named[:4] or start[:4] > named[-4:]:
+            return named[:4], named[-4:]
+        return None
 
     @property
     def legend(self) -> Legend | None:

@@ -1,6 +1,6 @@
 """What the writers of a collection's files, and of the root's, are given."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from catalog.model import spectrum
@@ -10,6 +10,7 @@ from catalog.model.classes import Legend
 from catalog.model.document import CatalogDocument, CollectionDocument, Place
 from catalog.model.facts import Box, Crs, NoData, Raster, Transform, Value
 from catalog.model.record import Asset, Portal
+from catalog.model.site import Site
 
 
 class BandFormat(NamedTuple):
@@ -22,6 +23,7 @@ class BandFormat(NamedTuple):
     unit: str | None
     scale: float
     offset: float
+    interpretation: str | None = None
 
 
 def band_formats(raster: Raster) -> tuple[BandFormat, ...]:
@@ -38,6 +40,7 @@ def band_formats(raster: Raster) -> tuple[BandFormat, ...]:
             unit=band.unit,
             scale=band.scale,
             offset=band.offset,
+            interpretation=band.interpretation,
         )
         for name, band in zip(names, raster.bands, strict=True)
     )
@@ -108,6 +111,12 @@ class ItemSummary(NamedTuple):
     attachments: tuple[Download, ...]
     record_href: str
     product: str | None = None
+    named_years: tuple[str, str] | None = None  # as in `Record`
+
+    @property
+    def span(self) -> tuple[str | None, str | None]:
+        """Return the start and end by which visitors look for it. A product's name wins."""
+        return self.named_years or (self.start, self.end)
 
     @property
     def files(self) -> list[Download]:
@@ -136,6 +145,18 @@ class Totals:
     def largest(self) -> float:
         """Return the area of the largest class."""
         return max(self.measures.values(), default=0)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Mosaic:
+    """The current tiles of one period that make one raster."""
+
+    name: str  # of its file
+    period: str
+    tiles: tuple[ItemSummary, ...]
+    common: CommonProperties  # of the first tile, whose CRS, cell size and bands all have
+    legend: Legend | None
+    has_overlaps: bool
 
 
 @dataclass(frozen=True)
@@ -194,6 +215,8 @@ class Series:
     atom: bool = False
     format_ids: tuple[str, ...] = ()
     accuracy: tuple[Accuracy, ...] = ()
+    site: Site = field(default_factory=Site)
+    mosaics: tuple[Mosaic, ...] = ()
     maps: tuple[Map, ...] = ()
     assets: tuple[Asset, ...] = ()  # the files rendered so far
 

@@ -7,8 +7,8 @@ from functools import cache
 from typing import Any, TypeVar
 
 from catalog.io import typed_json
-from catalog.io.text import is_web_address
-from catalog.model import about, accuracy, classes, document, facts, tables
+from catalog.io.text import is_link, is_web_address
+from catalog.model import about, accuracy, classes, document, facts, site, tables
 from catalog.model.document import CatalogDocument, CollectionDocument, DatasetDocument
 from catalog.model.findings import DataError, UsageError
 from catalog.model.json_types import JsonObject
@@ -26,13 +26,17 @@ KINDS: dict[Any, str] = {
 # a change of the format.
 PUBLIC_FIELDS: dict[type, str] = {
     DatasetDocument: """identity grouped_by share share_inherited data_format stem file_name product
-        has_product_period place about sources title_hash qualifier file_time facts scan_keys
+        has_product_period product_period
+        place about sources title_hash qualifier file_time facts scan_keys
         continuous placed_outside world_file prj_file classified classes_guessed classifications
         columns all_rows tables delivered_pam delivered_record files same_as thumbnail kept_files
         unrecovered record""",
     CollectionDocument: "id about portal atom deliberate edited accuracy record",
     CatalogDocument: """name title abstract base_url stac_hrefs language translations publisher
-        edited index_pages""",
+        site_logo site_color site_links site_basemap site_words edited index_pages""",
+    site.Logo: "suffix base64",
+    site.Basemap: "url attribution",
+    site.Word: "key texts language",
     document.Identity: "id collection identifier uuid parent",
     document.Place: "grid_code code part label rank version_of",
     document.StoredFile: "key name size sha256 item href url",
@@ -77,6 +81,7 @@ PUBLIC_FIELDS: dict[type, str] = {
     tables.Heading: "name type usage holds",
     tables.Row: "value style cells",
 }
+_BASE64 = re.compile(r"(?:[A-Za-z0-9+/]{4})*+(?:[A-Za-z0-9+/]{2}[A-Za-z0-9+/=]=)?")
 _OUTSIDE = re.compile(r"(s3|gs|az|file)://|\.\./")
 
 
@@ -140,6 +145,7 @@ def check(content: Document, path: str | None = None) -> None:
             raise DataError("Its base URL is no address of a folder.")
         if not 0 < content.index_pages < 10_000:
             raise DataError("Its number of index pages is impossible.")
+        _check_site(content)
         return
     if not 0 <= content.record.index_page < 10_000:
         raise DataError("Its index page is impossible.")
@@ -166,6 +172,18 @@ def _check_accuracy(stored: accuracy.StoredAccuracy) -> None:
         json.dumps(result.to_dict(), allow_nan=False)
     except ValueError:
         raise DataError("An accuracy is not a finite number.") from None
+
+
+def _check_site(content: CatalogDocument) -> None:
+    logo, basemap = content.site_logo, content.site_basemap
+    if logo and not (logo.suffix in site.LOGO_TYPES and _BASE64.fullmatch(logo.base64)):
+        raise DataError("Its logo is no picture.")
+    if content.site_color and not re.fullmatch("[0-9a-f]{6}", content.site_color):
+        raise DataError("Its site's colour is no colour.")
+    if not all(is_link(address) for _, address in content.site_links):
+        raise DataError("One of its site's links is no web address.")
+    if basemap and not is_web_address(basemap.url):
+        raise DataError("Its base map has no web address.")
 
 
 def _check_dataset(content: DatasetDocument) -> None:

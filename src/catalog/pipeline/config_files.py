@@ -7,10 +7,12 @@ from typing import NamedTuple
 from catalog.config import table
 from catalog.config.limits import Limits
 from catalog.config.settings import CollectionKeys, Config
+from catalog.config.site import SiteKeys
 from catalog.config.toml_file import Document
 from catalog.delivery.files import File
 from catalog.io import disk
 from catalog.model.findings import DataError, Finding, UsageError
+from catalog.model.json_types import JsonObject
 from catalog.products import loading
 from catalog.products.loading import Product
 
@@ -27,6 +29,7 @@ class Configuration(NamedTuple):
     path: str | None = None
     is_delivered: bool = False  # whether that path is in the delivery, and not on disk
     unread_sheets: tuple[str, ...] = ()  # those of its table that would withhold something
+    site: JsonObject = {}  # noqa: RUF012  # what `[site]` states, as fields of the root's document
 
 
 class _ConfigFiles:
@@ -42,20 +45,19 @@ class _ConfigFiles:
         return (Path(self.path).parent / name).as_posix()
 
     def read(self, name: str, what: str = "") -> bytes:
+        if self.delivered is None:
+            return _read_local(name, self.limits)
+        if not (disk.is_plain(name) and name in self.delivered):
+            raise UsageError(
+                f"{self.path}: the {what} {name} is not in the delivery. Put it there."
+            )
         try:
-            if self.delivered is None:
-                file = File.local(name, name, Path(name).stat())
-            elif disk.is_plain(name) and name in self.delivered:
-                file = self.delivered[name]
-            else:
-                raise UsageError(
-                    f"{self.path}: the {what} {name} is not in the delivery. Put it there."
-                )
-            return file.read(self.limits)
-        except OSError as error:
-            raise UsageError(f"{name} cannot be read: {error.strerror}. Check the path.") from None
+            return self.delivered[name].read(self.limits)
         except DataError as error:
             raise UsageError(f"{name}: {error}") from None
+
+    def site(self) -> JsonObject:
+        return self.config.site.fields(lambda name: self.read(self.beside(name), "file"))
 
     def sheet(self) -> table.Sheet | None:
         if not self.config.table:
@@ -73,6 +75,20 @@ def read_config(path: Location, limits: Limits) -> tuple[Config, list[Finding], 
     if sheet:
         sheet.raise_problems()
     return files.config, list(files.document.findings), sheet
+
+
+def read_site(keys: SiteKeys, folder: Path, limits: Limits) -> JsonObject:
+    """Read the files that a `[site]` names from a folder, and return the document's fields."""
+    return keys.fields(lambda name: _read_local(str(folder / name), limits))
+
+
+def _read_local(name: str, limits: Limits) -> bytes:
+    try:
+        return File.local(name, name, Path(name).stat()).read(limits)
+    except OSError as error:
+        raise UsageError(f"{name} cannot be read: {error.strerror}. Check the path.") from None
+    except DataError as error:
+        raise UsageError(f"{name}: {error}") from None
 
 
 def configure(given: Location | None, files: list[File], limits: Limits) -> Configuration:
@@ -111,7 +127,13 @@ def read_configuration(path: str, delivered: list[File] | None, limits: Limits) 
                 config.add_row(number, row)
     unread = tuple(sheet.unread_restrictions) if sheet else ()
     return Configuration(
-        config, tuple(products.values()), findings, path, delivered is not None, unread
+        config,
+        tuple(products.values()),
+        findings,
+        path,
+        delivered is not None,
+        unread,
+        reader.site(),
     )
 
 

@@ -41,6 +41,7 @@ def contexts(store: Store) -> dict[str, CatalogContext]:
     titles = Counter(entry.title_hash for entry in entries)
     codes = Counter(code for each in entries for code in {*each.delivered_codes, *each.other_codes})
     continuous, numbered = _tile_sets(entries)
+    site = store.catalog.site
     found, distinct = {}, dict[CatalogContext, CatalogContext]()
     for entry in (dataset.entry for dataset in store.datasets.values()):
         collection = store.collections[entry.identity.collection].document
@@ -54,6 +55,7 @@ def contexts(store: Store) -> dict[str, CatalogContext]:
             shared_codes=tuple(code for code in entry.delivered_codes if codes[code] > 1),
             set_is_continuous=entry.identity.id in continuous,
             set_is_numbered=entry.identity.id in numbered,
+            site=site,
             portal=portals[collection.id],
             atom=collection.atom and not main,
             format_of=main.identity.id if main else None,

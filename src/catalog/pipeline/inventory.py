@@ -191,6 +191,7 @@ def take_inventory(
     sheet = posixpath.join(posixpath.dirname(delivered_config(files) or ""), config.table or "")
     rules = (config, *config.rules().values())
     attached = {posixpath.basename(name) for rule in rules for name in rule.attach}
+    attached.add(posixpath.basename(config.site.logo or ""))
     datasets, unused = group([each for each in files if each.path != sheet], attached)
     datasets = _one_for_each_path(datasets, unused)
     if source.only:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from catalog.describe.edits import replaced_edits
-from catalog.describe.merge import CATALOG_FIELDS, collections_agree
+from catalog.describe.merge import CATALOG_FIELDS, SITE_FIELDS, collections_agree
 from catalog.model.document import CatalogDocument, CollectionDocument
 from catalog.model.findings import Finding, UsageError
 from catalog.output import layout
@@ -26,11 +26,15 @@ def catalog_document(
     """
     config, name = inventory.config, inventory.source.name
     about = config.about_catalogue()
-    values = (about.title, about.abstract, about.language, about.publisher)
-    stated = dict(
-        zip(CATALOG_FIELDS, (*values, base_url or config.base_url, config.stac_hrefs), strict=True)
-    )
-    stated = {field: value for field, value in stated.items() if value}
+    keys = {
+        "title": about.title,
+        "abstract": about.abstract,
+        "language": about.language,
+        "publisher": about.publisher,
+        "base_url": base_url or config.base_url,
+        "stac_hrefs": config.stac_hrefs,
+    }
+    stated = {key: value for key, value in (keys | inventory.configuration.site).items() if value}
     document = CatalogDocument(name=name, translations=about.translations)
     if earlier:
         kept = earlier.edited
@@ -48,7 +52,8 @@ def catalog_document(
             kept, document = CATALOG_FIELDS, replace(document, name=earlier.name)
             if not has_own_config and name != earlier.name:
                 # A delivery's own texts are seldom meant for all the others too.
-                taken = {field for field in CATALOG_FIELDS[:4] if getattr(earlier, field)}
+                own = (*CATALOG_FIELDS[:4], *SITE_FIELDS)
+                taken = {field for field in own if getattr(earlier, field)}
                 if earlier.title:
                     taken |= {"abstract", "language"}
                 stated = {field: value for field, value in stated.items() if field not in taken}

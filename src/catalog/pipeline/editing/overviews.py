@@ -8,6 +8,7 @@ from catalog.describe.merge import CATALOG_FIELDS
 from catalog.model.about import About
 from catalog.model.document import CatalogDocument, CollectionDocument
 from catalog.model.findings import UsageError
+from catalog.model.json_types import JsonObject
 from catalog.pipeline.editing.cells import settings_of
 from catalog.pipeline.editing.description import stated_keys
 from catalog.pipeline.editing.request import Request
@@ -41,7 +42,7 @@ def _edit_about(
 
 
 def edit_catalog(
-    document: CatalogDocument, request: Request, settings: dict[str, str]
+    document: CatalogDocument, request: Request, settings: JsonObject
 ) -> tuple[CatalogDocument, list[str]]:
     """Apply a request, and `settings` such as the base URL. Also return the keys that changed."""
     for column in (column for column in request.cells if column.key not in CATALOG_KEYS):
@@ -62,9 +63,8 @@ def edit_catalog(
         language=about.language,
         publisher=about.publisher,
         translations=about.translations,
-        base_url=settings.get("base_url", document.base_url),
-        stac_hrefs=settings.get("stac_hrefs", document.stac_hrefs),
         edited=tuple(field for field in CATALOG_FIELDS if field in edited),
+        **settings,
     )
     if document.stac_hrefs == "absolute" and not document.base_url:
         raise UsageError('stac_hrefs = "absolute" needs a base URL. Set base_url or --base-url.')

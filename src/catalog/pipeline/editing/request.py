@@ -14,7 +14,7 @@ from catalog.model.entry import DatasetEntry
 from catalog.model.findings import Finding, UsageError
 from catalog.model.json_types import JsonObject
 from catalog.pipeline.building.grouping import named_collection
-from catalog.pipeline.config_files import Location, read_config
+from catalog.pipeline.config_files import Location, read_config, read_site
 from catalog.pipeline.editing.cells import TEXT_KEYS
 from catalog.pipeline.selection import hint
 from catalog.pipeline.store import Store
@@ -103,6 +103,7 @@ class ConfigRequests:
     def __init__(self, path: Location, store: Store, limits: Limits) -> None:
         self.name, self.store = str(path), store
         self.config, self.findings, sheet = read_config(path, limits)
+        self.site = read_site(self.config.site, Path(path).parent, limits)
         self._rows: dict[int, Cells] = {}
         self._collection_rows: dict[int, Cells] = {}
         self._table_name = ""

@@ -9,6 +9,7 @@ from catalog.describe.key_values import KEYS, value_of
 from catalog.io.text import slug
 from catalog.model import dates
 from catalog.model.findings import Finding, Report, UsageError, fold
+from catalog.model.json_types import JsonObject
 from catalog.output import folder, layout
 from catalog.parallel.pool import WorkerPool
 from catalog.pipeline import loading, render
@@ -17,6 +18,7 @@ from catalog.pipeline.editing.apply import Applied, apply_requests
 from catalog.pipeline.editing.cells import changed_cells, settings_of, text_cells
 from catalog.pipeline.editing.overviews import about_catalog, edit_catalog, edit_collection
 from catalog.pipeline.editing.request import ConfigRequests, Request, parse_values
+from catalog.pipeline.editing.site import is_site_key, site_fields
 from catalog.pipeline.editing.tasks import needs_the_data
 from catalog.pipeline.selection import hint, is_known, select
 from catalog.pipeline.store import Store
@@ -37,13 +39,17 @@ def edit(
     limits: Limits,
 ) -> Report:
     """Apply a configuration, or values to the named datasets. With neither, render everything."""
-    root, cells, base_url = folder.location(out), parse_values(values), checked_base_url(base_url)
+    root, base_url = folder.location(out), checked_base_url(base_url)
+    of_site = {key: value for key, value in values.items() if is_site_key(key)}
+    cells = parse_values({key: value for key, value in values.items() if key not in of_site})
+    if of_site and set(ids) - {"/"}:
+        raise UsageError("The site's keys are for the whole catalogue. Give / as the only id.")
     dates.source_epoch()
     if cells and not ids:
         raise UsageError(
             "Name the items or collections that --set is for, or / for the catalogue's own texts."
         )
-    if ids and not (cells or config):
+    if ids and not (values or config):
         raise UsageError("Say what to change in them, with --set KEY=VALUE.")
     with loading.opened(root, workers) as store:
         edits = _Edits(store)
@@ -56,10 +62,11 @@ def edit(
                     f"that in quotes. {hint(store, name)}"
                 )
             edits.add_cells(name, cells)
+        edits.settings |= site_fields(of_site, edits.earlier, limits)
         if base_url:
             edits.settings["base_url"] = base_url
         edits.apply(workers)
-        if not (config or cells or base_url):
+        if not (config or values or base_url):
             render.forget_renderings(store)
         findings = edits.findings + edits.summaries(dry_run)
         if dry_run:
@@ -86,7 +93,7 @@ class _Edits:
         self.of_catalog = Request(_SET)
         self.of_collections: dict[str, Request] = {}
         self._own_keys: dict[str, set[str]] = {}  # those that a [[collection]] states
-        self.settings: dict[str, str] = {}
+        self.settings: JsonObject = {}  # fields of the catalogue's document
         self.findings: list[Finding] = []
         self.changed: dict[str, list[str]] = {}  # the keys, by the id of a dataset
         self.changed_collections: dict[str, list[str]] = {}
@@ -109,7 +116,7 @@ class _Edits:
             if not self.store.collections[name].document.portal:  # Described, it is a series.
                 request.keys.setdefault("portal", "each")
         settings = {"base_url": stated.config.base_url, "stac_hrefs": stated.config.stac_hrefs}
-        self.settings = {key: value for key, value in settings.items() if value}
+        self.settings = {key: value for key, value in settings.items() if value} | stated.site
 
     def add_cells(self, name: str, cells: Cells) -> None:
         """Take the values of `--set` for an item, a collection or the catalogue."""
@@ -245,7 +252,12 @@ class _Edits:
         changes |= {layout.ROOT: self.changed_in_catalog} | self.changed
         verb = "Would change" if dry_run else "Changed"
         findings = [
-            Finding("metadata.edited", "info", name, f"{verb}: {', '.join(keys)}.")
+            Finding(
+                "metadata.edited",
+                "info",
+                name,
+                f"{verb}: {', '.join(keys).replace('site_', 'site.')}.",
+            )
             for name, keys in changes.items()
             if keys
         ]

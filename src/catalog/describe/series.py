@@ -76,6 +76,7 @@ def summarise(record: Record) -> tuple[ItemSummary, CommonProperties]:
         attachments=_downloads(each for each in record.assets if each.key.startswith(ATTACHMENT)),
         record_href=assets["metadata"].href,
         product=document.product,
+        named_years=record.named_years,
     )
     return summary, common
 

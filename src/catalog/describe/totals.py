@@ -26,7 +26,7 @@ def totals(
     periods = defaultdict(list)
     for member in members:
         if member.box:
-            periods[period(member.start, member.end)].append(member)
+            periods[period(*member.span)].append(member)
     found = []
     for name, group in sorted(periods.items()):
         measures: dict[Value, float] = defaultdict(float)

@@ -25,7 +25,7 @@ class Output:
         key: Its name, and the key of its STAC asset.
         path: Within the scope's folder, or after `/` from the root. `{id}`, `{stem}` and
             `{data}` stand for the id, and the stem and name of the data file. With `*`, the
-            writer returns several files by their names.
+            writer returns several files by their names, and as assets they go by their stems.
         media_type: As STAC states it.
         writer: As `module:function`. It returns bytes, an iterator of bytes, or None for no file.
             Without one, the renderer makes the file itself.
@@ -55,6 +55,7 @@ def _writer(name: str) -> str:
 
 _JSON, _XML, _HTML, _PNG = "application/json", "application/xml", "text/html", "image/png"
 _TEXT, _SLD = "text/plain", "application/vnd.ogc.sld+xml"
+_BY_SUFFIX = ""
 _CHECK_XML, _CHECK_STAC = (f"catalog.validators.files:{name}_findings" for name in ("xml", "stac"))
 _METADATA, _STYLE, _ISO = ("metadata",), ("legend", "style"), ("metadata", "iso-19115")
 _dataset = partial(Output, "dataset")
@@ -81,6 +82,8 @@ OUTPUTS: tuple[Output, ...] = (
              validator=_CHECK_STAC, if_withheld=True),
     _dataset("page", layout.PAGE, _HTML, _writer("site:of_record"), if_withheld=True),
 
+    _collection("mosaic", "mosaic.vrt", _XML, _writer("vrt:undated"), roles=("data",)),
+    _collection("mosaics", "mosaic-*.vrt", _XML, _writer("vrt:others"), roles=("data",)),
     _collection("thumbnail", "map-1.png", _PNG, _writer("maps:first_map"), roles=("thumbnail",)),
     _collection("maps", "map-*.png", _PNG, _writer("maps:other_maps")),
     _collection("qml", "legend.qml", _XML, _writer("legends:qml"), roles=_STYLE),
@@ -104,7 +107,10 @@ OUTPUTS: tuple[Output, ...] = (
     _catalog("more indexes", f"{layout.ISO}/*/{layout.PAGE}", _HTML,
              _writer("harvest_index:later_pages")),
     _catalog("index", layout.harvest_page(1), _HTML, _writer("harvest_index:first_page")),
-    _catalog("style", "style.css", "text/css", _writer("site:style_sheet")),
+    _catalog("style", "style.css", "text/css", _writer("site_files:style_sheet")),
+    _catalog("logo", "site-logo.*", _BY_SUFFIX, _writer("site_files:logo")),
+    _catalog("more sitemaps", "sitemap-*.xml", _XML, _writer("site_files:further_sitemaps")),
+    _catalog("sitemap", "sitemap.xml", _XML, _writer("site_files:sitemap")),
     _catalog("map style", "site-leaflet.css", "text/css", _writer("site:map_style_sheet")),
     _catalog("table script", "table.js", "text/javascript", _writer("site:table_script")),
     _catalog("scripts", "site-*.js", "text/javascript", _writer("site:scripts")),
@@ -153,7 +159,8 @@ def position(path: str) -> int:
 def content_type(path: str) -> str:
     """Return the HTTP header for a file of an output folder."""
     row = position(path)
-    kind = OUTPUTS[row - 1].media_type if row else media.media_type(path)
+    kind = OUTPUTS[row - 1].media_type if row else _BY_SUFFIX
+    kind = kind or media.media_type(path)
     if path.endswith((".html", ".css", ".js", ".clr")):
         return f"{kind}; charset=utf-8"
     return kind

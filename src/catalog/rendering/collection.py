@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from catalog.config.wording import wording
+from catalog.describe.mosaics import find_mosaics
 from catalog.describe.series import describe_series
 from catalog.describe.totals import period
 from catalog.io import disk
@@ -22,6 +23,7 @@ def render_collection(
     """Stage and validate a collection's files, and its document with the record's date."""
     document = collection.document
     series = describe_series(collection, catalog.base_url, catalog.stac_hrefs)
+    series = replace(series, site=catalog.site, mosaics=find_mosaics(series))
     series = replace(series, maps=_draw_maps(staging, series))
     say = wording(series.about.language)
     rendering = Rendering(series, say, f"{series.id}/", {"id": series.id}, document.record)

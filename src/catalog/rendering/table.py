@@ -59,6 +59,8 @@ class Rendering(Generic[S]):
             return
         if "*" in output.path:
             self.files |= {self.folder + name: data for name, data in content.items()}
+            for name, data in content.items() if output.roles else ():
+                self._add_asset(replace(output, key=name.rpartition(".")[0]), name, data)
             return
         path = name[1:] if name.startswith("/") else self.folder + name
         if output.roles and not isinstance(content, bytes):
@@ -67,8 +69,11 @@ class Rendering(Generic[S]):
         if isinstance(content, bytes):
             self._made[output.key] = output, path, content
         if output.roles:
-            asset = assets.of_output(output, name, content, self.say)
-            self.subject = replace(self.subject, assets=(*self.subject.assets, asset))
+            self._add_asset(output, name, content)
+
+    def _add_asset(self, output: Output, name: str, content: bytes) -> None:
+        asset = assets.of_output(output, name, content, self.say)
+        self.subject = replace(self.subject, assets=(*self.subject.assets, asset))
 
     def validate(self, about: About, has_box: bool, base_url: str | None) -> list[Finding]:
         """Validate the files, leaving out the failures that another warning explains."""

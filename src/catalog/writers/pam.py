@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from xml.sax.saxutils import escape
 
@@ -59,7 +59,8 @@ def of_record(record: Record) -> bytes | None:
         for table in node.findall("GDALRasterAttributeTable"):
             node.remove(table) if index in tables else _count_again(table, given.get(index), band)
         if index in tables:
-            text = "".join(_table(record, tables[index], given.get(index)))
+            columns, all_rows = record.document.columns, record.document.all_rows
+            text = "".join(attribute_table(tables[index], columns, given.get(index), all_rows))
             node.append(xmlio.parse(as_markup(text)))
     return signature.signed(indented(root))
 
@@ -143,9 +144,15 @@ def _count_again(node: Element, table: Table | None, band: Band) -> None:
                 )
 
 
-def _table(record: Record, found: Classification, delivered: Table | None) -> Iterator[str]:
+def attribute_table(
+    found: Classification,
+    own: Iterable[Column],
+    delivered: Table | None = None,
+    all_rows: bool = True,
+) -> Iterator[str]:
+    """Yield the XML of an attribute table: our `own` columns, then the further delivered ones."""
     yield '<GDALRasterAttributeTable tableType="thematic">'
-    columns = [(_heading(each, found), _cells(each, found)) for each in record.document.columns]
+    columns = [(_heading(each, found), _cells(each, found)) for each in own]
     columns += _further(delivered, found, [heading for heading, _ in columns]) if delivered else ()
     columns += _colors(found, [heading for heading, _ in columns])
     for index, (heading, _) in enumerate(columns):
@@ -157,7 +164,7 @@ def _table(record: Record, found: Classification, delivered: Table | None) -> It
     shown = (
         row
         for row, each, count in zip(rows, found.legend.classes, found.counts, strict=True)
-        if record.document.all_rows or (count and not each.outside)
+        if all_rows or (count and not each.outside)
     )
     for index, row in enumerate(shown):
         yield f'<Row index="{index}"><F>{"</F><F>".join(row)}</F></Row>'

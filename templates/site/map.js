@@ -1,4 +1,4 @@
-// The maps and the citation's button. Data comes as scripts, since a page on disk may not fetch.
+// The maps. Data comes as scripts, since a page on disk may not fetch.
 const catalogMap = (() => {
   const TILE = 15;
   const FINE_FROM = 5; // zoom
@@ -82,17 +82,6 @@ const catalogMap = (() => {
 
   const locator = document.getElementById("locator");
   if (locator) show(locator, 6);
-
-  const copy = document.getElementById("copy");
-  if (copy) {
-    copy.hidden = false;
-    copy.addEventListener("click", async () => {
-      const citation = document.getElementById("citation");
-      getSelection().selectAllChildren(citation);
-      const done = await navigator.clipboard?.writeText(citation.textContent).then(() => true, () => false);
-      if (done || document.execCommand("copy")) copy.textContent = words.copied;
-    });
-  }
 
   return {
     show, bounds, color, load, words,

@@ -2,6 +2,7 @@
 
 from catalog.model.series import Overview
 from catalog.output import layout
+from catalog.writers.site import wording_of_root
 from catalog.writers.templates import render
 
 
@@ -24,5 +25,6 @@ def _page(overview: Overview, number: int) -> bytes:
         "site/iso.html",
         names=overview.index_pages[number - 1],
         folder=folder,
+        say=wording_of_root(overview),
         further=range(2, len(overview.index_pages) + 1) if number == 1 else (),
     )

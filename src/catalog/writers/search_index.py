@@ -15,7 +15,7 @@ NAME = "site-index.js"
 
 def years(member: ItemSummary, ongoing: bool) -> tuple[int, int]:
     """The first and last year of a dataset's period; 0 if it has none."""
-    stated = [int(each[:4]) for each in (member.start, member.end) if each]
+    stated = [int(each[:4]) for each in member.span if each]
     return (stated[0], 9999 if ongoing else stated[-1]) if stated else (0, 0)
 
 

@@ -12,13 +12,14 @@ from catalog.io.text import aligned
 from catalog.model.about import About
 from catalog.model.classes import Class
 from catalog.model.json_types import JsonObject
-from catalog.model.record import Record
+from catalog.model.record import Asset, Record
 from catalog.model.series import ItemSummary, Overview, Series
 from catalog.output import layout
-from catalog.writers import basemap, search_index
+from catalog.writers import basemap, search_index, usage
 from catalog.writers.templates import render
 
 _OWN = TEMPLATES / "site"
+_SCRIPTS = ("page.js", "map.js", "search.js")
 PAGE_ROWS = 50
 CHART_ROWS = 24  # More classes than this are drawn as columns.
 
@@ -28,7 +29,10 @@ def of_record(record: Record) -> bytes:
     return render(
         "site/item.html",
         record=record,
-        say=wording(record.about.language),
+        site=record.context.site,
+        say=_wording_of(record),
+        usage=usage.of_record(record),
+        main_download=_main_download(record),
         citation=_citation(record),
         data=_linked_data(record),
         chart_rows=CHART_ROWS,
@@ -39,10 +43,12 @@ def of_record(record: Record) -> bytes:
 
 def of_series(series: Series) -> bytes:
     """A collection's page."""
-    say = wording(series.about.language)
+    say = wording(series.about.language, series.site.words)
     return render(
         "site/collection.html",
         series=series,
+        site=series.site,
+        usage=usage.of_series(series),
         say=say,
         maps=series.maps,
         rows=[_row(member, say) for member in series.members],
@@ -60,7 +66,6 @@ def home(overview: Overview) -> bytes:
         for collection in overview.collections.values()
         for member in collection.members
     ]
-    spoken = {about.language for _, about in members}
     spans = {search_index.years(member, False) for member, _ in members}
     boxes = [[e.box for e in each.members if e.box] for each in overview.collections.values()]
     return render(
@@ -69,7 +74,8 @@ def home(overview: Overview) -> bytes:
         about=About(
             title=catalogue.title, abstract=catalogue.abstract, translations=catalogue.translations
         ),
-        say=wording(catalogue.language or (spoken.pop() if len(spoken) == 1 else None)),
+        site=catalogue.site,
+        say=wording_of_root(overview),
         collections=overview.summaries,
         years=sorted(
             {year for first, last in spans if first for year in range(first, last + 1)},
@@ -82,9 +88,24 @@ def home(overview: Overview) -> bytes:
     )
 
 
-def style_sheet(_: Overview) -> bytes:
-    """Return the style sheet that all pages share."""
-    return (_OWN / "style.css").read_bytes()
+def wording_of_root(overview: Overview) -> Wording:
+    """Return the words of the catalogue's language, or of the one that all its datasets have."""
+    collections = overview.collections.values()
+    spoken = {each.about.language for one in collections for each in one.common.values()}
+    language = overview.document.language
+    if not language and len(spoken) == 1:
+        language = spoken.pop()
+    return wording(language, overview.document.site_words)
+
+
+def _wording_of(record: Record) -> Wording:
+    return wording(record.about.language, record.context.site.words)
+
+
+def _main_download(record: Record) -> Asset | None:
+    """Choose the one file that holds all of the data: a shapefile's zip, or the data file."""
+    assets = {asset.key: asset for asset in record.assets}
+    return assets.get("archive") or assets.get("data")
 
 
 def map_style_sheet(_: Overview) -> bytes:
@@ -106,7 +127,7 @@ def scripts(overview: Overview) -> dict[str, bytes]:
     """Return the scripts of the maps and of the search, with their data, by their names."""
     members = (member for each in overview.collections.values() for member in each.members)
     return {
-        **{f"site-{name}": (_OWN / name).read_bytes() for name in ("map.js", "search.js")},
+        **{f"site-{name}": (_OWN / name).read_bytes() for name in _SCRIPTS},
         "site-leaflet.js": (WEB / "leaflet.js").read_bytes(),
         **basemap.scripts(member.box for member in members if member.box),
         search_index.NAME: search_index.script(overview.collections),
@@ -114,7 +135,7 @@ def scripts(overview: Overview) -> dict[str, bytes]:
 
 
 def _class_rows(record: Record) -> Iterable[tuple[Class, str, str, str]]:
-    vector, local = record.facts.vector, wording(record.about.language).local
+    vector, local = record.facts.vector, _wording_of(record).local
     unit = 1000 ** ((vector.dimension or 0) if vector else 2)
     for found in record.classifications[:1]:
         largest = max(found.measures, default=0) / unit
@@ -139,9 +160,7 @@ def _columns(record: Record) -> JsonObject | None:
         counts = statistics.histogram.counts
         used = [at for at, count in enumerate(counts) if count]
         bars = [("2c768e", count) for count in counts[used[0] : used[-1] + 1]]
-        first, last = map(
-            wording(record.about.language).figure, (statistics.minimum, statistics.maximum)
-        )
+        first, last = map(_wording_of(record).figure, (statistics.minimum, statistics.maximum))
     else:
         return None
     tallest = max(height for _, height in bars)
@@ -160,7 +179,7 @@ def _row(member: ItemSummary, say: Wording) -> list[str]:
     version = (
         f"{member.version} ({say('deprecated').lower()})" if member.deprecated else member.version
     )
-    cells = (_period(member.start, member.end, say), member.place.label, version)
+    cells = (_period(*member.span, say), member.place.label, version)
     return [member.id, member.title, *(cell or "" for cell in cells), say.size(member.size)]
 
 

@@ -15,6 +15,7 @@ from catalog.io.resources import TEMPLATES
 from catalog.io.xmlio import Element
 from catalog.model import vocabulary
 from catalog.writers import accuracy
+from catalog.writers.prose import prose
 
 # Control characters, and the byte with which U+FFFE and U+FFFF begin.
 _SUSPECT = bytes({*range(32), 0xEF} - set(b"\t\n"))
@@ -50,7 +51,7 @@ def _environment() -> Environment:
         auto_reload=False,
         bytecode_cache=_compiled_templates(),
     )
-    filters = (text.aligned, text.byte_size, text.counted, text.figure, text.plain, text.uri)
+    filters = (text.aligned, text.byte_size, text.counted, text.figure, text.plain, text.uri, prose)
     environment.filters |= {each.__name__: each for each in filters}
     environment.globals |= {"macros": _macros, "vocabulary": vocabulary, "accuracy": accuracy}
     return environment

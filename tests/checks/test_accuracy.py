@@ -184,3 +184,8 @@ def test_a_damaged_table_is_read_or_refused(at, dropped, inserted):
     with suppress(catalog.UsageError):
         found = read_table((text[:at] + inserted + text[at + dropped :]).encode(), "a", Limits())
         assert all(each.weight is None or each.weight >= 0 for each in found.points)
+
+
+def test_weights_do_not_fail_a_class_that_has_no_sample(leaves):
+    rows = [(*row, 1) for row in rows_of([[97, 3, 0]], [0, 1, 2])]
+    assert outcomes(sampled.check(leaves, rows, ",weight")) == ["not run"]

@@ -109,3 +109,14 @@ def test_another_year_leaves_the_result_alone(points, delivery, out, build):
     sampled.stripes(delivery / TILE.replace("2021", "2022"), [0, 1, 1])
     build()
     assert stated(out) == [97.78]
+
+
+def test_an_export_of_the_samples_and_a_remark_in_them_stay_out(points, delivery, out, build):
+    table = sampled.table(delivery.parent / "s.csv", [*ROWS, (*ROWS[0][:2], "ask SECRET")])
+    report = build(reference=table)
+    assert any("is left out" in each.message for each in report.findings)
+    assert not list(out.glob("*/*/points.gpkg"))
+    assert not any(b"secret" in f.read_bytes().lower() for f in out.glob("[!.]*/*.*"))
+    make.configure(delivery, '[[dataset]]\nmatch = "points.gpkg"\nshare = "data"')
+    build()
+    assert list(out.glob("*/*/points.gpkg"))

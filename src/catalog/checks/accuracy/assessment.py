@@ -23,7 +23,7 @@ _REASONS = {
     "no_position": "without coordinates",
     "outside": "outside the data",
     "nodata": "on nodata",
-    "no_reference": "with an empty reference",
+    "no_reference": "with an empty reference, or nodata as one",
     "no_weight": "with a weight of 0",
 }
 
@@ -117,12 +117,15 @@ def _pairs(
     given = dict.fromkeys(each.reference for each in pairs)
     foreign = [each for each in given if each not in scheme.names]
     if foreign and (len(foreign) == len(given) or len(foreign) > MOST_CLASSES):
-        known = (f"{value} {name or ''}".strip() for value, name in scheme.names.items())
         raise UsageError(
             f"the references ({some(foreign)}) are not classes of {scheme.layer.label}. "
-            f"Give the values or names of these: {some(known, 12)}."
+            f"Give the values or names of these: {_choices(scheme)}."
         )
     return pairs, dict(left_out)
+
+
+def _choices(scheme: Scheme) -> str:
+    return some((f"{value} {name or ''}".strip() for value, name in scheme.names.items()), 12)
 
 
 def _estimate(scheme: Scheme, pairs: list[_Pair], plan: design.Plan) -> Accuracy:
@@ -146,7 +149,8 @@ def _estimate(scheme: Scheme, pairs: list[_Pair], plan: design.Plan) -> Accuracy
         users = sample.share(true == at, mapped == at)
         producers = sample.share(mapped == at, true == at)
         area = _scaled(sample.share(true == at), sampled_km2)
-        if value in plan.unsampled:  # Most of it probably lies where no sample was drawn.
+        # Most of such a class probably lies where no sample was drawn.
+        if value in plan.unsampled or (value in scheme.areas and not counts[at].any()):
             producers = area = Estimate()
         if value in scheme.areas:
             users = replace(users, target=targets.share(layer.match, "classes"))
@@ -219,7 +223,7 @@ def _doubts(
     if foreign:
         yield (
             f"These references are not classes of the layer, and count as errors of the map: "
-            f"{some(foreign, 12)}. Correct them if they are mistyped."
+            f"{some(foreign, 12)}. If they are mistyped, choose from: {_choices(scheme)}."
         )
     repeats = len(pairs) - len({(each.point.x, each.point.y) for each in pairs})
     if repeats:

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import count
 
 from catalog.checks.accuracy import targets
 from catalog.checks.accuracy.reference import Reference
 from catalog.checks.problems import Problem
-from catalog.model.accuracy import StoredAccuracy
+from catalog.model.accuracy import Accuracy, StoredAccuracy
 from catalog.model.findings import Finding
 from catalog.parallel.pool import WorkerPool
 from catalog.pipeline import accuracy, stored_accuracy
@@ -55,9 +56,8 @@ def record(store: Store, plan: Plan, assessed: Assessed, reference: Reference) -
             )
             findings.append(Finding("metadata.accuracy", "warning", layer.path, message))
             continue
-        regression = result.regression and replace(result.regression, pairs=())
         stored = StoredAccuracy(
-            result=replace(result, regression=regression, left_out=(), notes=()),
+            result=_public(result),
             items=tuple(items),
             checksum=checksum,
             reference=reference.sha256,
@@ -66,3 +66,15 @@ def record(store: Store, plan: Plan, assessed: Assessed, reference: Reference) -
         others = (e for e in state.document.accuracy if not set(e.items) & set(items))
         state.document = replace(state.document, accuracy=(stored, *others))
     return findings
+
+
+def _public(result: Accuracy) -> Accuracy:
+    """Drop what tells of single samples, such as a remark that was typed in place of a class."""
+    numbers, classes = count(1), []
+    for each in result.classes:
+        is_unknown = not (each.name or each.samples or each.mapped_km2)
+        if is_unknown and isinstance(each.value, str):
+            each = replace(each, value=f"other {next(numbers)}")
+        classes.append(each)
+    regression = result.regression and replace(result.regression, pairs=())
+    return replace(result, classes=tuple(classes), regression=regression, left_out=(), notes=())

@@ -32,6 +32,7 @@ class LayerSummary(NamedTuple):
     access_unclear: bool = False  # whether words in its access constraints were not understood
     kind: Kind = "vector"
     alone: bool = True  # whether it takes the name and the sidecars of its file
+    is_like_samples: bool = False  # whether it has points with a field `reference`
 
 
 class ScanSummary(NamedTuple):

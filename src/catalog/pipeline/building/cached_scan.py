@@ -6,7 +6,7 @@ from typing import NamedTuple
 from catalog.delivery.files import Dataset
 from catalog.io import disk
 from catalog.model.entry import content_key
-from catalog.model.facts import Kind, has_many_values
+from catalog.model.facts import Kind, Vector, has_many_values
 from catalog.parallel.deferred import Deferred
 from catalog.pipeline.building.cache import Cache, LayerSummary, ScanSummary, scan_key, touch_key
 from catalog.scanner.job import Job, Layer, Scan
@@ -100,4 +100,11 @@ def _layer(dataset: Dataset, layer: Layer, kinds: list[Kind]) -> LayerSummary:
         access_unclear=about.access_unclear,
         kind=facts.kind,
         alone=alone,
+        is_like_samples=_is_like_samples(facts.vector),
     )
+
+
+def _is_like_samples(vector: Vector | None) -> bool:
+    if not vector or vector.dimension != 0:
+        return False
+    return any(field.name.casefold() == "reference" for field in vector.fields)

@@ -18,15 +18,45 @@ def leave_out(
     known = set(store.history.references)
     for collection in store.collections.values():
         known.update(each.reference for each in collection.document.accuracy if each.reference)
-    if not known:
+    if not (known or any(inventory.matches.values())):
         return inventory, []
+    doubtful, warnings = _lookalikes(store, inventory, scans, known)
+    if not known:
+        return inventory, warnings
     paths = {path for path, scan in scans.items() if any(e.checksum in known for e in scan.layers)}
     store.history.references = known | paths
-    kept = inventory.without(known | paths)
+    kept = inventory.without(known | paths | doubtful)
     paths = {each.path for each in inventory.datasets} - {each.path for each in kept.datasets}
+    paths -= doubtful
     message = "It holds reference samples, so it is left out of the catalogue."
     findings = [Finding("data.reference", "info", path, message) for path in sorted(paths)]
-    return kept, [*findings, *_withdraw(store, known | paths)]
+    return kept, [*findings, *warnings, *_withdraw(store, known | paths)]
+
+
+def _lookalikes(
+    store: Store, inventory: Inventory, scans: Mapping[str, ScanSummary], known: set[str]
+) -> tuple[set[str], list[Finding]]:
+    """Warn of files that may be the samples in another format or edition.
+
+    Also return those to leave out: the new ones, if this catalogue has had samples.
+    """
+    catalogued = {dataset.entry.source for dataset in store.datasets.values()}
+    left_out, findings = set(), []
+    for path, scan in scans.items():
+        for layer in scan.layers:
+            if not layer.is_like_samples or {path, layer.checksum} & known:
+                continue
+            if inventory.config.settings(path, layer.layer).share:
+                continue
+            outcome = 'If it does, set share = "nothing" for it, and otherwise share = "data".'
+            if known and path not in catalogued:
+                left_out.add(path)
+                outcome = 'So it is left out. To publish it, set share = "data" for it.'
+            message = (
+                f'{path} has points with a field "reference", and may hold reference samples. '
+            )
+            findings.append(Finding("data.reference", "warning", path, message + outcome))
+    return left_out, findings
 
 
 def _withdraw(store: Store, known: set[str]) -> Iterator[Finding]:

@@ -157,3 +157,14 @@ def test_an_area_with_its_own_crs_is_one_file(delivery, out):
 def test_no_data_and_data_beyond_the_tiles_are_refused(source, out, rule, value, x):
     make.raster(source / "a.tif", np.full((2, 2), value, "uint8"), grid=grid(x))
     assert make.rules(package(source, out), "error") == {rule} and not out.exists()
+
+
+def test_doubtful_nodata_is_settled_before_a_warp_could_add_more_of_it(source, out):
+    make.raster(source / "a.tif", np.array([[1, 0]], "uint8"), nodata=0, grid=grid(size=20))
+    assert make.rules(package(source, out), "error") == {"spec.nodata"}
+
+
+def test_a_source_that_is_named_as_another_year_warns(delivery, out):
+    make.tile(delivery)
+    report = package(delivery, out, "hrl-fty-100m")
+    assert "is hrl-fty-100m 2021" in make.finding(report, "package.relabelled").message

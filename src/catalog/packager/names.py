@@ -44,7 +44,8 @@ def find_product(products: Sequence[Product], wanted: str) -> Product:
     for product in products:
         if product.id.casefold() == wanted.casefold():
             return product
-    hint = suggest(wanted, (product.id for product in products))
+    ids = [product.id for product in products]
+    hint = suggest(wanted, [each for each in ids if wanted.casefold() in each] or ids)
     raise UsageError(f'There is no product "{wanted}". {hint}')
 
 
@@ -61,6 +62,9 @@ def make_naming(
     given = _split_parts(product, parts)
     if not _spans(pattern).keys() & {"year"}:
         _confirm_period(product, given)
+    for key in given.keys() & {"year", "until"} if name else ():
+        if pattern.groupdict().get(key) not in (None, given[key]):
+            raise UsageError(f'--{key} is {given[key]}, but --name is "{name}". Correct one.')
     if not name:
         whole = product.family.whole_part
         if whole and "part" in _spans(pattern):

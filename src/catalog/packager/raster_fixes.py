@@ -50,10 +50,15 @@ def off_grid(
     source: SourceRaster, storage: Storage, rule: str, reason: str, grid: Sequence[str]
 ) -> DataError:
     """Refuse another CRS, cell size or alignment. `grid` holds gdalwarp's options for ours."""
+    nodata = source.bands[0].nodata
+    if nodata is not None and storage.nodata is not None and storage.is_class(float(nodata)):
+        # This comes first, since the warp would fill its margins with that class.
+        return nodata_is_class(source, storage, float(nodata))
     files = source.gdal_name, source.input.fixed_path(".tif")
     return refusal(
         rule,
-        f"{reason} Packaging never resamples. To take the nearest cell, run",
+        f"{reason} Packaging never resamples. To take the nearest cell (for a quantity in larger "
+        "cells, change near to average), run",
         [*_warp(source, storage), *grid, *_COMPACT, *files],
     )
 
@@ -125,8 +130,8 @@ def illegal_values(source: SourceRaster, storage: Storage, found: str) -> DataEr
         allowed += f"; nodata is {number(nodata)}"
     return refusal(
         "spec.values",
-        f"It holds {found}, which the product cannot hold ({allowed}). Reclassify it. Or, to round "
-        "what can be rounded and make all else nodata, run",
+        f"It holds {found}, which the product cannot hold ({allowed}). Reclassify or rescale it, "
+        "as from shares to percent. Or, to round what can be rounded and make all else nodata, run",
         *commands,
     )
 

@@ -126,7 +126,7 @@ def _stage(
     naming = names.make_naming(inventory.products, product, options.parts, options.name)
     suffix = _suffix(naming, options.format)
     inputs, findings = sources.choose_inputs(inventory, product, options.layer)
-    findings += inventory.findings
+    findings += [*inventory.findings, *_relabelled(inventory, inputs, naming)]
     if _has_errors(findings):
         return data_files.Written(findings=findings), {}
     data = staging / "data"
@@ -149,6 +149,22 @@ def _stage(
             else:
                 written.findings.append(result.finding(f"{stem}.zip"))
     return written, staged
+
+
+def _relabelled(
+    inventory: Inventory, inputs: Sequence[Input], naming: names.Naming
+) -> Iterator[Finding]:
+    """Warn of source files whose names say that they are of another layer or period."""
+    wanted = naming.match
+    for given in inputs:
+        match = inventory.matches.get((given.path, None))
+        if match and (match.product.id, match.period) != (wanted.product.id, wanted.period):
+            named, due = (f"{e.product.id} {e.period or ''}".strip() for e in (match, wanted))
+            message = (
+                f"By its name, {given.path} is {named}, and it was packaged as {due}. "
+                "If that is wrong, delete the new files, and correct --product or --year."
+            )
+            yield Finding("package.relabelled", "warning", given.path, message)
 
 
 def _zip(dataset: tuple[str, list[Path]]) -> Path:

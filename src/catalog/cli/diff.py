@@ -37,12 +37,17 @@ def _lines(dataset: DatasetComparison) -> Iterator[str]:
     names = dict.fromkeys(filter(None, (dataset.old, dataset.new)))
     yield f"{dataset.status} {' -> '.join(names)}"
     if dataset.only_packaging:
-        yield "  Its bytes differ, but nothing that is measured does: probably only the packaging."
+        yield (
+            "  Its bytes differ, but no measured figure does. Either only the packaging changed, "
+            "or values moved: cells and features were not compared one by one."
+        )
     elif dataset.status == "changed" and dataset.same_data is None:
         yield "  Its data is withheld, and was not compared."
-    for row in dataset.classes[:_SHOWN]:
+    for row in sorted(dataset.classes, key=lambda e: e.before == e.after)[:_SHOWN]:
         name = f"{row.value} ({row.name})" if row.name else row.value
-        yield f"  class {name}: {figure(row.before)} -> {figure(row.after)} {row.unit}"
+        difference = f"{row.after - row.before:+,.6g}" if row.after != row.before else "the same"
+        amounts = f"{figure(row.before)} -> {figure(row.after)} {row.unit}"
+        yield f"  class {name}: {amounts} ({difference})"
     for change in dataset.changes[:_SHOWN]:
         before, after = (shorten(text or "(none)", 100) for text in (change.before, change.after))
         yield f"  {change.name}: {before} -> {after}"

@@ -56,7 +56,10 @@ def _differing(
 ) -> Iterator[tuple[str, str | None, str | None]]:
     for name in dict.fromkeys([*old, *new]):
         if not _is_equal(old.get(name), new.get(name)):
-            yield name, _text(old.get(name)), _text(new.get(name))
+            texts = _text(old.get(name)), _text(new.get(name))
+            if texts[0] == texts[1]:  # They differ only in further digits.
+                texts = str(old[name]), str(new[name])
+            yield name, *texts
 
 
 def _grid(facts: Facts) -> _Values:
@@ -134,4 +137,5 @@ def _names(document: DatasetDocument) -> dict[str, str | None]:
     for classification in document.classifications[:1]:
         for each in classification.legend.classes:
             found[f"name of class {each.value}"] = each.name
+            found[f"colour of class {each.value}"] = f"#{each.color}"
     return found

@@ -80,6 +80,9 @@ def test_earlier_faults_are_no_dataset_and_do_not_outlast_their_report(delivery)
     make.tile(delivery)
     assert catalog.check(delivery, report=delivery / "r.html", jobs=1).summary["datasets"] == 1
     assert not (delivery / "r.faults.gpkg").exists()
+    (delivery / "r.faults.gpkg").write_text("mine")
+    with pytest.raises(catalog.UsageError, match="Move that file away"):
+        catalog.check(delivery, report=delivery / "r.html")
     with pytest.raises(catalog.UsageError, match=r"End it in \.html"):
         catalog.check(delivery, report=delivery / make.tile_name())
 

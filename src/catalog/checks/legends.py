@@ -75,6 +75,8 @@ def problems(job: Job, shared: Sequence[SharedLegend], facts: Facts, layer: Laye
     for candidate in candidates:
         suffix = suffix_of(candidate.file).replace("txt", "clr")  # as in a.clr.txt
         problem = None
+        if suffix == "lyr" and not candidate.file.size:
+            continue
         if suffix != "lyr":  # Its format is closed.
             problem = _compare(job, candidate.file, suffix, facts, layer)
         if problem and not candidate.is_certain:
@@ -161,8 +163,11 @@ def _differences(styles: dict[int | str, Style], facts: Facts, layer: Layer) -> 
                 yield f"{value} is no class of the product"
             continue
         words = _words(style.name or "")
-        if words != _words(rule.name) and words in named:
-            yield f"{value} has the name of class {named[words]}"
+        meant = [other for name, other in named.items() if f" {words} " in f" {name} "]
+        if words and meant and value not in meant and words not in _words(rule.name):
+            yield f"{value} has the name of class {meant[0]}"
+        if not (style.opacity or rule.outside or rule.background):
+            yield f"{value} is invisible"
         if not style.color or rule.outside or not (layer.palette or layer.legends):
             continue
         due, slack = rule.fixed_color(value), 0

@@ -17,6 +17,12 @@ def target(given: Location) -> Path:
     path = Path(given).expanduser().absolute()
     if path.suffix.lower() not in (".html", ".htm") or path.is_dir():
         raise UsageError(f"--report: {given} is not the name of a page. End it in .html.")
+    beside = path.with_name(path.stem + FAULTS)
+    if beside.exists() and b'CREATE TABLE "faults"' not in beside.read_bytes():
+        raise UsageError(
+            f"--report would replace {beside}, which holds no faults of an earlier report. "
+            "Move that file away, or give the report another name."
+        )
     path.parent.mkdir(parents=True, exist_ok=True)
     return path
 

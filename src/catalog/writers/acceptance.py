@@ -1,6 +1,7 @@
 """The acceptance report as one page that needs no other file."""
 
 import base64
+import hashlib
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -35,11 +36,13 @@ def page(report: CheckReport, faults_file: str | None) -> bytes:
     broken = report_summary.broken_rules(report)
     placed = [(layer, f) for rule in broken for layer, f in rule.faults if layer and f.spots]
     drawings = {id(f): list(_drawings(layer, f)) for layer, f in placed[:MOST_PICTURES]}
+    listing = "".join(f"{file.sha256}  {file.path}\n" for file in report.files)
     grids = groupby(report.grid, lambda row: row.specification)
     return render(
         "report.html",
         report=report,
         faults_file=faults_file,
+        fingerprint=hashlib.sha256(listing.encode(errors="replace")).hexdigest(),
         broken=broken,
         summary=report_summary.summary_rows(broken),
         untested=report_summary.untested(report),

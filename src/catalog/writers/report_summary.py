@@ -28,10 +28,10 @@ class BrokenRule:
 
     @property
     def gist(self) -> str:
-        """Return the demand, or for a rule without one the start of its first message."""
-        if self.demand:
-            return self.demand
-        return textwrap.shorten(self.faults[0][1].message.replace("`", ""), 90, placeholder=" …")
+        """Say in a line what is wrong: the demand that is not met, or else the first message."""
+        if self.demand and self.rule != "spec.accuracy":
+            return f"Not met: {self.demand[0].lower()}{self.demand[1:]}"
+        return textwrap.shorten(self.faults[0][1].message.replace("`", ""), 200, placeholder=" …")
 
     @property
     def paths(self) -> set[str]:

@@ -31,7 +31,9 @@ def read_color_map(root: Element) -> QgisLegend | None:
         color = entry.get("color", "").strip().lower().removeprefix("#")
         if not re.fullmatch("[0-9a-f]{6}", color):
             color = ""
-        styles[entry.get("quantity", "").strip()] = Style(entry.get("label"), color or None)
+        is_clear = re.fullmatch(r"0(\.0*)?", entry.get("opacity", "1").strip())
+        style = Style(entry.get("label"), color or None, 0 if is_clear else 255)
+        styles[entry.get("quantity", "").strip()] = style
     if not styles:
         return None
     return QgisLegend(styles)

@@ -21,7 +21,13 @@
   <gmd:identificationInfo><gmd:MD_DataIdentification>
     {{ iso.citation(about, cited, is_collection) }}
     {{ put.required_text("abstract", about.abstract) }}
+    {% if about.status %}{{ put.code("status", "MD_ProgressCode", about.status) }}{% endif %}
     {% for who in parties %}{{ iso.party("pointOfContact", who) }}{% else %}<gmd:pointOfContact gco:nilReason="missing"/>{% endfor %}
+    {% if about.frequency %}
+    <gmd:resourceMaintenance><gmd:MD_MaintenanceInformation>
+      {{ put.code("maintenanceAndUpdateFrequency", "MD_MaintenanceFrequencyCode", about.frequency) }}
+    </gmd:MD_MaintenanceInformation></gmd:resourceMaintenance>
+    {% endif %}
     {% if graphic %}
     <gmd:graphicOverview><gmd:MD_BrowseGraphic id="catalog-preview">
       {{ put.text("fileName", graphic) }}

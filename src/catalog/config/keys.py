@@ -17,11 +17,11 @@ from pydantic import (
 )
 from pydantic_core import CoreSchema
 
-from catalog.config import languages, themes
+from catalog.config import codes, languages, themes
 from catalog.config.toml_file import Model
-from catalog.io.text import is_web_address, suggest
+from catalog.io.text import is_local_path, is_web_address, suggest
 from catalog.model import dates, vocabulary
-from catalog.model.about import About, Keywords, Party, Service, Term
+from catalog.model.about import About, Identifier, Keywords, Party, Service, Term
 from catalog.model.json_types import JsonObject
 
 WORD = re.compile(r"\{([^\W\d]\w*)\}")  # of a pattern
@@ -95,6 +95,12 @@ def _email(text: str) -> str:
     return text
 
 
+def _identifier(text: str) -> str:
+    if not text or is_local_path(text) or re.search(r"[\x00-\x1f]", text):
+        raise ValueError(f'"{text}" is not an identifier. Give a DOI, a web address or a code.')
+    return _without_login(text) if is_web_address(text) else text
+
+
 def _color(value: object) -> str:
     if isinstance(value, list) and len(value) == 3 and all(v in range(256) for v in value):
         return bytes(map(int, value)).hex()
@@ -130,6 +136,10 @@ _KeywordsInput = tuple[Words, ...] | str | dict[str, str | list[str]]
 Date = Annotated[str, BeforeValidator(_date, json_schema_input_type=str | int)]
 Color = Annotated[str, BeforeValidator(_color, json_schema_input_type=str | list[int])]
 Theme = Annotated[str, AfterValidator(themes.parse)]
+HighValue = Annotated[
+    tuple[str, ...] | bool,
+    PlainValidator(codes.categories, json_schema_input_type=bool | str | list[str]),
+]
 Language = Annotated[str, AfterValidator(languages.code_of)]
 
 
@@ -179,6 +189,10 @@ class DescriptiveKeys(Model):
     start: Date | None = None
     end: Date | None = None
     published: Date | None = None
+    revised: Date | None = None
+    frequency: Annotated[str, AfterValidator(codes.frequency)] | None = None
+    identifier: Annotated[Text, AfterValidator(_identifier)] | None = None
+    high_value: HighValue | None = None
     contact: Many[Contact] = ()
     language: Language | None = None
     conformity: bool | None = None
@@ -192,7 +206,7 @@ class DescriptiveKeys(Model):
         if start and end and dates.first_moment(start) > dates.last_moment(end):
             raise ValueError(f"start ({start}) is after end ({end}). Swap them.")
         if not getattr(self, "pattern", None):
-            for each in filter(None, (self.start, self.end, self.published)):
+            for each in filter(None, (self.start, self.end, self.published, self.revised)):
                 dates.parse(each)
         return self
 
@@ -218,6 +232,7 @@ class DescriptiveKeys(Model):
             conditions = [Term(spdx, f"https://spdx.org/licenses/{spdx}.html" if listed else None)]
         if self.conditions:
             spdx, conditions = spdx or "other", [*conditions, Term(str(self.conditions))]
+        stated = {"publication": self.published, "revision": self.revised}
         return About(
             title=str(self.title or "") or None,
             abstract=str(self.abstract or "") or None,
@@ -230,7 +245,10 @@ class DescriptiveKeys(Model):
             keywords=(Keywords(words, configured=configured),) if words else (),
             start=self.start,
             end=self.end,
-            dates={"publication": self.published} if self.published else {},
+            dates={kind: date for kind, date in stated.items() if date},
+            frequency=self.frequency,
+            identifiers=(Identifier(self.identifier),) if self.identifier else (),
+            high_value=self.high_value,
             parties=tuple(
                 Party(**languages.mapped(vars(contact), str)) for contact in self.contact
             ),

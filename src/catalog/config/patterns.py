@@ -13,7 +13,7 @@ from catalog.io.text import is_web_address
 from catalog.model import dates
 from catalog.model.json_types import JsonObject
 
-DATES = ("start", "end", "published")
+DATES = ("start", "end", "published", "revised")
 _DATE = r"\d{4}(?:[-_.]?\d\d){0,2}|\d\d?[-_.]\d\d?[-_.]\d{4}"
 
 

@@ -111,6 +111,9 @@ def _classes(old: DatasetDocument, new: DatasetDocument) -> Iterator[ClassChange
     yield from (row for row in found.values() if row.before or row.after)
 
 
+_UNSTATED = {None, "data", "default"}
+
+
 def _description(old: DatasetDocument, new: DatasetDocument) -> Iterator[Change]:
     def shown(document: DatasetDocument, key: str) -> str | None:
         value = value_of(document.about, key)
@@ -121,6 +124,8 @@ def _description(old: DatasetDocument, new: DatasetDocument) -> Iterator[Change]
 
     for key in KEYS:
         is_only_renamed = key == "title" and {e.sources.get(key) for e in (old, new)} == {"name"}
+        if key == "revised" and {e.sources.get(key) for e in (old, new)} <= _UNSTATED:
+            continue  # It only follows from another change.
         if not is_same(old.about, new.about, key) and not is_only_renamed:
             yield Change("description", key, shown(old, key), shown(new, key))
     before, after = _names(old), _names(new)

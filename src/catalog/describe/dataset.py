@@ -103,7 +103,7 @@ class Sources:
             about = terms.with_unknown_conditions(about)
             sources["conditions"] = "default"
         if match and not about.dates:
-            revised = dates.last_moment(about.end) if about.end else self.file_time
+            revised = dates.last_day(about.end) if about.end else self.file_time
             about = replace(about, dates={"revision": revised[:10]})
             sources["revised"] = "default"
         if match and match.version:
@@ -191,8 +191,6 @@ def _key_sources(about: About, descriptions: dict[KeySource, About]) -> dict[str
         if value or value is False:
             agreeing = (s for s, e in descriptions.items() if key_values.value_of(e, key) == value)
             found[key] = next(agreeing, "default")
-    if about.identifiers:
-        found["identifier"] = "record"
     return found
 
 

@@ -56,6 +56,8 @@ def is_free(about: About, sources: Mapping[str, KeySource], key: str, defaults: 
         case "conditions":
             is_licence_alone = sources.get("license") in _OWN and not other_terms(about)
             return is_licence_alone or not about.stated_terms
+        case "revised" if source == "default":
+            return True
         case "contact":
             return not any(party.email for party in about.parties)
         case "keywords":

@@ -29,7 +29,7 @@ def apply(document: DatasetDocument, given: About, keys: Collection[str]) -> Dat
             about = replace(about, dates=stated)
             del sources["revised"]
         elif about.end:
-            about = replace(about, dates={"revision": dates.last_moment(about.end)[:10]})
+            about = replace(about, dates={"revision": dates.last_day(about.end)})
     return replace(document, about=about, sources=sources)
 
 

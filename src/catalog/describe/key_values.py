@@ -10,16 +10,21 @@ from catalog.model.about import About, Term
 # The keys that are a field of the same name.
 _PLAIN = (
     "title", "abstract", "lineage", "citation", "language", "themes", "topics", "start", "end",
-    "access", "conformity", "scale",
+    "access", "conformity", "scale", "frequency", "high_value",
 )  # fmt: skip
-KEYS = (*_PLAIN, "published", "keywords", "contact", "service", "license", "conditions")
+DATE_KEYS = {"published": "publication", "revised": "revision"}  # with ISO's date types
+KEYS = (
+    *_PLAIN, *DATE_KEYS, "identifier", "keywords", "contact", "service", "license", "conditions",
+)  # fmt: skip
 
 
 def value_of(about: About, key: str) -> object:
     """Return what a description says for a key. Keywords and services are the configured ones."""
     match key:
-        case "published":
-            return about.dates.get("publication")
+        case "published" | "revised":
+            return about.dates.get(DATE_KEYS[key])
+        case "identifier":
+            return about.codes
         case "keywords":
             return tuple(group for group in about.keywords if group.configured)
         case "contact":
@@ -67,11 +72,14 @@ def _with_value(about: About, key: str, given: About) -> About:
             return replace(about, end=given.end, periods=())
         case "access":
             return replace(about, access=given.access, unclear=())
-        case "published":
-            dates = {kind: date for kind, date in about.dates.items() if kind != "publication"}
-            if "publication" in given.dates:
-                dates["publication"] = given.dates["publication"]
+        case "published" | "revised":
+            dates = {kind: date for kind, date in about.dates.items() if kind != DATE_KEYS[key]}
+            if DATE_KEYS[key] in given.dates:
+                dates[DATE_KEYS[key]] = given.dates[DATE_KEYS[key]]
             return replace(about, dates=dates)
+        case "identifier":
+            shared = given.shared_identifiers
+            return replace(about, identifiers=given.identifiers, shared_identifiers=shared)
         case "keywords":
             groups = [group for group in given.keywords if group.configured]
             groups += [group for group in about.keywords if not group.configured]

@@ -6,13 +6,13 @@ from dataclasses import fields, replace
 from catalog.delivery.records.access_words import sounds_restricted
 from catalog.delivery.records.tags import tag_date
 from catalog.model import dates
-from catalog.model.about import About, Keywords, Quality, Term, Thesaurus, Translations
+from catalog.model.about import About, Identifier, Keywords, Quality, Term, Thesaurus, Translations
 from catalog.model.facts import Facts
 from catalog.model.json_types import JsonObject
 from catalog.model.vocabulary import OPEN_ACCESS
 from catalog.products.match import Match
 
-_JOINED = ("quality", "links", "services", "restrictions")
+_JOINED = ("quality", "links", "downloads", "services", "restrictions")
 
 
 def merge(given: About, delivered: About, *others: About) -> About:
@@ -125,6 +125,7 @@ def from_product(match: Match) -> About:
         lineage=about.lineage and match.fill(about.lineage),
         citation=about.citation and match.fill(about.citation),
         sources=layer.sources,
+        identifiers=tuple(Identifier(match.fill(each.code)) for each in about.identifiers),
         keywords=(*about.keywords, *keywords),
         start=f"{year}-01-01" if year else about.start,
         end=f"{last}-12-31" if last else about.end,

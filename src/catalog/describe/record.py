@@ -3,8 +3,10 @@
 from dataclasses import replace
 
 from catalog.delivery.partitions import date_of
+from catalog.describe.high_value import shortcomings, with_tags
 from catalog.describe.missing_keys import missing_keys
 from catalog.describe.name_dates import period_in
+from catalog.describe.rereading import with_delivered_details, with_delivered_keys
 from catalog.model import dates
 from catalog.model.about import About, Identifier
 from catalog.model.document import DatasetDocument
@@ -17,7 +19,8 @@ ALONE = CatalogContext()  # for a dataset that is looked at without its catalogu
 
 def make_record(document: DatasetDocument, context: CatalogContext = ALONE) -> Record:
     """Apply what the other datasets decide about this one: its title, dates and classes."""
-    about = document.about
+    document = with_delivered_keys(document)
+    about = with_tags(with_delivered_details(document.about, document.delivered_record))
     if context.title_is_shared and document.qualifier and document.sources.get("title") == "record":
         about = with_qualified_title(about, document.qualifier)
     if context.shared_codes:
@@ -36,7 +39,9 @@ def make_record(document: DatasetDocument, context: CatalogContext = ALONE) -> R
     has_classes = document.classified
     if has_classes is None:
         has_classes = not (document.classes_guessed and context.set_is_continuous)
-    stated = map(about.dates.get, ("creation", "publication", "revision"))
+    stated = [about.dates.get(kind) for kind in ("creation", "publication")]
+    if document.sources.get("revised") != "data":  # The day of a build does not date the data.
+        stated.append(about.dates.get("revision"))
     date = next(filter(None, (about.start, about.end, *stated)), None)
     return Record(
         document=document,
@@ -74,4 +79,6 @@ def gaps(record: Record) -> list[Finding]:
         origin = f"its {sources.get('start')}"
         message = f"Its date ({period}) comes from {origin}. `start` and `end` would replace it."
         findings.append(Finding("metadata.date-source", "info", path, message))
+    if record.context.portal != "one":  # Otherwise its collection is the dataset.
+        findings += shortcomings(about, record.withheld, path)
     return findings

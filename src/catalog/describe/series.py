@@ -8,17 +8,18 @@ from typing import Any, TypeVar
 import shapely.geometry
 
 from catalog.config.wording import wording
+from catalog.describe.high_value import with_tags
 from catalog.describe.key_values import KEYS, value_of, with_key
 from catalog.describe.precedence import join_keywords
 from catalog.describe.totals import totals
 from catalog.geo.boxes import enclose
 from catalog.io.text import digest, is_web_address
 from catalog.model import dates
-from catalog.model.about import About, Identifier, Term
+from catalog.model.about import About, Identifier, Service, Term
 from catalog.model.accuracy import Accuracy
 from catalog.model.classes import Class, Legend
 from catalog.model.document import ATTACHMENT
-from catalog.model.record import Asset, Record
+from catalog.model.record import Asset, Record, Version
 from catalog.model.series import (
     Collection,
     CommonProperties,
@@ -76,8 +77,18 @@ def summarise(record: Record) -> tuple[ItemSummary, CommonProperties]:
         attachments=_downloads(each for each in record.assets if each.key.startswith(ATTACHMENT)),
         record_href=assets["metadata"].href,
         product=document.product,
+        codes=tuple(
+            e.code for e in about.identifiers if e.code != f"urn:uuid:{record.identity.uuid}"
+        ),
+        predecessors=_folders(record.context.succession.predecessors),
+        successors=_folders(record.context.succession.successors),
+        record_date=document.record.date,
     )
     return summary, common
+
+
+def _folders(versions: Iterable[Version]) -> tuple[str, ...]:
+    return tuple(f"{each.identity.collection}/{each.identity.id}" for each in versions)
 
 
 def _downloads(assets: Iterable[Asset]) -> tuple[Download, ...]:
@@ -165,7 +176,17 @@ def about_series(collection: Collection) -> About:
             continue  # An open licence for the collection opens none of its members.
         if value or value is False:
             about = with_key(about, key, given)
-    return about
+    return with_tags(about)
+
+
+def _one_of_each(services: Iterable[Service]) -> tuple[Service, ...]:
+    """List each service once. It names a layer only if that is the same for all tiles."""
+    found: dict[tuple[str, str], Service] = {}
+    for service in services:
+        first = found.setdefault((service.type, service.endpoint), service)
+        if first.layer != service.layer:
+            found[service.type, service.endpoint] = replace(first, layer=None)
+    return tuple(found.values())
 
 
 def _about_members(collection: Collection) -> About:
@@ -204,6 +225,12 @@ def _about_members(collection: Collection) -> About:
     else:
         access = min(filter(None, (about.access for about in abouts)), default=None)
     ongoing = any(about.ongoing for about in abouts)
+    services = agreed("services") or ()
+    if collection.portal == "one":  # No other record of it reaches a portal.
+        services = services or _one_of_each(joined("services"))
+    high_value = None
+    if everywhere("high_value"):
+        high_value = joined("high_value_categories") or True
     cited = (each for each in joined("shared_identifiers") if each.doi or is_web_address(each.code))
     starts, ends = (list(filter(None, (getattr(m, k) for m in members))) for k in ("start", "end"))
     return About(
@@ -230,7 +257,11 @@ def _about_members(collection: Collection) -> About:
         citation="; ".join(sorted({a.citation for a in abouts if a.citation})[:12]) or None,
         notes=agreed("notes") or (),
         links=agreed("links") or (),
-        services=agreed("services") or (),
+        downloads=agreed("downloads") or (),
+        services=services,
+        frequency=agreed("frequency"),
+        status=agreed("status"),
+        high_value=high_value,
         credited=agreed("credited") or (),
         identifiers=(Identifier(f"urn:uuid:{collection.identifier}"),),
         shared_identifiers=tuple(cited),

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
+from catalog.model import high_value as categories
 from catalog.model.vocabulary import CONDITIONS
 
 Translations = dict[str, dict[str, str]]  # by the text in the main language, then by language
@@ -166,10 +167,14 @@ class About:
     conformity: bool | None = None
     scale: int | None = None
     edition: str | None = None
+    frequency: str | None = None  # a key of `vocabulary.FREQUENCIES`
+    status: str | None = None  # a key of `vocabulary.STATUSES`
+    high_value: tuple[str, ...] | bool | None = None  # its categories; True leaves them to `themes`
     citation: str | None = None
     notes: tuple[str, ...] = ()
     quality: tuple[Quality, ...] = ()
     links: tuple[Term, ...] = ()
+    downloads: tuple[Term, ...] = ()  # those of the links that lead to the data
     services: tuple[Service, ...] = ()
     file_identifier: str | None = None
     parent_identifier: str | None = None
@@ -190,6 +195,20 @@ class About:
             for group in (self.identifiers, self.shared_identifiers)
         )
         return own[0] if own else shared[0] if len(shared) == 1 else None
+
+    @property
+    def codes(self) -> tuple[str, ...]:
+        """Return its identifiers, own and shared. UUIDs count only if it has no other."""
+        codes = [each.code for each in (*self.identifiers, *self.shared_identifiers)]
+        return tuple([code for code in codes if not code.startswith("urn:uuid:")] or codes)
+
+    @property
+    def high_value_categories(self) -> tuple[str, ...]:
+        """Return the codes of its categories and subcategories, if it is a high-value dataset."""
+        if self.high_value is True:
+            by_theme = categories.BY_THEME
+            return categories.with_parents(by_theme[e] for e in self.themes if e in by_theme)
+        return categories.with_parents(self.high_value or ())
 
     @property
     def restricted(self) -> bool:
@@ -213,6 +232,13 @@ class About:
         """Return the address of its licence or terms of use."""
         addresses = (each.url for each in self.conditions if not each.related)
         return next((url for url in addresses if url and url not in CONDITIONS.values()), None)
+
+    @property
+    def licence_url(self) -> str | None:
+        """Return the address of its terms, or else the one that SPDX gives its licence."""
+        if self.terms_url or not self.license or self.license.startswith(("other", "LicenseRef-")):
+            return self.terms_url
+        return f"https://spdx.org/licenses/{self.license}.html"
 
     @property
     def publisher(self) -> Party | None:

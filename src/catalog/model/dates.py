@@ -4,6 +4,7 @@ import calendar
 import os
 import re
 import time
+from contextlib import suppress
 from datetime import date, datetime, timedelta
 
 from catalog.model.findings import UsageError
@@ -17,8 +18,10 @@ _CLOCK = re.compile(
 def parse(value: object) -> str:
     """Normalise to `2024`, `2024-03`, `2024-03-01` or `2024-03-01T10:00:00Z`.
 
+    A time keeps its zone, so that its day and year stay those that were written.
+
     >>> [parse(v) for v in (2024, "1 March 2024", "31/12/2024", "2024/3/1 11:00+01:00")]
-    ['2024', '2024-03-01', '2024-12-31', '2024-03-01T10:00:00Z']
+    ['2024', '2024-03-01', '2024-12-31', '2024-03-01T11:00:00+01:00']
     """
     text = " ".join(str(value).split())
     if re.fullmatch(r"[1-9]\d{3}(-(0[1-9]|1[0-2]))?", text):
@@ -32,7 +35,8 @@ def parse(value: object) -> str:
             return days[0]
         zone = (clock[3] or "Z").upper().replace("UTC", "Z")
         moment = datetime.fromisoformat(f"{days[0]}T{clock[1]:0>2}:{clock[2]}{zone}")
-        return stamp(moment.timestamp())
+        in_utc = stamp(moment.timestamp())
+        return moment.isoformat() if moment.utcoffset() else in_utc
     except (ValueError, IndexError, OverflowError):
         raise ValueError(f'"{text}" is not a date. Write it as YYYY-MM-DD.') from None
 
@@ -65,20 +69,37 @@ def _readings(text: str) -> list[str]:
     return sorted(days)
 
 
+def in_utc(text: str) -> str:
+    """Move a time to UTC. A year, month or day stays as it is.
+
+    >>> in_utc("2021-01-01T00:00:00+02:00"), in_utc("2021")
+    ('2020-12-31T22:00:00Z', '2021')
+    """
+    if len(text) > 20 and not text.endswith("Z"):
+        with suppress(ValueError, OverflowError):
+            return stamp(datetime.fromisoformat(text).timestamp())
+    return text
+
+
+def last_day(text: str) -> str:
+    """Return the day on which a year or month ends, or the local day of a time."""
+    return last_moment(text[:10])[:10]
+
+
 def first_moment(text: str) -> str:
-    """Return the date-time at which a year, month or day begins."""
-    return text + "0000-01-01T00:00:00Z"[len(text) :]
+    """Return the date-time in UTC at which a year, month or day begins."""
+    return in_utc(text) + "0000-01-01T00:00:00Z"[len(text) :]
 
 
 def last_moment(text: str) -> str:
-    """Return the date-time at which a year, month or day ends.
+    """Return the date-time in UTC at which a year, month or day ends.
 
     >>> last_moment("2024-02")
     '2024-02-29T23:59:59Z'
     """
     if len(text) == 7:
         text += f"-{calendar.monthrange(int(text[:4]), int(text[5:]))[1]}"
-    return text + "0000-12-31T23:59:59Z"[len(text) :]
+    return in_utc(text) + "0000-12-31T23:59:59Z"[len(text) :]
 
 
 def stamp(seconds: float) -> str:

@@ -14,10 +14,12 @@ from catalog.model.tables import Table
 
 DatasetKey = tuple[str, str | None]  # the path in the delivery, and the layer
 # Where the value of a key came from. "published" is for a document that was migrated,
-# "defaults" for the table of that name, and "default" for a value that follows from the others.
+# "defaults" for the table of that name, "default" for a value that follows from the others, and
+# "data" for the day on which a build found the data changed.
 KeySource = Literal[
-    "edit", "config", "record", "product", "tags", "name", "defaults", "default", "published"
-]
+    "edit", "config", "record", "product", "tags", "name", "defaults", "default", "published",
+    "data",
+]  # fmt: skip
 ATTACHMENT = "attachment-"  # begins the keys of attached files, which are numbered
 DATA_KEYS = ("data", "shx", "dbf", "prj", "cpg", "ige")
 STYLE_KEYS = ("qml", "sld", "clr")  # of the legends, which may be delivered or rendered

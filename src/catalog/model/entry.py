@@ -64,7 +64,7 @@ class DatasetEntry(NamedTuple):
         """Make the entry of a document."""
         about, facts, edited = document.about, document.facts, document.edited_keys
         codes = tuple(each.code for each in (*about.identifiers, *about.shared_identifiers))
-        is_delivered = document.sources.get("identifier") == "record"
+        is_delivered = document.sources.get("identifier", "published") != "published"
         copies = (e for e in document.files if e.key == "data" and facts.layer and not e.href)
         copy = next(copies, None)
         return cls(

@@ -108,6 +108,10 @@ class ItemSummary(NamedTuple):
     attachments: tuple[Download, ...]
     record_href: str
     product: str | None = None
+    codes: tuple[str, ...] = ()  # its own resource identifiers, but for the one that we made
+    predecessors: tuple[str, ...] = ()  # the folders of the versions next to it
+    successors: tuple[str, ...] = ()
+    record_date: str = ""
 
     @property
     def files(self) -> list[Download]:

@@ -64,6 +64,21 @@ TERMINOLOGY = {
     "ces": "cze", "deu": "ger", "ell": "gre", "fra": "fre",
     "isl": "ice", "nld": "dut", "ron": "rum", "slk": "slo",
 }  # fmt: skip
+# ISO's maintenance frequencies, each with its code in the EU's table.
+FREQUENCIES = {
+    "continual": "CONT", "daily": "DAILY", "weekly": "WEEKLY", "fortnightly": "BIWEEKLY",
+    "semimonthly": "MONTHLY_2", "monthly": "MONTHLY", "quarterly": "QUARTERLY",
+    "biannually": "ANNUAL_2", "annually": "ANNUAL", "biennially": "BIENNIAL", "periodic": "OTHER",
+    "asNeeded": "AS_NEEDED", "irregular": "IRREG", "notPlanned": "NOT_PLANNED",
+    "unknown": "UNKNOWN",
+}  # fmt: skip
+# ISO's progress codes, each with its status in the EU's tables if it has one.
+STATUSES = {
+    "completed": "COMPLETED", "final": "COMPLETED", "historicalArchive": "COMPLETED",
+    "obsolete": "DEPRECATED", "superseded": "DEPRECATED", "deprecated": "DEPRECATED",
+    "underDevelopment": "DEVELOP", "planned": "DEVELOP", "withdrawn": "WITHDRAWN",
+    "retired": "WITHDRAWN", "onGoing": "",
+}  # fmt: skip
 FEW_CLASSES = 32  # A band with no more values than this may be taken for classes.
 SHARES = ("data", "metadata", "nothing")
 OPEN_ACCESS = "noLimitations"
@@ -131,7 +146,7 @@ SERVICES = {
     "WCS": ServiceType("OGC:WCS", f"{_OGC}wcs", "download", "service", r"\bwcs\b|coverage service"),
     "Atom": ServiceType(
         "ATOM Syndication Format", "https://tools.ietf.org/html/rfc4287", "download", "service",
-        r"\batom\b|rfc4287",
+        r"\batom\b|atom.?(feed|service)|rfc4287",
     ),
     "OGC API": ServiceType(
         "OGC API - Features", "http://www.opengis.net/def/interface/ogcapi-features", "download",

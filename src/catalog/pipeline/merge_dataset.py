@@ -6,6 +6,7 @@ from dataclasses import replace
 from catalog.describe import disclosure, edits
 from catalog.describe.key_values import KEYS, is_same, with_key
 from catalog.describe.merge import Conflict, our_keys
+from catalog.describe.rereading import with_delivered_keys
 from catalog.model.document import STYLE_KEYS, DatasetDocument, RecordState
 from catalog.model.findings import DataError
 from catalog.output import documents
@@ -16,11 +17,12 @@ from catalog.writers.iso.cleaning import clean
 def merge_dataset(task: MergeTask) -> Merged:
     """Keep each side's changes. In a conflict the stricter share wins, and otherwise theirs."""
     ours, theirs = (
-        documents.load(DatasetDocument, data, None) for data in (task.ours, task.theirs)
+        with_delivered_keys(documents.load(DatasetDocument, data, None))
+        for data in (task.ours, task.theirs)
     )
     base = None
     with suppress(DataError):
-        base = documents.load(DatasetDocument, task.base, None)
+        base = with_delivered_keys(documents.load(DatasetDocument, task.base, None))
     only_ours = set(ours.edited_keys) - set(theirs.edited_keys)
     if ours.data_checksum not in (None, theirs.data_checksum) and not base:
         only_ours = set()  # It may be another dataset of the same name.

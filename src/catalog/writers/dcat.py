@@ -1,21 +1,40 @@
 """`dcat.rdf`: the catalogue in DCAT-AP 3, for open data portals."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
-from urllib.parse import urljoin
+from collections.abc import Callable, Iterator, Mapping
 
 from catalog.config import themes
+from catalog.config.wording import wording
+from catalog.delivery.records.high_value_tags import is_tag
+from catalog.describe.high_value import category_terms
 from catalog.describe.series import about_series
-from catalog.geo.boxes import enclose, split
-from catalog.io.text import digest, plain
-from catalog.model import dates
-from catalog.model.about import About, Service
+from catalog.geo.boxes import split
+from catalog.io.text import plain
+from catalog.model import dates, high_value
+from catalog.model.about import About, Identifier, Party
 from catalog.model.facts import Box
-from catalog.model.series import Collection, Download, ItemSummary, Overview
-from catalog.model.vocabulary import LANGUAGES, THEMES
-from catalog.output import layout
+from catalog.model.series import Overview
+from catalog.model.vocabulary import LANGUAGES
 from catalog.writers import eu_vocabularies as eu
+from catalog.writers.dcat_resources import Resources, box_of, contacts_of
 from catalog.writers.templates import stream
+
+_REMEMBERED = 1000  # pieces of text
+
+
+class _Pieces:
+    """Remembers what macros make of a description, since most datasets have that of another."""
+
+    def __init__(self) -> None:
+        self._texts: dict[tuple[int, int], tuple[About, str]] = {}
+
+    def __call__(self, macro: Callable[[About], str], about: About) -> str:
+        key = (id(macro), id(about))
+        if key not in self._texts:
+            if len(self._texts) >= _REMEMBERED:
+                self._texts.clear()
+            self._texts[key] = (about, macro(about))  # Holding `about` keeps its id in use.
+        return self._texts[key][1]
 
 
 def of_catalog(overview: Overview) -> Iterator[bytes] | None:
@@ -36,21 +55,25 @@ def of_catalog(overview: Overview) -> Iterator[bytes] | None:
         for each in (about, *series.values())
         for code in (each.language or "eng", *each.languages)
     )
+    members = [member for each in collections.values() for member in each.members]
+    functions = (
+        _tagged, _typed, _wkt, _centre, _words, _rights, _creators, _identifier, _categories,
+        contacts_of,
+    )  # fmt: skip
     return stream(
         "dcat.rdf",
         base=catalogue.base_url,
         about=about,
         publisher=catalogue.publisher or next(iter(publishers.most_common(1)), [None])[0],
         languages=sorted(set(spoken) & LANGUAGES.keys()),
-        series=series,
-        collections=collections,
+        extent=box_of(members),
+        modified=max((member.record_date for member in members), default=None),
+        resources=Resources(catalogue.base_url, collections, series),
+        once=_Pieces(),
         eu=eu,
-        **{
-            each.__name__.lstrip("_"): each
-            for each in (_tagged, _typed, _wkt, _box_of, _files, _words, _rights, _service_id)
-        },
         dates=dates,
-        inspire_themes=THEMES,
+        high_value=high_value,
+        **{each.__name__.lstrip("_"): each for each in functions},
     )
 
 
@@ -65,19 +88,44 @@ def _tagged(text: str, about: About, own: Mapping[str, str] | None = None) -> li
 
 
 def _words(about: About) -> list[tuple[str, str]]:
+    """List the keywords and the themes' names. High-value tags have properties of their own."""
     named = (
         (LANGUAGES.get(code, code), themes.names(code).get(theme))
         for code in (about.language or "eng", *about.languages)
         for theme in about.themes
     )
-    words = (pair for word in about.words for pair in _tagged(word, about))
+    texts = (word.text for group in about.keywords for word in group.words if not is_tag(word))
+    words = (pair for text in texts for pair in _tagged(text, about))
     return list(dict.fromkeys([*words, *((tag, name) for tag, name in named if name)]))
 
 
+def _categories(about: About) -> list[tuple[str | None, list[tuple[str, str]]]]:
+    """List the address of each high-value category, with its labels."""
+    found = []
+    for code, term in zip(about.high_value_categories, category_terms(about), strict=True):
+        english = high_value.labels(code).get("eng")
+        found.append((term.url, [("en", english)] if english else _tagged(term.text, about)))
+    return found
+
+
 def _rights(about: About) -> list[str]:
-    """List the terms in words: all but those that an address stands for."""
-    worded = [term.text for term in about.conditions if term.related or not term.url]
-    return worded + [each.text for each in about.restrictions]
+    """List the terms in words, but for those that only repeat the licence's id or address."""
+    texts = [term.text for term in about.conditions if term.text not in (about.license, term.url)]
+    if about.access and about.restricted:
+        texts.append(wording(about.language).access(about.access))
+    return list(dict.fromkeys([*texts, *(each.text for each in about.restrictions)]))
+
+
+def _creators(about: About) -> list[Party]:
+    roles = ("originator", "author", "principalInvestigator")
+    parties = (party for party in (*about.parties, *about.credited) if party.role in roles)
+    return list({party.organisation: party for party in parties}.values())
+
+
+def _identifier(code: str) -> str:
+    """Write a DOI as its address, and any other identifier as it is."""
+    doi = Identifier(code).doi
+    return f"https://doi.org/{doi}" if doi else code
 
 
 def _typed(date: str) -> str:
@@ -94,20 +142,14 @@ def _wkt(box: Box) -> str:
     return f"POLYGON{rings[0]}" if len(rings) == 1 else f"MULTIPOLYGON({','.join(rings)})"
 
 
-def _box_of(found: Collection) -> Box | None:
-    boxes = [each.box for each in found.members if each.box]
-    return enclose(boxes) if boxes else None
+def _centre(box: Box) -> str:
+    """Return the middle of a box as WKT.
 
-
-def _files(member: ItemSummary, folder: str) -> list[tuple[Download, str]]:
-    """The files that anybody can fetch, with their addresses."""
-    found = (
-        (e, urljoin(folder, e.href) if layout.is_within(e.href) else e.href) for e in member.files
-    )
-    return [
-        (each, address) for each, address in found if address.startswith(("http://", "https://"))
-    ]
-
-
-def _service_id(service: Service) -> str:
-    return f"#service-{digest(service.type, service.endpoint)[:12]}"
+    >>> _centre((170, 0, -160, 10))
+    'POINT(-175.000000 5.000000)'
+    """
+    west, south, east, north = box
+    longitude = (west + east) / 2
+    if west > east:
+        longitude += -180 if longitude > 0 else 180
+    return f"POINT({longitude:.6f} {(south + north) / 2:.6f})"

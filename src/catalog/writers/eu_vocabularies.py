@@ -3,7 +3,7 @@
 import re
 
 from catalog.model.about import About
-from catalog.model.vocabulary import TERMINOLOGY
+from catalog.model.vocabulary import FREQUENCIES, STATUSES, TERMINOLOGY
 
 AUTHORITY = "http://publications.europa.eu/resource/authority/"
 # Each data theme with its label, and the INSPIRE themes and ISO topics that fall under it.
@@ -40,12 +40,19 @@ _NATIONAL = {
     "DL-DE-BY-2.0": "http://dcat-ap.de/def/licenses/dl-by-de/2.0",
     "DL-DE-ZERO-2.0": "http://dcat-ap.de/def/licenses/dl-zero-de/2.0",
 }
+_LIKE_CC_BY = ("DL-DE-BY-2.0", "etalab-2.0", "OGL-UK-3.0", "NLOD-2.0")
+_PUBLIC_DOMAIN = ("CC0-1.0", "CC-PDM-1.0", "PDDL-1.0", "DL-DE-ZERO-2.0")
+STATUS_LABELS = {
+    "COMPLETED": "Completed", "DEPRECATED": "Deprecated", "DEVELOP": "Under development",
+    "WITHDRAWN": "Withdrawn",
+}  # fmt: skip
 _FILE_TYPES = {
     "GeoTIFF": "GEOTIFF", "Cloud Optimized GeoTIFF": "GEOTIFF", "JPEG 2000": "JPEG2000",
     "ESRI Shapefile": "SHP", "GeoPackage": "GPKG", "File Geodatabase": "GDB", "GeoJSON": "GEOJSON",
     "GeoParquet": "PARQUET", "Esri ASCII grid": "TXT", "WMS": "WMS_SRVC", "WMTS": "WMTS_SRVC",
     "WFS": "WFS_SRVC", "WCS": "WCS_SRVC", "Atom": "ATOM", "OGC API": "REST",
     "netCDF": "NETCDF", "GML": "GML", "GeoJSON sequence": "GEOJSON", "Esri JSON": "JSON",
+    **{name: name for name in "CSV KML KMZ JSON XML XLSX PDF DXF LAS LAZ ZIP".split()},
 }  # fmt: skip
 
 
@@ -81,7 +88,57 @@ def licence(about: About) -> str | None:
         return f"{AUTHORITY}licence/CC_{found[1].replace('-', '')}_{found[2]}_0"
     if spdx in _LICENCES:
         return f"{AUTHORITY}licence/{_LICENCES[spdx]}"
-    return _NATIONAL.get(spdx) or about.terms_url
+    return _NATIONAL.get(spdx) or about.licence_url
+
+
+def licence_matches(spdx: str | None, address: str) -> list[tuple[str, str]]:
+    """Relate the licence at an address to SPDX's list and the EU's, by SKOS properties."""
+    listed = About(license=spdx).licence_url
+    matches = [("exactMatch", listed)] if listed and listed != address else []
+    if spdx == "NLOD-2.0":
+        matches.append(("exactMatch", f"{AUTHORITY}licence/NLOD_2_0"))
+    if spdx in _LIKE_CC_BY:
+        matches.append(("closeMatch", f"{AUTHORITY}licence/CC_BY_4_0"))
+    elif spdx in _PUBLIC_DOMAIN:
+        matches.append(("narrowMatch", f"{AUTHORITY}licence/CC_BY_4_0"))
+    return matches
+
+
+def licence_types(spdx: str | None) -> dict[str, str]:
+    """Return the labels of a licence's ADMS types by their addresses, as far as they are known."""
+    parts = set((spdx or "").upper().split("-"))
+    types = {
+        ("PublicDomain", "Public domain"): spdx in _PUBLIC_DOMAIN,
+        ("Attribution", "Attribution"): "BY" in parts or spdx in (*_LIKE_CC_BY, "ODbL-1.0"),
+        ("NonCommercialUseOnly", "Non-commercial use only"): {"CC", "NC"} <= parts,
+        ("NoDerivativeWork", "No derivative work"): {"CC", "ND"} <= parts,
+        ("ViralEffect-ShareAlike", "Share-alike"): {"CC", "SA"} <= parts or "ODBL" in parts,
+    }
+    return {
+        f"http://purl.org/adms/licencetype/{code}": label
+        for (code, label), applies in types.items()
+        if applies
+    }
+
+
+def frequency(about: About) -> str | None:
+    """Return the address of the frequency, if that is stated."""
+    code = FREQUENCIES.get(about.frequency or "")
+    return code and f"{AUTHORITY}frequency/{code}"
+
+
+def status(about: About, is_superseded: bool = False) -> str | None:
+    """Return the code that a dataset's status has in the EU's tables, if any."""
+    return "DEPRECATED" if is_superseded else STATUSES.get(about.status or "") or None
+
+
+def media_type(text: str) -> tuple[str, str] | None:
+    """Return the DCAT property and the address for a media type, if IANA has registered it."""
+    name = text.partition(";")[0]
+    if re.search("/x-|flatgeobuf", name):
+        return None
+    term = "dcat:packageFormat" if "zip" in name else "dcat:mediaType"
+    return term, f"https://www.iana.org/assignments/media-types/{name}"
 
 
 def access_right(about: About) -> str | None:

@@ -5,11 +5,13 @@ from collections.abc import Iterable
 from urllib.parse import urljoin
 
 from catalog.config.wording import Wording, wording
+from catalog.describe.high_value import category_terms
 from catalog.describe.totals import period
 from catalog.geo.boxes import enclose, outward
 from catalog.io.resources import TEMPLATES, WEB
 from catalog.io.text import aligned
-from catalog.model.about import About
+from catalog.model import dates
+from catalog.model.about import About, Identifier
 from catalog.model.classes import Class
 from catalog.model.json_types import JsonObject
 from catalog.model.record import Record
@@ -30,6 +32,7 @@ def of_record(record: Record) -> bytes:
         record=record,
         say=wording(record.about.language),
         citation=_citation(record),
+        upkeep=_upkeep(record.about, record.identity.uuid, _revised(record)),
         data=_linked_data(record),
         chart_rows=CHART_ROWS,
         class_rows=_class_rows(record),
@@ -45,6 +48,7 @@ def of_series(series: Series) -> bytes:
         series=series,
         say=say,
         maps=series.maps,
+        upkeep=_upkeep(series.about, series.identifier, _series_revised(series)),
         rows=[_row(member, say) for member in series.members],
         period=_period(series.about.start, series.about.end, say),
         page_rows=PAGE_ROWS,
@@ -111,6 +115,34 @@ def scripts(overview: Overview) -> dict[str, bytes]:
         **basemap.scripts(member.box for member in members if member.box),
         search_index.NAME: search_index.script(overview.collections),
     }
+
+
+def _revised(record: Record) -> str | None:
+    """Return the revision date, unless it only stands in for a date that nobody gave."""
+    if record.document.sources.get("revised") == "default":
+        return None
+    return record.about.dates.get("revision")
+
+
+def _series_revised(series: Series) -> str | None:
+    revised = series.about.dates.get("revision")
+    if series.about.end and revised == dates.last_day(series.about.end):
+        return None  # The end of a product's period stands in for it.
+    return revised
+
+
+def _upkeep(about: About, uuid: str, revised: str | None) -> list[tuple[str, str]]:
+    """List the facts on how a dataset is identified and kept up, each after its name."""
+    say = wording(about.language)
+    codes = [code for code in about.codes if code != f"urn:uuid:{uuid}"]
+    frequency = f"frequency_{about.frequency}"
+    facts = {
+        "identifier": ", ".join(code for code in codes if not Identifier(code).doi),
+        "revised": revised and revised[:10],
+        "frequency": say(frequency) if frequency in say else None,
+        "high_value": ", ".join(term.text for term in category_terms(about)),
+    }
+    return [(say(key), value) for key, value in facts.items() if value]
 
 
 def _class_rows(record: Record) -> Iterable[tuple[Class, str, str, str]]:
@@ -207,10 +239,11 @@ def _linked_data(record: Record) -> JsonObject:
         "identifier": identity.identifier,
         "url": folder and folder + layout.PAGE,
         "keywords": about.words,
-        "license": about.terms_url,
+        "license": about.licence_url,
         "version": about.edition,
         "creditText": about.citation,
         "datePublished": about.dates.get("publication"),
+        "dateModified": _revised(record),
         "temporalCoverage": (about.start or about.end)
         and f"{about.start or '..'}/{about.end or '..'}",
         "spatialCoverage": box and {"@type": "Place", "geo": {"@type": "GeoShape", "box": box}},

@@ -11,7 +11,8 @@ from pydantic_core import to_json
 from catalog.config import themes
 from catalog.config.wording import wording
 from catalog.io.text import slug, uri
-from catalog.model.about import About, Service
+from catalog.model import dates, high_value
+from catalog.model.about import About, Identifier, Service
 from catalog.model.json_types import JsonObject
 from catalog.model.record import Asset, Record
 from catalog.model.series import Overview, Series
@@ -64,6 +65,7 @@ def of_record(record: Record) -> bytes:
         **stac_fields.of_item(record),
         # Beside map links, the extension demands that one of those maps is drawn by the render.
         "renders": None if _maps(about) else stac_render.of_record(record),
+        **_portal_fields(about, f"urn:uuid:{identity.uuid}"),
         "catalog:restrictions": _restrictions(about),
         "catalog:withheld": record.withheld or None,
         "catalog:periods": list(map(list, about.periods)) if has_periods else None,
@@ -87,6 +89,8 @@ def of_record(record: Record) -> bytes:
         fields = {}
         if each.key == "data":
             fields = stac_fields.of_data(record) | layer_address.asset_fields(record)
+            if "revision" in about.dates and record.document.sources.get("revised") != "default":
+                fields["updated"] = dates.first_moment(about.dates["revision"])
         item.add_asset(each.key, _asset(each, fields))
     for _, assets in record.other_formats:
         for each in assets:
@@ -126,6 +130,7 @@ def of_series(series: Series) -> bytes:
     fields: JsonObject = {
         "sci:doi": about.doi,
         "sci:citation": about.citation,
+        **_portal_fields(about, f"urn:uuid:{series.identifier}"),
         "catalog:restrictions": _restrictions(about),
         "catalog:other_formats": list(series.format_ids),
         "catalog:accuracy": [each.to_dict(public=True) for each in series.accuracy],
@@ -299,6 +304,17 @@ def _keywords(about: About) -> list[str]:
             [*(themes.names(about.language).get(code, code) for code in about.themes), *about.words]
         )
     )
+
+
+def _portal_fields(about: About, own_code: str) -> JsonObject:
+    """Return the keys for which STAC has no field. `own_code` is the identifier that we made."""
+    return {
+        "catalog:resource_identifiers": [
+            code for code in about.codes if code != own_code and not Identifier(code).doi
+        ],
+        "catalog:frequency": about.frequency,
+        "catalog:high_value": [high_value.NAMESPACE + code for code in about.high_value_categories],
+    }
 
 
 def _restrictions(about: About) -> list[str]:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from lxml import etree
 
 from catalog.config import themes
-from catalog.delivery.records import own
+from catalog.delivery.records import high_value_tags, own
 from catalog.delivery.records.access import Constraints
 from catalog.delivery.records.nodes import DateReader, first, nodes, terms, value, values
 from catalog.delivery.sidecars import DeliveredRecord
@@ -27,6 +27,7 @@ from catalog.model.about import (
 )
 from catalog.model.facts import Box
 from catalog.model.findings import DataError
+from catalog.model.vocabulary import FREQUENCIES, STATUSES
 
 _DATE_TYPES = ("publication", "creation", "revision")
 _EDGES = ("westBoundLongitude", "southBoundLatitude", "eastBoundLongitude", "northBoundLatitude")
@@ -75,7 +76,7 @@ def _about(root: Element, found: Element, reader: DateReader) -> About:
     language = _language(first(root, "language", "defaultLocale/*/language"))
     codes, keywords = _keywords(found, language, reader)
     start, end, periods = _periods(found, reader)
-    links, services = _online(root)
+    online = _online(root)
     topics = (vocabulary.spelled(t, vocabulary.TOPICS) for t in values(found, "topicCategory"))
     scales = values(found, "spatialResolution//denominator")
     lineage = ("dataQualityInfo/*/lineage/*", "resourceLineage/*")
@@ -101,8 +102,12 @@ def _about(root: Element, found: Element, reader: DateReader) -> About:
         edition=first(found, "citation/*/edition"),
         citation=first(found, "citation/*/otherCitationDetails"),
         notes=tuple(values(found, "supplementalInformation")),
-        links=links,
-        services=services,
+        links=online.links,
+        downloads=online.downloads,
+        services=online.services,
+        frequency=_code(found, "resourceMaintenance/*/maintenanceAndUpdateFrequency", FREQUENCIES),
+        status=_code(found, "status", STATUSES),
+        high_value=high_value_tags.read_tags(keyword_blocks(found)),
         file_identifier=first(root, "fileIdentifier", "metadataIdentifier/*/code"),
         parent_identifier=first(root, "parentIdentifier"),
         identifiers=tuple(
@@ -110,6 +115,28 @@ def _about(root: Element, found: Element, reader: DateReader) -> About:
         ),
         translations=_translations(root, language),
     )
+
+
+def read_stored(root: Element) -> About:
+    """Read a record that a document holds, apart from its terms."""
+    sections = nodes(root, "identificationInfo/*")
+    return _about(root, sections[0], DateReader("")) if sections else About()
+
+
+def _code(found: Element, path: str, choices: dict[str, str]) -> str | None:
+    codes = (vocabulary.spelled(text, choices) for text in values(found, path))
+    return next(filter(None, codes), None)
+
+
+def thesaurus_title(block: Element) -> Term | None:
+    """Return the title of the thesaurus of an `MD_Keywords`, with its address."""
+    return next(iter(terms(block, "thesaurusName/*/title")), None)
+
+
+def keyword_blocks(found: Element) -> list[tuple[Term | None, list[Term]]]:
+    """List the groups of keywords in an identification section, each after its thesaurus."""
+    blocks = nodes(found, "descriptiveKeywords/*")
+    return [(thesaurus_title(block), terms(block, "keyword")) for block in blocks]
 
 
 def identifier(node: Element) -> Identifier | None:
@@ -247,8 +274,9 @@ def _conformity(root: Element) -> bool | None:
     return None
 
 
-def _online(root: Element) -> tuple[tuple[Term, ...], tuple[Service, ...]]:
-    links, services = [], []
+def _online(root: Element) -> About:
+    """Sort a record's online resources into services, downloads and other links."""
+    links, downloads, services = [], [], []
     for node in nodes(root, "distributionInfo//onLine/*"):
         if not is_web_address(url := first(node, "linkage") or ""):
             continue
@@ -261,7 +289,13 @@ def _online(root: Element) -> tuple[tuple[Term, ...], tuple[Service, ...]]:
             services.append(Service(kind, url, first(node, "name")))
         else:
             links.append(Term(first(node, "name", "description") or url, url))
-    return tuple(dict.fromkeys(links)), tuple(dict.fromkeys(services))
+            if "download" in (first(node, "function") or said).lower():
+                downloads.append(links[-1])
+    return About(
+        links=tuple(dict.fromkeys(links)),
+        downloads=tuple(dict.fromkeys(downloads)),
+        services=tuple(dict.fromkeys(services)),
+    )
 
 
 def _parties(found: list[Element]) -> tuple[Party, ...]:

@@ -9,6 +9,7 @@ from catalog.delivery.files import File
 from catalog.describe import disclosure, edits
 from catalog.describe.dataset import Sources, describe
 from catalog.describe.record import make_record
+from catalog.describe.revision import with_revision
 from catalog.model.document import DatasetDocument, StoredFile, Thumbnail
 from catalog.model.entry import DatasetEntry
 from catalog.model.findings import DataError, Finding
@@ -57,6 +58,8 @@ def stage_document(context: BuildContext, task: DescribeTask) -> Described:
         document, overruled = edits.restore(document, earlier, settings)
         findings += overruled
         findings += _lost_licence(earlier, document)
+        is_ours = bool(layer.sidecars.record and layer.sidecars.record.is_ours)
+        document = with_revision(document, earlier, item.summary.content, is_ours)
     if earlier and item.share.is_kept:
         document = edits.keep_restriction(document, earlier)
     if item.share.level != "data":

@@ -12,6 +12,7 @@ from catalog.config.settings import Settings
 from catalog.config.table import Cells, Column
 from catalog.describe.edits import STATED
 from catalog.describe.key_values import licence_terms, other_terms
+from catalog.model import high_value
 from catalog.model.about import About, Party
 from catalog.model.findings import UsageError
 from catalog.model.record import Record
@@ -52,6 +53,10 @@ def about_cells(about: About, has_own_conditions: bool = False) -> Cells:
         "start": about.start,
         "end": about.end,
         "published": about.dates.get("publication"),
+        "revised": about.dates.get("revision"),
+        "frequency": about.frequency,
+        "identifier": about.codes[0] if about.codes else None,
+        "high_value": _high_value(about),
         "license": licence[0].text if licence else about.license,
         "access": about.access,
         "language": LANGUAGES.get(about.language or "", about.language),
@@ -84,6 +89,8 @@ def record_cells(record: Record) -> Cells:
     """Return the cells of a dataset, as its files show it."""
     document = record.document
     cells = about_cells(record.about, document.sources.get("conditions") in STATED)
+    if not document.about.codes:  # The one that we made is nobody's key.
+        del cells[Column("identifier")]
     # Left empty where it only follows from `access`, so that it follows a new one too.
     if document.withheld or "share" in document.sources:
         cells[Column("share")] = document.share
@@ -98,6 +105,14 @@ def record_cells(record: Record) -> Cells:
             cells[Column("classes", str(each.value))] = each.name
         cells[Column("classes", str(each.value), attribute="color")] = f"#{each.color}"
     return cells
+
+
+def _high_value(about: About) -> str | None:
+    if not isinstance(about.high_value, tuple):
+        return _truth(about.high_value)
+    return _listed(
+        high_value.labels(code).get("eng", high_value.NAMESPACE + code) for code in about.high_value
+    )
 
 
 def _truth(value: bool | None) -> str | None:

@@ -19,7 +19,10 @@ from catalog.pipeline.editing.cells import (
 )
 from catalog.pipeline.editing.request import Request
 
-_OPTIONAL = ("citation", "conditions", "keywords", "service", "scale", "conformity")
+_OPTIONAL = (
+    "citation", "conditions", "keywords", "service", "scale", "conformity", "identifier",
+    "frequency", "revised", "high_value",
+)  # fmt: skip
 
 
 def stated_keys(

@@ -121,7 +121,7 @@ class _Edits:
         if collection in self.store.collections:
             own = self.store.collections[collection].document.about
             # Its title is its own. Its other keys are its members', and perhaps its own too.
-            keys = ["title", *(key for key in KEYS if value_of(own, key))]
+            keys = ["title", *(key for key in KEYS if value_of(own, key) not in (None, ()))]
             self._request_for(collection).cells |= {c: t for c, t in cells.items() if c.key in keys}
             cells = {column: text for column, text in cells.items() if column.key != "title"}
         for entry in entries:

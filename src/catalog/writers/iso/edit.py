@@ -15,8 +15,9 @@ from catalog.io.xmlio import Element
 from catalog.model import vocabulary
 from catalog.model.about import About
 from catalog.model.findings import Finding
+from catalog.model.links import format_at
 from catalog.validators import inspire
-from catalog.writers.iso import inspire_forms, schema_repair
+from catalog.writers.iso import for_portals, inspire_forms, schema_repair
 from catalog.writers.iso.tree import (
     CITATION,
     DISTRIBUTION,
@@ -74,9 +75,11 @@ def edited(
     edit.identity()
     edit.measured()
     edit.described()
+    edit.maintenance()
     edit.parties()
     inspire_forms.mend(root, edit.failed())
     edit.keywords()
+    for_portals.retag(root, ours, about)
     edit.constraints()
     edit.quality()
     edit.links()
@@ -140,10 +143,12 @@ class _Edit:
             found = identifier(node[0]) if len(node) else None
             if found in self.about.shared_identifiers:  # INSPIRE lets only one record have it.
                 self._belongs_to(node[0])
-            if not found or found in self.about.shared_identifiers:
+            if found not in self.about.identifiers:
                 xmlio.remove(node)
-        if not at(self.root, f"{CITATION}/identifier"):
-            self.add(f"{CITATION}/identifier")
+        kept = [identifier(node) for node in at(self.root, f"{CITATION}/identifier/*")]
+        for node in at(self.ours, f"{CITATION}/identifier"):
+            if identifier(node[0]) not in kept:
+                insert(ensure(self.root, CITATION), deepcopy(node))
 
     def _belongs_to(self, code: Element, **attributes: str) -> None:
         insert(
@@ -181,21 +186,50 @@ class _Edit:
         self._format()
 
     def _format(self) -> None:
-        """A delivered format stays, with its version, if it is the measured one."""
+        """Keep a delivered format, with its version, if it is the data's or that of a link."""
         path = f"{DISTRIBUTION}/distributionFormat"
         names = [each.lower() for each in xmlio.texts(self.ours, "//gmd:MD_Format/gmd:name")]
         ours = names[0]
+        linked = []
         for node in at(self.root, path):
             name = (xmlio.text(node, "*/gmd:name/*[1]") or "").lower()
-            if not (name and name in (ours, ours.rpartition(" ")[2])):
-                xmlio.remove(node)
-            elif not xmlio.text(node, "*/gmd:version"):
+            if name and not xmlio.text(node, "*/gmd:version"):
                 ensure(node[0], "version").clear()
                 ensure(node[0], "version").set(NIL, "unknown")
+            if not (name and name in (ours, ours.rpartition(" ")[2])):
+                xmlio.remove(node)
+                linked += [node] if name and self._may_be_linked(name) else []
         if not at(self.root, path):
             self.add(path)
+        for node in linked:  # Readers take the first for that of the data.
+            insert(ensure(self.root, DISTRIBUTION), node)
         self.add(path, "preceding-sibling::gmd:distributionFormat")  # the further formats
         self.remove(f"{DISTRIBUTION}/transferOptions/*/transferSize")
+
+    def _may_be_linked(self, name: str) -> bool:
+        """Tell whether a delivered download or download service may have a format of this name."""
+        kinds = [vocabulary.SERVICES[each.type].profile for each in self.stated.services]
+        formats = [format_at(each.url or "") or "ZIP" for each in self.stated.downloads]
+        is_named = any(each.lower().rpartition(" ")[2] in name for each in formats)
+        return is_named or "ZIP" in formats or "download" in kinds
+
+    def maintenance(self) -> None:
+        if not self.differs("frequency"):
+            return
+        path = f"{IDENTIFICATION}/resourceMaintenance"
+        frequency = f"{path}/*/maintenanceAndUpdateFrequency"
+        delivered, ours = at(self.root, frequency), at(self.ours, frequency)
+        if not delivered:
+            self.add(path)
+        for node in delivered:  # Its notes stay, and it cannot stand without this element.
+            node.clear(keep_tail=True)
+            if ours:
+                node.append(deepcopy(ours[0][0]))
+            else:
+                node.set(NIL, "missing")
+        for node in at(self.root, path):
+            if not leaves(node):
+                xmlio.remove(node)
 
     def described(self) -> None:
         self.remove(_PLACES["topics"], "self::*[not(normalize-space())]")
@@ -230,6 +264,8 @@ class _Edit:
             if is_of_themes(block):
                 xmlio.remove(xmlio.find(block, "..")[0])
         for node in at(self.ours, _KEYWORDS):
+            if for_portals.is_tag_block(node):
+                continue
             block = deepcopy(node)[0]
             if is_of_themes(block) and not (lacks_theme or self.differs("themes")):
                 continue

@@ -12,6 +12,7 @@ from catalog.config.wording import wording
 from catalog.delivery.records.any_record import read_record
 from catalog.delivery.records.nodes import DateReader
 from catalog.delivery.sidecars import DeliveredRecord
+from catalog.describe.high_value import label_translations
 from catalog.geo.boxes import outward
 from catalog.io import signature, xmlio
 from catalog.io.xmlio import Element
@@ -23,7 +24,7 @@ from catalog.model.record import Record
 from catalog.model.series import Series
 from catalog.output import layout
 from catalog.writers import accuracy
-from catalog.writers.iso import schema_repair
+from catalog.writers.iso import for_portals, schema_repair
 from catalog.writers.iso.edit import edited
 from catalog.writers.iso.translations import translate
 from catalog.writers.iso.versions import add_versions
@@ -50,6 +51,8 @@ def of_record(record: Record) -> bytes:
         delivered = schema_repair.parse(xml)
         root, _ = edited(read_delivered(xml), delivered, root, record.about, record.withheld)
     translate(root, _translations(record.about))
+    for_portals.add_plain_licence(root, record.about)
+    for_portals.add_shared_identifiers(root, record.about)
     if any(record.context.succession):
         add_versions(root, record.context.succession)
     return _encode(root, compact=not xml)
@@ -66,7 +69,7 @@ def _encode(root: Element, *, compact: bool) -> bytes:
 
 
 def _translations(about: About) -> Translations:
-    """Its own, and the themes' official names in those languages."""
+    """Its own, and the official names of its themes and categories in those languages."""
     own, codes = (
         themes.names(about.language),
         [each for each in about.themes if each in vocabulary.THEMES],
@@ -74,6 +77,7 @@ def _translations(about: About) -> Translations:
     named = {
         own[code]: {each: themes.names(each)[code] for each in about.languages} for code in codes
     }
+    named |= label_translations(about)
     return {text: others for text, others in named.items() if others} | about.translations
 
 
@@ -151,6 +155,7 @@ def of_series(series: Series) -> bytes:
         notes=series.about.notes,
     )
     translate(root, _translations(series.about))
+    for_portals.add_plain_licence(root, series.about)
     return _encode(root, compact=True)
 
 
@@ -195,7 +200,7 @@ def _render(
     reachable = [party for party in about.parties if party.email]
     own = [each for each in locators if each.url.startswith("http")]
     further = [
-        Locator(url, link.text)
+        Locator(url, link.text, "download" if link in about.downloads else "information")
         for link in about.links
         if vocabulary.LOCATOR.match(
             url := re.sub(r"^.*?//[^/]*", lambda m: m[0].lower(), link.url or "")

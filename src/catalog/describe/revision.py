@@ -1,0 +1,32 @@
+"""Date the revision of a dataset whose data has changed."""
+
+from dataclasses import replace
+
+from catalog.model import dates
+from catalog.model.document import DatasetDocument
+from catalog.model.entry import content_key
+
+
+def with_revision(
+    document: DatasetDocument, earlier: DatasetDocument, content: str | None, is_our_record: bool
+) -> DatasetDocument:
+    """Give a document the day on which its data last changed, unless a revision date is stated.
+
+    Args:
+        document: The new document.
+        earlier: The document that it replaces.
+        content: The `content_key` of the new data.
+        is_our_record: Whether a build wrote the delivered record, whose date is then no statement.
+    """
+    source = document.sources.get("revised")
+    if source in ("config", "edit", "product") or (source == "record" and not is_our_record):
+        return document
+    before = content_key({file.key: file.sha256 for file in earlier.files})
+    if before and content and before != content:
+        day = dates.now()[:10]
+    elif earlier.sources.get("revised") == "data" and "revision" in earlier.about.dates:
+        day = earlier.about.dates["revision"]
+    else:
+        return document
+    about = replace(document.about, dates=document.about.dates | {"revision": day})
+    return replace(document, about=about, sources=document.sources | {"revised": "data"})

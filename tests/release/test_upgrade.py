@@ -154,16 +154,22 @@ def test_a_catalogue_whose_delivery_is_gone_is_corrected(
 
     new_fields = (
         *(".assets.data.bands", ".properties.renders", ".properties.providers..roles"),
+        ".properties.catalog:resource_identifiers",
         *(".stac_extensions", ".links..title", ".properties.table:columns..catalog:values..number"),
     )
     added = {each for each in values(site) - said if not each[1].startswith(new_fields)}
     if release.version == "1.0.0":  # Its items named no providers, and no product's page.
         added = {e for e in added if not e[1].startswith((".properties.providers", ".links"))}
+    # A record now repeats its licence as plain text, which gives one of 1.1.0 a new date.
+    plain = "//gmd:MD_Constraints[@id = 'catalog-licence']/*"
+    licences = {file.stem: make.iso(site, file.stem, plain) for file in site.glob("iso/*.xml")}
+    licensed = {name for name, texts in licences.items() if texts and release.version != "1.0.0"}
+    added = {each for each in added if each[2] not in licences.get(each[0], ())}
     changed = {(name, value) for name, _, value in added | (said - values(site))}
     assert changed == {
         *(("zipped", text) for text in ("How it was surveyed.", "Measured again.")),
         *(("delivery~series", text) for text in ("How it was surveyed.", LINEAGE_DIFFERS)),
-        *((name, stamp) for name in ("zipped", "delivery~series") for stamp in STAMPS),
+        *((name, stamp) for name in {"zipped", "delivery~series", *licensed} for stamp in STAMPS),
     }
     assert not make.rules(catalog.validate(site), "error")
     if release.version == "1.1.0":  # But for STAC's new fields, its files even keep their bytes.
@@ -172,7 +178,11 @@ def test_a_catalogue_whose_delivery_is_gone_is_corrected(
         expected = "zipped.json zipped.xml index.html series.xml delivery~series.xml dcat.rdf"
         pictures = "map-0.png map-1.png collection.json contents.json site-index.js"
         stac = {"catalog.json", "items.parquet", *(file.name for file in make.item_files(site))}
-        assert differing <= {*expected.split(), *pictures.split(), *stac}
+        copies = {
+            file.name for file in site.glob("*/*/*.xml") if b"catalog-licence" in file.read_bytes()
+        }
+        dated = {*copies, *(f"{name}.xml" for name in licensed)}
+        assert differing <= {*expected.split(), *pictures.split(), *stac, *dated}
         assert all(
             name.endswith((".document.json", ".lyrx")) for name in after.keys() - before.keys()
         )

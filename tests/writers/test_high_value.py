@@ -38,7 +38,7 @@ def test_a_tagged_catalogue_meets_the_official_shapes(delivery, out, build, samp
     (delivery / "manual.pdf").write_bytes(b"%PDF")
     make.configure(
         delivery,
-        f'''{SERVICE}high_value = true
+        f"""{SERVICE}high_value = true
         [[dataset]]
         match = "dop*"
         collection = "dop"
@@ -53,7 +53,7 @@ def test_a_tagged_catalogue_meets_the_official_shapes(delivery, out, build, samp
         [[dataset]]
         match = "kreise.shp"
         same_as = "kreise.gpkg"
-        ''',
+        """,
     )
     assert not warnings(build())
     assert not catalog.validate(out).findings
@@ -61,7 +61,9 @@ def test_a_tagged_catalogue_meets_the_official_shapes(delivery, out, build, samp
 
     graph = portal.graph(out)
     (districts,) = portal.datasets(graph).keys() - {"dop"}
-    assert list(map(str, graph.subjects(RDF.type, DCAT.DatasetSeries))) == [f"{BASE}delivery/#series"]
+    assert list(map(str, graph.subjects(RDF.type, DCAT.DatasetSeries))) == [
+        f"{BASE}delivery/#series"
+    ]
     assert portal.values(out, "dop", DCATAP.hvdCategory) == {EARTH, LAND_COVER}
     assert make.iso(out, "dop~series", ANCHORS) == [LAW, EARTH, LAND_COVER]
     assert make.iso(out, districts, ANCHORS) == [LAW, GEOSPATIAL, BNA + "c_9427236f"]
@@ -86,7 +88,9 @@ def test_each_shortcoming_warns_and_nothing_is_assumed(delivery, out, build):
     }
     for name in keys:
         make.raster(delivery / f"{name}.tif")
-    make.configure(delivery, "".join(f'[[dataset]]\nmatch = "{n}.tif"\n{k}\n' for n, k in keys.items()))
+    make.configure(
+        delivery, "".join(f'[[dataset]]\nmatch = "{n}.tif"\n{k}\n' for n, k in keys.items())
+    )
     found = {e.path: e.rule for e in build().findings if "high-value" in e.rule}
     assert found == {
         "closed.tif": "metadata.high-value-licence",

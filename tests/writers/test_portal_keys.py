@@ -4,6 +4,7 @@ import csv
 import json
 import re
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -44,8 +45,7 @@ def test_the_keys_reach_every_output_and_the_table(delivery, out, build, is_deli
         (delivery / "heath.xml").write_text(records.record())
     make.configure(delivery, 'table = "t.csv"')
     (delivery / "t.csv").write_text(
-        "match;identifier;frequency;revised;high_value\n"
-        f"heath.tif;{DOI};Jährlich;1.3.2026;WAHR\n",
+        f"match;identifier;frequency;revised;high_value\nheath.tif;{DOI};Jährlich;1.3.2026;WAHR\n",
         "utf-8",
     )
     build()
@@ -66,7 +66,7 @@ def test_the_keys_reach_every_output_and_the_table(delivery, out, build, is_deli
     assert make.iso(out, "heath", limitations)[0] == "CC-BY-4.0"
 
     catalog.init(out, table=True, jobs=1)
-    with open("datasets.csv", encoding="utf-8-sig", newline="") as file:
+    with Path("datasets.csv").open(encoding="utf-8-sig", newline="") as file:
         (row,) = csv.DictReader(file)
     shown = [row[key] for key in ("identifier", "frequency", "revised", "high_value")]
     assert shown == [DOI, "annually", "2026-03-01", "true"]
@@ -122,7 +122,9 @@ def test_a_pull_keeps_both_sides_keys(tmp_path, delivery, out, build):
     assert portal.values(out, "heath", DCATAP.hvdCategory) == {portal.BNA + "c_b79e35eb"}
 
 
-def test_dcat_says_what_a_delivered_record_says_even_in_an_older_document(cases, out, build, samples):
+def test_dcat_says_what_a_delivered_record_says_even_in_an_older_document(
+    cases, out, build, samples
+):
     cases("dcat-says-less")
     build(base_url=BASE)
     portal.assert_meets_shapes(out, samples)

@@ -19,7 +19,10 @@ def with_revision(
         is_our_record: Whether a build wrote the delivered record, whose date is then no statement.
     """
     source = document.sources.get("revised")
-    if source in ("config", "edit", "product") or (source == "record" and not is_our_record):
+    is_stated = source in ("config", "edit", "product") or (
+        source == "record" and not is_our_record
+    )
+    if is_stated and "revision" in document.about.dates:
         return document
     before = content_key({file.key: file.sha256 for file in earlier.files})
     if before and content and before != content:

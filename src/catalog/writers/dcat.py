@@ -1,7 +1,9 @@
 """`dcat.rdf`: the catalogue in DCAT-AP 3, for open data portals."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
+from urllib.parse import quote
 
 from catalog.config import themes
 from catalog.config.wording import wording
@@ -9,7 +11,7 @@ from catalog.delivery.records.high_value_tags import is_tag
 from catalog.describe.high_value import category_terms
 from catalog.describe.series import about_series
 from catalog.geo.boxes import split
-from catalog.io.text import plain
+from catalog.io.text import is_web_address, plain
 from catalog.model import dates, high_value
 from catalog.model.about import About, Identifier, Party
 from catalog.model.facts import Box
@@ -122,10 +124,14 @@ def _creators(about: About) -> list[Party]:
     return list({party.organisation: party for party in parties}.values())
 
 
-def _identifier(code: str) -> str:
-    """Write a DOI as its address, and any other identifier as it is."""
+def _identifier(code: str, folder: str) -> tuple[str, str]:
+    """Return an identifier's address and notation. CKAN shows the address, so each has one."""
     doi = Identifier(code).doi
-    return f"https://doi.org/{doi}" if doi else code
+    if doi:
+        code = f"https://doi.org/{doi}"
+    if is_web_address(code) or re.fullmatch(r"urn:[\w:.-]+", code):
+        return code, code
+    return f"{folder}#identifier-{quote(code, safe='')}", code
 
 
 def _typed(date: str) -> str:

@@ -70,10 +70,11 @@ def is_tag(word: Term) -> bool:
 
 def contradicting(words: Iterable[Term], about: About) -> set[Term]:
     """Return the plain words of a delivered tag that no longer hold for a description."""
+    words = list(words)
     plain = [word for word in words if not is_tag(word)]
     markers = {word for word in plain if _is_marker(word)}
     if not markers:
         return set()
     if not about.high_value:
-        return markers if read_tags([(None, plain)]) or about.high_value is False else set()
+        return markers if read_tags([(None, words)]) or about.high_value is False else set()
     return {e for e in plain if _top_category(e) not in (None, *about.high_value_categories)}

@@ -24,8 +24,9 @@ from catalog.model.record import Record
 from catalog.model.series import Series
 from catalog.output import layout
 from catalog.writers import accuracy
-from catalog.writers.iso import for_portals, schema_repair
+from catalog.writers.iso import schema_repair
 from catalog.writers.iso.edit import edited
+from catalog.writers.iso.for_portals import add_plain_licence, add_shared_identifiers
 from catalog.writers.iso.translations import translate
 from catalog.writers.iso.versions import add_versions
 from catalog.writers.templates import indented, render
@@ -51,8 +52,8 @@ def of_record(record: Record) -> bytes:
         delivered = schema_repair.parse(xml)
         root, _ = edited(read_delivered(xml), delivered, root, record.about, record.withheld)
     translate(root, _translations(record.about))
-    for_portals.add_plain_licence(root, record.about)
-    for_portals.add_shared_identifiers(root, record.about)
+    add_plain_licence(root, record.about)
+    add_shared_identifiers(root, record.about)
     if any(record.context.succession):
         add_versions(root, record.context.succession)
     return _encode(root, compact=not xml)
@@ -155,7 +156,7 @@ def of_series(series: Series) -> bytes:
         notes=series.about.notes,
     )
     translate(root, _translations(series.about))
-    for_portals.add_plain_licence(root, series.about)
+    add_plain_licence(root, series.about)
     return _encode(root, compact=True)
 
 

@@ -19,6 +19,7 @@ from pydantic import (
 )
 
 from catalog.config import languages, patterns
+from catalog.config.fields import Fields, FieldTexts, merged
 from catalog.config.keys import WORD, Color, DescriptiveKeys, Many, Text, Words, one_of
 from catalog.config.languages import Multilingual
 from catalog.config.rule_index import RuleIndex
@@ -152,6 +153,8 @@ class Settings(DescriptiveKeys):
     ] = ()
     class_field: Text | None = None
     classified: bool | None = None
+    fields: Fields = Field(default_factory=dict)
+    unit: Text | None = None  # of band 1
     footprint: Annotated[str, one_of(["extent", "data"])] = "extent"
     share: Annotated[str, one_of(SHARES)] | None = None
     same_as: Annotated[_Path, AfterValidator(_not_local)] | None = None
@@ -261,6 +264,7 @@ class Config(Settings):
     stac_hrefs: Annotated[str, one_of(["relative", "absolute"])] | None = None
     products: Many[_Path] = ()
     table: _Path | None = None
+    field_table: _Path | None = None
     defaults: Defaults = Field(default_factory=Defaults.model_construct)
     dataset: Many[Override] = ()
 
@@ -273,6 +277,21 @@ class Config(Settings):
     def _rows(self) -> dict[str | None, list[tuple[int, Override]]]:
         """The table's rows with their numbers: by the name of their one file, or under None."""
         return {}
+
+    @cached_property
+    def field_rows(self) -> "Config":
+        """Return the rows of the table of fields, as the rules of a configuration of their own."""
+        return Config.model_construct()
+
+    def tabled_fields(
+        self, path: str, layer: str | None, identity: Identity | None = None
+    ) -> dict[int, FieldTexts]:
+        """Return what the table of fields says of a dataset, by the numbers of the rows."""
+        return {
+            number: patterns.filled(rule.given, words, [])["fields"] if words else rule.fields
+            for number, rule, words in self.field_rows.fitting(path, identity)
+            if rule.layer in (None, layer)
+        }
 
     def add_row(self, number: int, row: Override) -> None:
         """Add a row of the table. Rows come after every `[[dataset]]`, and before any lookup."""
@@ -354,6 +373,7 @@ class Config(Settings):
         `model_fields_set` holds the keys that are not from the top level.
         """
         given: JsonObject = {}
+        fields = []  # They add up, whereas any other key replaces the earlier one.
         for _, override, words in self.fitting(path):
             if override.layer in (None, layer):
                 given |= (
@@ -361,6 +381,12 @@ class Config(Settings):
                     if words
                     else override.given
                 )
+                if "fields" in given:
+                    fields.append(given.pop("fields"))
+        if self.field_table:
+            fields += self.tabled_fields(path, layer).values()
+        if fields:
+            given["fields"] = merged(self.fields, *fields)
         if not given and language in self._plain:
             return self._plain[language]
         keys = _in_one_language(self.top_level | given, language)

@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
 from catalog.config import languages, sheets, themes
+from catalog.config.fields import PARTS, FieldKey
 from catalog.config.keys import Contact, ServiceKeys
 from catalog.config.limits import Limits
 from catalog.config.patterns import DATES
@@ -44,13 +45,25 @@ class Column(NamedTuple):
     key: str
     part: str | None = None
     language: str = languages.MAIN
-    attribute: str = ""  # "color" for a class's colour
+    attribute: str = ""  # "color" for a class's colour; for a field "title", "values.1" and so on
 
     @property
     def name(self) -> str:
         """Return the column's heading."""
         language = LANGUAGES.get(self.language, self.language)
         return ".".join(filter(None, [self.key, self.part, self.attribute, language]))
+
+    @classmethod
+    def of_field(cls, key: FieldKey) -> "Column":
+        """Return the column that sets one text of a field."""
+        attribute = ".".join(filter(None, [key.part, key.value]))
+        return cls("fields", key.field, key.language, attribute)
+
+    @property
+    def field_key(self) -> FieldKey:
+        """Return the text that a column of `fields` sets."""
+        part, _, value = self.attribute.partition(".")
+        return FieldKey(self.part or "", part, value, self.language)
 
 
 Cells = dict[Column, str]
@@ -195,6 +208,8 @@ def column_of(title: str) -> Column:
     key, part = re.sub(r"[ -]+", "_", key.lower()), None
     if key not in Override.model_fields:
         raise ValueError(f"it is no key. {suggest(key, Override.model_fields)}")
+    if key == "fields":
+        return _field_column(rest)
     if key == "classes" and rest:
         # A value may hold full stops, as 1.2.1 does.
         last = rest[-1].lower() if len(rest) > 1 else ""
@@ -219,6 +234,28 @@ def column_of(title: str) -> Column:
     return Column(key, part, languages.code_of(rest[0]) if rest else languages.MAIN)
 
 
+def _field_column(steps: list[str]) -> Column:
+    """Parse what follows `fields` in a heading. A field's name and a value may hold full stops."""
+    at = next((n for n, step in enumerate(steps) if n and step.lower() in PARTS), None)
+    if at is None or not steps[0]:
+        hint = suggest(steps[-1], PARTS) if len(steps) > 1 else ""
+        raise ValueError(f"name a field and a part of it, as in fields.AGS.title. {hint}".strip())
+    name, part, rest = ".".join(steps[:at]), steps[at].lower(), steps[at + 1 :]
+    language = languages.MAIN
+    if part == "values":
+        if len(rest) > 1:
+            with suppress(ValueError):
+                language, rest = languages.code_of(rest[-1]), rest[:-1]
+        if not any(rest):
+            raise ValueError(f"name the value too, as in fields.{name}.values.1.")
+        return Column.of_field(FieldKey(name, part, ".".join(rest), language))
+    if rest and (part == "unit" or len(rest) > 1):
+        raise ValueError("that key has no translations. Remove the language.")
+    if rest:
+        language = languages.code_of(rest[0])
+    return Column.of_field(FieldKey(name, part, "", language))
+
+
 def keys_of(cells: Cells) -> JsonObject:
     """Turn cells into the keys of a `[[dataset]]`, as TOML would give them."""
     versions: dict[Column, JsonObject] = defaultdict(dict)
@@ -231,6 +268,13 @@ def keys_of(cells: Cells) -> JsonObject:
         value = texts[languages.MAIN] if texts.keys() == {languages.MAIN} else texts
         if key == "classes":
             keys.setdefault(key, {}).setdefault(part, {})[attribute or "name"] = value
+        elif key == "fields":
+            of_field = keys.setdefault(key, {}).setdefault(part, {})
+            name, _, code = attribute.partition(".")
+            if code:
+                of_field.setdefault(name, {})[code] = value
+            else:
+                of_field[name] = value
         elif part:
             keys.setdefault(key, {})[part] = value
         else:

@@ -20,6 +20,25 @@ class StoredStatistics:
 
 
 @dataclass(frozen=True)
+class Attribute:
+    """What a record says of one field."""
+
+    name: str
+    title: str | None
+    description: str | None
+    unit: str | None
+    labels: dict[str, str]  # by value
+
+
+@dataclass(frozen=True)
+class Entity:
+    """A table whose fields a record describes."""
+
+    name: str
+    attributes: tuple[Attribute, ...]
+
+
+@dataclass(frozen=True)
 class DeliveredRecord:
     """A producer's metadata, with the extent, CRS and resolution that it states."""
 
@@ -32,6 +51,7 @@ class DeliveredRecord:
     is_iso: bool = False
     is_ours: bool = False  # whether an earlier build wrote it, and nobody has edited it
     xml: str | None = None  # if it is an ISO 19139 record of a dataset, which can be edited
+    entities: tuple[Entity, ...] = ()
 
 
 @dataclass(frozen=True)

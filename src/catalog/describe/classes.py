@@ -200,7 +200,7 @@ def of_vector(
     vector: Vector, settings: Settings, sidecars: Sidecars, layer: Layer | None
 ) -> Iterable[Classification]:
     """The classes of a layer's class field, if it has one."""
-    field = _class_field(vector, settings, sidecars, layer)
+    field = class_field(vector, settings, sidecars, layer)
     if not field or not field.values:
         return
     own = layer and (layer.class_field or "").casefold() == field.name.casefold()
@@ -224,9 +224,10 @@ def of_vector(
     )
 
 
-def _class_field(
+def class_field(
     vector: Vector, settings: Settings, sidecars: Sidecars, layer: Layer | None
 ) -> Field | None:
+    """Choose the field that holds a layer's classes. Raise `DataError` if a stated one cannot."""
     by_name = {field.name.casefold(): field for field in vector.fields}
     if wanted := settings.class_field:
         if not (field := by_name.get(wanted.casefold())):

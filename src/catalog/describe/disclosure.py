@@ -14,6 +14,7 @@ _PERSONAL = re.compile(
     r"naiss|iban|passw"
     r"|(first|last|sur|vor|nach|full|family|given)_?name|person|address|adresse|ssn"
 )
+_LABEL_KEY = re.compile(r"fields\..+\.values\.", re.S)  # It names a value.
 
 
 def holds_categories(field: Field) -> bool:
@@ -36,6 +37,12 @@ def _is_named_personal(field: Field) -> bool:
 def public_labels(field: Field) -> tuple[tuple[Value, str], ...]:
     """Return the names of a field's codes, unless they may be those of people."""
     return () if is_personal(field) else field.labels
+
+
+def without_labels(field: Field) -> Field:
+    """Return a field that names none of its values, in any language."""
+    translations = tuple(each for each in field.translations if each.part != "values")
+    return replace(field, labels=(), translations=translations)
 
 
 def public_facts(facts: Facts, classes: Sequence[Classification]) -> Facts:
@@ -74,7 +81,7 @@ def withhold(document: DatasetDocument) -> DatasetDocument:
         raster = replace(raster, bands=tuple(bands))
     if vector:
         fields = (
-            replace(f, nulls=0, minimum=None, maximum=None, values=None, labels=())
+            replace(without_labels(f), nulls=0, minimum=None, maximum=None, values=None)
             for f in vector.fields
         )
         vector = replace(vector, fields=tuple(fields), count=0, area=None, length=None)
@@ -82,6 +89,7 @@ def withhold(document: DatasetDocument) -> DatasetDocument:
     return replace(
         document,
         share="metadata",
+        sources={key: e for key, e in document.sources.items() if not _LABEL_KEY.match(key)},
         share_inherited=False,
         facts=replace(facts, raster=raster, vector=vector, extent=box, outline=box),
         world_file=None,
@@ -103,7 +111,9 @@ def public_field(field: Field) -> Field:
     values = recurring if holds_categories(field) else None
     listed = {each.value for each in values or ()}
     labels = tuple(each for each in field.labels if each[0] in listed)
-    field = replace(field, labels=labels)
+    codes = set(map(str, listed))
+    translations = tuple(e for e in field.translations if e.part != "values" or e.value in codes)
+    field = replace(field, labels=labels, translations=translations)
     # The ends of a range are values too. Only those of plain numbers tell nothing of anybody.
     plain = not isinstance(field.minimum, str) and not _is_named_personal(field)
     if plain or {field.minimum, field.maximum} <= listed:

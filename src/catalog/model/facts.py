@@ -129,6 +129,16 @@ class ValueCount:
 
 
 @dataclass(frozen=True, kw_only=True)
+class FieldTranslation:
+    """A field's title or description, or the label of a value, in a further language."""
+
+    part: str  # "title", "description" or "values"
+    value: str = ""
+    language: str
+    text: str
+
+
+@dataclass(frozen=True, kw_only=True)
 class Field:
     """One attribute of a vector layer."""
 
@@ -139,9 +149,11 @@ class Field:
     minimum: Value | None
     maximum: Value | None
     values: tuple[ValueCount, ...] | None  # None where there are too many to list
-    title: str | None = None  # its alias in the file
+    title: str | None = None  # such as its alias in the file
     description: str | None = None
-    labels: tuple[tuple[Value, str], ...] = ()  # the file's own names for its values
+    labels: tuple[tuple[Value, str], ...] = ()  # A class field's are those of its legend instead.
+    unit: str | None = None
+    translations: tuple[FieldTranslation, ...] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

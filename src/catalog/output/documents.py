@@ -67,7 +67,9 @@ PUBLIC_FIELDS: dict[type, str] = {
     facts.Statistics: "minimum maximum mean stddev histogram",
     facts.Histogram: "minimum maximum counts",
     facts.Vector: "geometry_type dimension count fields area length encoding",
-    facts.Field: "name type width nulls minimum maximum values title description labels",
+    facts.Field: """name type width nulls minimum maximum values title description labels unit
+        translations""",
+    facts.FieldTranslation: "part value language text",
     facts.ValueCount: "value count measure",
     classes.Classification: "legend counts measures",
     classes.Legend: "classes band field dimension",

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import NamedTuple
 
-from catalog.config import table
+from catalog.config import field_table, table
 from catalog.config.limits import Limits
 from catalog.config.settings import CollectionKeys, Config
 from catalog.config.toml_file import Document
@@ -63,6 +63,12 @@ class _ConfigFiles:
         name = self.beside(self.config.table)
         return table.read_sheet(self.read(name, "table"), name, self.limits)
 
+    def add_field_rows(self) -> list[Finding]:
+        if not self.config.field_table:
+            return []
+        name = self.beside(self.config.field_table)
+        return field_table.add_rows(self.config, self.read(name, "table"), name, self.limits)
+
 
 def read_config(path: Location, limits: Limits) -> tuple[Config, list[Finding], table.Sheet | None]:
     """Read a `catalog.toml` for an edit, with the cells of its table still as text."""
@@ -72,7 +78,7 @@ def read_config(path: Location, limits: Limits) -> tuple[Config, list[Finding], 
     sheet = files.sheet()
     if sheet:
         sheet.raise_problems()
-    return files.config, list(files.document.findings), sheet
+    return files.config, files.document.findings + files.add_field_rows(), sheet
 
 
 def configure(given: Location | None, files: list[File], limits: Limits) -> Configuration:
@@ -94,10 +100,11 @@ def read_configuration(path: str, delivered: list[File] | None, limits: Limits) 
         products.setdefault(product.id, product)
     loading.confirm_relations(products)
     findings = [finding for each in (reader.document, *further) for finding in each.findings]
+    findings += reader.add_field_rows()
     sheet = reader.sheet()
     rows = [cells for _, cells in sheet.rows if not table.is_of_collection(cells)] if sheet else []
     has_ids = any(table.Column("id") in cells for cells in rows)
-    if has_ids or any(rule.id for rule in config.dataset):
+    if has_ids or any(rule.id for rule in (*config.dataset, *config.field_rows.rules().values())):
         raise UsageError(
             f"{path} names datasets by `id`, which is for `catalog edit`. A delivery's datasets "
             "have no ids yet, so name them with `match`."

@@ -12,8 +12,9 @@ from catalog.io.text import counted, printable, some
 from catalog.model.findings import Report, UsageError, fold
 from catalog.parallel.pool import WorkerPool
 from catalog.pipeline.config_files import CONFIG
+from catalog.pipeline.init_fields import free_name
 from catalog.pipeline.init_gaps import QUESTIONS, find_gaps, likely_formats
-from catalog.pipeline.init_table import TABLE, naming_it, table_of
+from catalog.pipeline.init_table import TABLE, fields_of, naming_it, table_of
 from catalog.pipeline.inventory import Inventory
 from catalog.pipeline.scan import findings_of, scans
 from catalog.scanner.job import Scan
@@ -49,6 +50,11 @@ def init(inventory: Inventory, workers: WorkerPool, table: bool = False) -> Repo
     )
     if table:
         disk.write(sheet, table_of(known, results))
+    fields = fields_of(known, results) if table and not inventory.config.field_table else None
+    if fields:
+        file = target.parent / free_name(target.parent)
+        disk.write(file, fields)
+        text = naming_it(text, "field_table", file.name)
     disk.write(target, naming_it(text) if table else text)
     # What the new file asks about needs no second telling.
     findings = [each for each in findings_of(inventory, results) if each.rule not in _PER_FILE]

@@ -5,7 +5,10 @@ import locale
 
 from catalog.config import sheets, themes
 from catalog.config.settings import Settings
-from catalog.describe.dataset import Sources
+from catalog.describe import dictionary, field_texts
+from catalog.describe.dataset import Sources, describe
+from catalog.model.document import Identity
+from catalog.pipeline.init_fields import LayerRows, field_table, rows_of
 from catalog.model.vocabulary import LANGUAGES, TOPICS
 from catalog.pipeline.inventory import Inventory
 from catalog.scanner.job import Scan
@@ -66,6 +69,39 @@ def table_of(inventory: Inventory, results: dict[str, Scan]) -> bytes:
     )
 
 
+def fields_of(inventory: Inventory, results: dict[str, Scan]) -> bytes | None:
+    """Make the table of fields, from what may be published. Stated texts stay empty here too."""
+    unplaced = Identity(id="", collection="", identifier="", uuid="", parent="")
+    layers = []
+    for dataset in inventory.datasets:
+        for layer in (each for each in results[dataset.path].layers if each.facts.vector):
+            key = dataset.path, layer.facts.layer
+            settings, match = inventory.config.settings(*key), inventory.matches.get(key)
+            sources = Sources(
+                dataset=dataset,
+                facts=layer.facts,
+                sidecars=layer.sidecars,
+                settings=settings,
+                match=match,
+            )
+            document, _ = describe(sources, unplaced)
+            document, _ = dictionary.complete(document, Settings(), match, None)
+            stated = field_texts.resolved(layer.facts, settings.fields, document.about.language)
+            rows = []
+            for row in rows_of(document):
+                taken = {each.value for each in stated if each.field == row.name}
+                if row.name == field_texts.class_field_of(document):
+                    taken |= {str(each.value) for each in settings.classes if each.name}
+                row = row._replace(
+                    texts={k: text for k, text in row.texts.items() if k not in stated},
+                    class_names={k: e for k, e in row.class_names.items() if k.value not in taken},
+                    values=tuple(value for value in row.values if value not in taken),
+                )
+                rows.append(row)
+            layers.append(LayerRows({"match": dataset.path, "layer": key[1] or ""}, rows))
+    return field_table(layers, separator(inventory.config.language), with_classes=True)
+
+
 def separator(language: str | None) -> str:
     """Choose the separator that Excel expects: a semicolon where decimals have a comma."""
     if language:
@@ -80,8 +116,8 @@ def separator(language: str | None) -> str:
         locale.setlocale(locale.LC_NUMERIC, before)
 
 
-def naming_it(config: bytes) -> bytes:
-    """Add a first line that names the table to a `catalog.toml`, in the file's own encoding."""
+def naming_it(config: bytes, key: str = "table", name: str = TABLE) -> bytes:
+    """Add a first line that names a table to a `catalog.toml`, in the file's own encoding."""
     marks = {
         codecs.BOM_UTF8: "utf-8",
         codecs.BOM_UTF16_LE: "utf-16-le",
@@ -89,5 +125,5 @@ def naming_it(config: bytes) -> bytes:
         b"": "utf-8",
     }
     mark, encoding = next(each for each in marks.items() if config.startswith(each[0]))
-    line = f'table = "{TABLE}"' + ("\r\n" if b"\r" in config else "\n")
+    line = f'{key} = "{name}"' + ("\r\n" if b"\r" in config else "\n")
     return mark + line.encode(encoding) + config[len(mark) :]

@@ -3,9 +3,10 @@
 from contextlib import suppress
 from dataclasses import replace
 
-from catalog.describe import disclosure, edits
+from catalog.describe import disclosure, edits, field_texts
 from catalog.describe.key_values import KEYS, is_same, with_key
 from catalog.describe.merge import Conflict, our_keys
+from catalog.describe.merge_fields import merge_fields
 from catalog.model.document import STYLE_KEYS, DatasetDocument, RecordState
 from catalog.model.findings import DataError
 from catalog.output import documents
@@ -51,6 +52,8 @@ def merge_dataset(task: MergeTask) -> Merged:
     elif base and base.classified == ours.classified != theirs.classified and has_our_files:
         merged = _with_classification(merged, theirs)
     merged = edits.restyle(merged, styles)
+    merged, of_fields = merge_fields(merged, base, ours, theirs)
+    conflicts += of_fields
 
     newly_withheld = [
         side for side in (ours, theirs) if side.withheld and not (base and base.withheld)
@@ -105,6 +108,8 @@ def _with_classification(document: DatasetDocument, side: DatasetDocument) -> Da
 def _is_new_delivery(side: DatasetDocument, base: DatasetDocument) -> bool:
     """Tell whether one edition differs from another in more than an edit can change."""
     replayed = _with_keys(base, side, list(KEYS))
+    texts = dict.fromkeys(field_texts.texts_of(base), "") | field_texts.texts_of(side)
+    replayed = field_texts.with_texts(replayed, texts, None)
     if side.withheld:
         replayed = disclosure.withhold(replayed)
     return _delivered_part(clean(replayed)[0]) != _delivered_part(side)
@@ -113,7 +118,7 @@ def _is_new_delivery(side: DatasetDocument, base: DatasetDocument) -> bool:
 def _delivered_part(document: DatasetDocument) -> DatasetDocument:
     about, facts = document.about, document.facts
     if facts.vector:  # What is listed of a field depends on whether it is classified.
-        fields = tuple(map(disclosure.public_field, facts.vector.fields))
+        fields = tuple(disclosure.without_labels(disclosure.public_field(e)) for e in facts.vector.fields)
         facts = replace(facts, vector=replace(facts.vector, fields=fields))
     return replace(
         document,

@@ -6,6 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, PositiveFloat, PositiveInt, model_validator
 
+from catalog.config.fields import FieldKeys
 from catalog.config.keys import Address, Color, Date, DescriptiveKeys, Many, Text, Words
 from catalog.config.toml_file import Model
 from catalog.model.json_types import JsonObject
@@ -79,8 +80,8 @@ class Column(Model):
     constant: int | str = ""
 
 
-class FieldRule(Model):
-    """A field that a vector layer must have, and the values that it may hold."""
+class FieldRule(FieldKeys):
+    """A field that a vector layer must have, the values that it may hold, and what they mean."""
 
     name: Text
     type: Literal["integer", "real", "string"]
@@ -278,6 +279,7 @@ class Layer(DescriptiveKeys):
     resolution: PositiveFloat | None = None
     origin: PositiveFloat | None = None
     data_type: Text | None = None
+    unit: Text | None = None
     compression: Text | None = None
     max_block: PositiveInt | None = None
     cog: bool = False

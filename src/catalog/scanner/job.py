@@ -9,7 +9,7 @@ from catalog.delivery.sidecars import Sidecars
 from catalog.model.facts import Facts, Kind, Transform
 from catalog.model.findings import Finding
 
-VERSION = 6  # Raise it whenever a scan of the same files would give other facts.
+VERSION = 7  # Raise it whenever a scan of the same files would give other facts.
 
 
 class Options(NamedTuple):

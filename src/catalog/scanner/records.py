@@ -35,7 +35,7 @@ def records_beside(workspace: Workspace, layer: str | None) -> list[DeliveredRec
         elif record.about != About():
             message = (
                 "It is no ISO 19139 record of a dataset. Its texts, parties, keywords, dates and "
-                "terms were taken, and nothing else."
+                "terms were taken, with its descriptions of fields, and nothing else."
             )
             workspace.findings.append(Finding("metadata.converted", "info", path, message))
         return record

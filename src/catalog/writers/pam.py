@@ -55,6 +55,8 @@ def of_record(record: Record) -> bytes | None:
         node = delivered.get(index)
         if node is None:
             node = etree.SubElement(root, "PAMRasterBand", band=str(index))
+        if index == 1 and "unit" in record.document.sources:  # GDAL finds any other by itself.
+            _put(node, "UnitType", band.unit or "")
         _add_statistics(node, band, raster.valid_percent(band))
         for table in node.findall("GDALRasterAttributeTable"):
             node.remove(table) if index in tables else _count_again(table, given.get(index), band)

@@ -3,6 +3,7 @@
 import re
 from functools import lru_cache
 
+from catalog.describe.field_texts import class_field_of, labels_of
 from catalog.io.text import slug
 from catalog.model import spectrum
 from catalog.model.classes import Classification, Legend
@@ -31,7 +32,7 @@ def of_item(record: Record) -> JsonObject:
         fields |= {
             "table:row_count": None if record.withheld else vector.count,
             "table:columns": [
-                *(_column(field, vector.dimension, record.withheld) for field in vector.fields),
+                *(_column(field, vector.dimension, record) for field in vector.fields),
                 {"name": "geometry", "type": vector.geometry_type},
             ],
             "table:primary_geometry": "geometry",
@@ -172,22 +173,29 @@ def _range_as_text(minimum: Value | None, maximum: Value | None) -> JsonObject:
     }
 
 
-def _column(field: Field, dimension: int | None, withheld: bool) -> JsonObject:
+def _column(field: Field, dimension: int | None, record: Record) -> JsonObject:
+    labels = labels_of(record.document, field)
     measure = {1: "length_m", 2: "area_m2"}.get(dimension or 0)
     values = []
     for each in field.values or ():
         number = stac_values.exact_number(each.value)
         entry: JsonObject = {"value": str(each.value), "number": number, "count": each.count}
+        entry["label"] = labels.pop(each.value, None)
         if measure:
             entry[measure] = each.measure
         values.append(_without_none(entry))
+    if field.name != class_field_of(record.document):  # Empty classes are in the legend.
+        for value, label in labels.items():
+            number = stac_values.exact_number(value)
+            values.append(_without_none({"value": str(value), "number": number, "label": label}))
     fields = {
         "name": field.name,
         "type": field.type,
         "title": field.title,
         "description": field.description,
+        "unit": field.unit,
         "catalog:width": field.width,
-        "catalog:nulls": None if withheld else field.nulls,
+        "catalog:nulls": None if record.withheld else field.nulls,
         "catalog:minimum": stac_values.number(field.minimum),
         "catalog:maximum": stac_values.number(field.maximum),
         **_range_as_text(field.minimum, field.maximum),

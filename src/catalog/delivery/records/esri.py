@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from catalog.delivery.records.access import Constraints
 from catalog.delivery.records.access_words import sounds_restricted
+from catalog.delivery.records.attributes import read_entities
 from catalog.delivery.records.nodes import DateReader, nodes
 from catalog.delivery.sidecars import DeliveredRecord
 from catalog.io.text import is_local_path
@@ -84,7 +85,7 @@ def read_esri(root: Element, reader: DateReader) -> DeliveredRecord:
         metadata_parties=_parties(root, "mdContact", "metainfo/metc/cntinfo"),
         credited=(*_parties(root, "dataIdInfo/idCitation/citRespParty"), *authors),
     )
-    return DeliveredRecord(reader.path, about, tuple(_constraints(root)))
+    return DeliveredRecord(reader.path, about, tuple(_constraints(root)), entities=read_entities(root))
 
 
 def _stated(element: Element, *paths: str) -> list[Element]:

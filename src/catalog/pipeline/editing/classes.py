@@ -2,9 +2,10 @@
 
 from dataclasses import replace
 
+from catalog.config.fields import FieldKey
 from catalog.config.settings import Settings
 from catalog.delivery.sidecars import Sidecars
-from catalog.describe import classes, disclosure, edits
+from catalog.describe import classes, disclosure, edits, field_texts
 from catalog.model.classes import Classification
 from catalog.model.document import STYLE_KEYS, DatasetDocument
 from catalog.model.findings import DataError
@@ -59,7 +60,19 @@ def _unclassified(document: DatasetDocument) -> DatasetDocument:
     if thumbnail and thumbnail.values:  # Its palette keeps its size, and names no value.
         thumbnail = replace(thumbnail, values=tuple(range(len(thumbnail.values))))
     facts = disclosure.public_facts(document.facts, ())
-    return replace(document, facts=facts, classifications=(), thumbnail=thumbnail)
+    plain = replace(document, facts=facts, classifications=(), thumbnail=thumbnail)
+    # Stated labels stay, and so do edited names of classes, as labels.
+    stated = {k: e for k, e in field_texts.texts_of(document).items() if k.name in document.sources}
+    for name, source in document.sources.items():
+        texts = {key: text for key, text in stated.items() if key.name == name}
+        plain = field_texts.with_texts(plain, texts, source)
+    named = {
+        FieldKey(found.legend.field or "", "values", str(each.value)): each.name or ""
+        for found in document.classifications
+        for each in found.legend.classes
+        if edits.class_key(each.value, "name") in document.edited_keys
+    }
+    return field_texts.with_texts(plain, named, "edit")
 
 
 def _classified(document: DatasetDocument) -> DatasetDocument:

@@ -32,6 +32,7 @@ from catalog.pipeline.editing.description import (
     refuse_lost_translations,
     stated_keys,
 )
+from catalog.pipeline.editing.fields import edit_fields, labels_as_classes
 from catalog.pipeline.editing.request import Request
 from catalog.pipeline.editing.tasks import Edited, EditTask, needs_the_data
 from catalog.pipeline.store import Files
@@ -70,7 +71,8 @@ class _Editor:
 
     def run(self) -> None:
         request, language = self.request, self.shown.about.language
-        cells = {column: text for column, text in request.cells.items() if column.key not in KEYS}
+        cells, self.findings = labels_as_classes(self.document, request)
+        cells = {column: text for column, text in cells.items() if column.key not in KEYS}
         cells = in_main_language(changed_cells(cells, record_cells(self.shown), language), language)
         cells = {c: text for c, text in cells.items() if c.key != "classes" or not c.language}
         for column in (c for c, text in cells.items() if not text):
@@ -84,6 +86,7 @@ class _Editor:
         self.describe()
         self.fill_in_defaults()
         self.classify(settings, [c.part or "" for c, text in cells.items() if not text])
+        self.describe_fields()
         if self.document.kept_files and self.changed and not self.is_withheld_now(settings):
             message = (
                 f"It was not edited ({some(self.changed)}), since it keeps the files of an earlier "
@@ -210,6 +213,12 @@ class _Editor:
         if is_redrawn and has_one_band and document.thumbnail and not document.thumbnail.values:
             message = f"Its {layout.THUMBNAIL} keeps its colours until its delivery is added again."
             self.report("metadata.classes", message)
+
+    def describe_fields(self) -> None:
+        language = self.shown.about.language
+        self.document, changed, findings = edit_fields(self.document, self.request, language)
+        self.changed += changed
+        self.findings += findings
 
     def join_formats(self, settings: Settings, stated: set[str]) -> None:
         if "same_as" in stated and settings.same_as != self.document.same_as:

@@ -24,6 +24,7 @@ from catalog.pipeline.config_files import CONFIG
 from catalog.pipeline.context import contexts
 from catalog.pipeline.editing.cells import about_cells, record_cells, text_cells
 from catalog.pipeline.init import toml_text
+from catalog.pipeline.init_fields import FieldRow, LayerRows, field_table, free_name, rows_of
 from catalog.pipeline.init_table import TABLE, separator
 from catalog.pipeline.store import Store
 
@@ -42,36 +43,50 @@ def export(root: Path, workers: WorkerPool, table: bool) -> Report:
             raise UsageError(f"{file} exists already. Move it away, or run this in another folder.")
     with loading.opened(root, workers) as store:
         assert store.catalog
-        rows = _rows(store, workers) if table else {}
+        rows, fields = _rows(store, workers) if table else ({}, [])
     # A key at the top level reaches every dataset whose row does not state it.
     is_abstract_safe = table and all(Column("abstract") in row for row in rows.values())
     if table:
         disk.write(sheet, _table(store, rows))
-    lines = _config_lines(store.catalog, table, is_abstract_safe)
+    tables = {"table": TABLE} if table else {}
+    content = field_table(fields, separator(store.catalog.language), _has_many_classes(rows))
+    if content:
+        tables["field_table"] = free_name(Path.cwd())
+        disk.write(Path.cwd() / tables["field_table"], content)
+    lines = _config_lines(store.catalog, tables, is_abstract_safe)
     disk.write(target, "".join(f"{line}\n" for line in lines).encode())
     return Report(
         counts={"datasets": len(store.datasets)}, findings=fold(store.findings), output=target
     )
 
 
-def _read_cells(staging: Staging, task: tuple[str, CatalogContext]) -> Cells:
+def _read_cells(staging: Staging, task: tuple[str, CatalogContext]) -> tuple[Cells, list[FieldRow]]:
     path, context = task
-    return record_cells(
-        make_record(documents.load(DatasetDocument, staging.read(path), path), context)
-    )
+    document = documents.load(DatasetDocument, staging.read(path), path)
+    cells, raster = record_cells(make_record(document, context)), document.facts.raster
+    if raster and raster.bands[0].unit:
+        cells[Column("unit")] = raster.bands[0].unit
+    return cells, rows_of(document)
 
 
-def _rows(store: Store, workers: WorkerPool) -> dict[str, Cells]:
-    """Return each dataset's cells, by its id."""
+def _rows(store: Store, workers: WorkerPool) -> tuple[dict[str, Cells], list[LayerRows]]:
+    """Return each dataset's cells by its id, and what is known of their fields."""
     tasks = [(store.datasets[name].path, context) for name, context in contexts(store).items()]
-    rows = {}
-    for (path, _), cells in workers.map("Reading", partial(_read_cells, store.staging), tasks):
-        if isinstance(cells, Failure):
-            raise CatalogError(f"{path}: {cells.message} {render.REMEDY}")
+    rows, layers = {}, {}
+    for (path, _), result in workers.map("Reading", partial(_read_cells, store.staging), tasks):
+        if isinstance(result, Failure):
+            raise CatalogError(f"{path}: {result.message} {render.REMEDY}")
+        cells, fields = result
         collection, name, _ = path.split("/")
         about = store.collections[collection].document.about
         rows[name] = cells | text_cells(Column("collection_title"), about.title, about)
-    return rows
+        layers[path] = LayerRows({"id": name}, fields)
+    return rows, [layers[path] for path in sorted(layers)]
+
+
+def _has_many_classes(rows: dict[str, Cells]) -> bool:
+    columns = {column for row in rows.values() for column in row if column.key == "classes"}
+    return len(columns) > _MOST_CLASS_COLUMNS
 
 
 def _collection_cells(document: CollectionDocument) -> Cells:
@@ -90,7 +105,7 @@ def _table(store: Store, rows: dict[str, Cells]) -> bytes:
     rows = rows | {f"{name}/": cells for name, cells in own_rows.items()}
     always = [Column(*name.split(".")) for name in _ALWAYS.split()]
     columns = list(dict.fromkeys([*always, *(column for row in rows.values() for column in row)]))
-    if sum(column.key == "classes" for column in columns) > _MOST_CLASS_COLUMNS:
+    if _has_many_classes(rows):
         columns = [column for column in columns if column.key != "classes"]
     order = list(dict.fromkeys([*(column.key for column in always), *Override.model_fields]))
     columns.sort(key=lambda column: (column.key == "classes", order.index(column.key)))
@@ -105,7 +120,7 @@ def _table(store: Store, rows: dict[str, Cells]) -> bytes:
     return sheets.as_csv(lines, separator(store.catalog.language))
 
 
-def _config_lines(catalog: CatalogDocument, table: bool, is_abstract_safe: bool) -> Iterator[str]:
+def _config_lines(catalog: CatalogDocument, tables: dict[str, str], is_abstract_safe: bool) -> Iterator[str]:
     def text(value: str) -> str:
         others = catalog.translations.get(value)
         if not others:
@@ -119,8 +134,7 @@ def _config_lines(catalog: CatalogDocument, table: bool, is_abstract_safe: bool)
     yield "# whose row in the table, or whose [[dataset]], does not state it."
     yield "# Under [defaults], at the end of this file, it reaches only those that lack it."
     yield "format = 1"
-    if table:
-        yield f'table = "{TABLE}"'
+    yield from (f'{key} = "{name}"' for key, name in tables.items())
     yield (
         f"title = {text(catalog.title)}"
         if catalog.title

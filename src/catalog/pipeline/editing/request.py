@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from catalog.config import patterns, table
+from catalog.config.fields import BAND_UNIT, FieldTexts
 from catalog.config.languages import MAIN, Multilingual
 from catalog.config.limits import Limits
 from catalog.config.settings import Defaults, Override, Settings
@@ -16,6 +17,7 @@ from catalog.model.json_types import JsonObject
 from catalog.pipeline.building.grouping import named_collection
 from catalog.pipeline.config_files import Location, read_config
 from catalog.pipeline.editing.cells import TEXT_KEYS
+from catalog.pipeline.field_keys import unused_rows
 from catalog.pipeline.selection import hint
 from catalog.pipeline.store import Store
 
@@ -49,25 +51,36 @@ class Request:
         for key, value in keys.items():
             if key in (*TEXT_KEYS, "collection_title") and value:
                 cells |= _text_cells(Column(key), value)
+            elif key == "fields":
+                cells |= {Column.of_field(each): text for each, text in value.items()}
+            elif key == "unit" and value:
+                cells[Column(key)] = value
             elif key == "classes":
                 for each in value:
                     cells |= _text_cells(Column(key, str(each.value)), each.name)
                     if each.color:
                         cells[Column(key, str(each.value), attribute="color")] = f"#{each.color}"
         self.add_cells(cells)
-        self.keys |= {
-            k: v for k, v in keys.items() if k not in (*TEXT_KEYS, "collection_title", "classes")
-        }
+        as_cells = (*TEXT_KEYS, "collection_title", "classes", "fields", "unit")
+        self.keys |= {key: value for key, value in keys.items() if key not in as_cells}
         self.general -= keys.keys()
 
     def add_cells(self, cells: Cells) -> None:
         """State cells. As in a build, they replace all that was stated of their keys so far."""
         keys = {column.key for column in cells}
-        self.cells = {
-            c: t for c, t in self.cells.items() if c.key not in keys - {"classes"}
-        } | cells
+        replaced = keys - {"classes", "fields"}
+        kept = {c: t for c, t in self.cells.items() if c.key not in replaced and c not in cells}
+        self.cells = kept | cells
         self.keys = {key: value for key, value in self.keys.items() if key not in keys}
         self.general -= keys
+
+    @property
+    def field_texts(self) -> FieldTexts:
+        """Return what is stated of the fields, and of the unit of band 1."""
+        texts = {c.field_key: text for c, text in self.cells.items() if c.key == "fields"}
+        if Column("unit") in self.cells:
+            texts[BAND_UNIT] = self.cells[Column("unit")]
+        return texts
 
     def take(self, key: str) -> Cells:
         """Remove the cells of one key, and return them."""
@@ -116,6 +129,7 @@ class ConfigRequests:
                 else:
                     self._add_row(number, cells)
         self._used: set[int] = set()
+        self._used_field_rows: set[int] = set()
         self._applied: set[str] = set()  # the keys of the top level that reached a dataset
         stated = self.config.model_fields_set & self.config.top_level.keys()
         self._top_level = {key: self.config.top_level[key] for key in sorted(stated)}
@@ -183,6 +197,10 @@ class ConfigRequests:
             self.findings += (
                 Finding("metadata.date", "warning", entry.source, e) for e in problems
             )
+        tabled = self.config.tabled_fields(entry.source, entry.layer, entry.identity)
+        self._used_field_rows |= tabled.keys()
+        for texts in tabled.values():
+            request.add_keys({"fields": texts})
         self._applied |= request.general
         return request
 
@@ -211,7 +229,8 @@ class ConfigRequests:
             yield Finding(
                 "metadata.unused", "warning", name, f"{stated} fits no dataset. Correct it.", row
             )
-        for key in sorted(self._top_level.keys() - self._applied - {"abstract"}):
+        yield from unused_rows(self.config, self._used_field_rows)
+        for key in sorted(self._top_level.keys() - self._applied - {"abstract", "fields"}):
             message = (
                 f"Its `{key}` changes no dataset, since a row or a [[dataset]] states that key for "
                 "each. Change it there, or empty those cells."

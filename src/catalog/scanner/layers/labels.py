@@ -1,11 +1,12 @@
 """What a file calls its fields and their values."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 
+from catalog.delivery.sidecars import Attribute, DeliveredRecord
 from catalog.io import xmlio
-from catalog.model.facts import Field, Value
+from catalog.model.facts import Facts, Field, Value
 from catalog.model.findings import DataError
 from catalog.scanner.workspace import Workspace
 
@@ -33,6 +34,39 @@ class FieldLabels:
             description=(self.description or "").strip() or None,
             labels=tuple(labels),
         )
+
+
+def with_recorded_labels(facts: Facts, records: Iterable[DeliveredRecord], name: str) -> Facts:
+    """Add what records say of the fields of the layer of this name, where its file says nothing."""
+    vector = facts.vector
+    assert vector
+    for record in records:
+        # A record of several tables describes this layer only under its name.
+        own = [e for e in record.entities if _table_name(e.name) == name.casefold()]
+        if not own and len(record.entities) == 1:
+            own = list(record.entities)
+        stated = {each.name.casefold(): each for entity in own for each in entity.attributes}
+        fields = tuple(_completed(each, stated.get(each.name.casefold())) for each in vector.fields)
+        vector = replace(vector, fields=fields)
+    return replace(facts, vector=vector)
+
+
+def _table_name(label: str) -> str:
+    """Take the suffix and the database's prefixes off a name such as `main.roads`."""
+    return label.casefold().removesuffix(".shp").removesuffix(".dbf").rpartition(".")[2]
+
+
+def _completed(own: Field, attribute: Attribute | None) -> Field:
+    if not attribute:
+        return own
+    recorded = FieldLabels(attribute.title, attribute.description, attribute.labels).apply(own)
+    return replace(
+        own,
+        title=own.title or recorded.title,
+        description=own.description or recorded.description,
+        unit=own.unit or attribute.unit,
+        labels=tuple((dict(recorded.labels) | dict(own.labels)).items()),
+    )
 
 
 def _number(code: str) -> Value:

@@ -28,7 +28,7 @@
   {% else %}
   <gfc:producer gco:nilReason="missing"/>
   {% endif %}
-  <gfc:featureType><gfc:FC_FeatureType>
+  <gfc:featureType><gfc:FC_FeatureType uuid="{{ type_uuid }}">
     <gfc:typeName><gco:LocalName>{{ record.facts.layer or record.identity.id }}</gco:LocalName></gfc:typeName>
     {{ text("gfc:definition", record.about.abstract or record.title) }}
     <gfc:isAbstract><gco:Boolean>false</gco:Boolean></gfc:isAbstract>

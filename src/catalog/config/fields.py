@@ -47,7 +47,7 @@ class FieldKeys(Model):
         stated = {FieldKey(field, part): getattr(self, part) for part in PARTS[:-1]}
         for value, label in self.values.items():
             stated[FieldKey(field, "values", value.strip())] = label
-        found = {}
+        found: FieldTexts = {}
         for key, text in stated.items():
             if isinstance(text, Multilingual):
                 found |= {key._replace(language=code): e for code, e in text.versions.items()}

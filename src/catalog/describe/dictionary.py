@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from catalog.config.fields import BAND_UNIT, FieldKey, FieldTexts
+from catalog.config.languages import MAIN
 from catalog.config.settings import ClassKeys, Settings
 from catalog.describe import classes, edits, field_slips, field_texts
 from catalog.describe.dataset import Sources
@@ -83,7 +84,7 @@ def complete(
         lacking = {
             key: text
             for key, text in specified.items()
-            if key._replace(language="") not in delivered
+            if key._replace(language=MAIN) not in delivered
         }
         document = with_texts(document, lacking, "product")
     before = field_texts.edited_texts(earlier) if earlier else {}
@@ -96,6 +97,10 @@ def complete(
     class_field = field_texts.class_field_of(document)
     own = {k: text for k, text in stated.items() if not field_texts.is_class_label(k, class_field)}
     findings += field_slips.hidden_labels(own, texts_of(document), facts.path)
+    # A label that was edited stays so if its field now holds the classes.
+    named = (k for k in edited.keys() - stated.keys() if field_texts.is_class_label(k, class_field))
+    class_keys = sorted(edits.class_key(key.value, "name") for key in named if edited[key])
+    document = replace(document, sources=edits.marked(document, class_keys))
     lost = [k.name for k, text in before.items() if text and not resolved(facts, {k: text}, None)]
     if lost:
         message = (

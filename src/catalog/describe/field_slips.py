@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from catalog.config.fields import BAND_UNIT, FieldKey, FieldTexts
+from catalog.config.languages import MAIN
 from catalog.describe import disclosure
 from catalog.describe.field_texts import fields_of, find_field, typed_value
 from catalog.io.text import some, suggest
@@ -77,7 +78,7 @@ def _miss(key: FieldKey, facts: Facts, path: str) -> _Miss | None:
             return _Miss(0, path, f"{problem} A raster's values are named by `classes`.")
         return _Miss(1, path, problem, tuple(each.name for each in fields_of(facts)))
     if key.part == "values":
-        return _missed_value(key._replace(language=""), field, facts, path)
+        return _missed_value(key._replace(language=MAIN), field, facts, path)
     return None
 
 

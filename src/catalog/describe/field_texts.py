@@ -11,6 +11,7 @@ from dataclasses import replace
 
 from catalog.config.fields import BAND_UNIT, FieldKey, FieldTexts
 from catalog.config.languages import MAIN
+from catalog.config.table import column_of
 from catalog.describe import disclosure
 from catalog.io.system import folded
 from catalog.model.document import DatasetDocument, KeySource
@@ -124,8 +125,6 @@ def is_dictionary_key(name: str) -> bool:
 
 def edited_texts(document: DatasetDocument) -> FieldTexts:
     """Return the texts that `catalog edit` has set, with an empty one for each that it cleared."""
-    from catalog.config.table import column_of
-
     names = {name for name in document.edited_keys if is_dictionary_key(name)}
     if not names:
         return {}

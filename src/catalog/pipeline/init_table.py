@@ -8,8 +8,8 @@ from catalog.config.settings import Settings
 from catalog.describe import dictionary, field_texts
 from catalog.describe.dataset import Sources, describe
 from catalog.model.document import Identity
-from catalog.pipeline.init_fields import LayerRows, field_table, rows_of
 from catalog.model.vocabulary import LANGUAGES, TOPICS
+from catalog.pipeline.init_fields import LayerRows, field_table, rows_of
 from catalog.pipeline.inventory import Inventory
 from catalog.scanner.job import Scan
 

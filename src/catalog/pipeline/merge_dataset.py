@@ -118,7 +118,9 @@ def _is_new_delivery(side: DatasetDocument, base: DatasetDocument) -> bool:
 def _delivered_part(document: DatasetDocument) -> DatasetDocument:
     about, facts = document.about, document.facts
     if facts.vector:  # What is listed of a field depends on whether it is classified.
-        fields = tuple(disclosure.without_labels(disclosure.public_field(e)) for e in facts.vector.fields)
+        fields = tuple(
+            disclosure.without_labels(disclosure.public_field(e)) for e in facts.vector.fields
+        )
         facts = replace(facts, vector=replace(facts.vector, fields=fields))
     return replace(
         document,

@@ -8,11 +8,11 @@ from catalog.model.findings import DataError
 from catalog.scanner.georeference import question
 from catalog.scanner.job import Layer
 from catalog.scanner.layers.any_layer import open_layers
+from catalog.scanner.layers.labels import with_recorded_labels
 from catalog.scanner.preview import Preview
 from catalog.scanner.records import records_beside, records_within
 from catalog.scanner.sidecars import read_sidecars, with_records
 from catalog.scanner.vector import scan_vector
-from catalog.scanner.layers.labels import with_recorded_labels
 from catalog.scanner.workspace import Workspace
 
 
@@ -47,6 +47,7 @@ def scan_vector_layers(
         # A legend beside the file comes first, if it is of this layer.
         if source.class_field and (sidecars.class_field or "").casefold() not in fields:
             sidecars = replace(sidecars, class_field=source.class_field, field_styles=source.styles)
-        facts = with_recorded_labels(layer.facts, records, name or workspace.dataset.stem)
+        others = (each for each in sources if each and each != name)
+        facts = with_recorded_labels(layer.facts, records, name or workspace.dataset.stem, others)
         layers.append((replace(layer, facts=facts, sidecars=sidecars), samples))
     return layers

@@ -81,11 +81,11 @@ def citation(record: Record) -> Citation | None:
     if record.base_url:
         folder = layout.item_folder(identity.collection, identity.id)
         url = f"{record.base_url}{folder}/{layout.href(f'{record.document.stem}.fc.xml')}"
-    content = [
-        (e.field.name, e.field.type, e.field.unit, e.definition(), e.field.translations)
-        + tuple(category[:2] for category in e.categories)
-        for e in entries(record)
-    ]
+    content: list[object] = []
+    for entry in entries(record):
+        field = entry.field
+        content += (field.name, field.type, field.unit, entry.definition(), field.translations)
+        content += ((each.value, each.label) for each in entry.categories)
     identifier = uuid.uuid5(uuid.NAMESPACE_URL, f"urn:uuid:{identity.uuid}#feature-catalogue")
     return Citation(str(identifier), digest(content)[:8], url)
 
@@ -101,6 +101,7 @@ def of_record(record: Record) -> bytes | None:
         record=record,
         say=wording(about.language),
         cited=cited,
+        type_uuid=uuid.uuid5(uuid.UUID(cited.uuid), "feature type"),  # OWSLib needs one.
         entries=listed,
         producer=about.publisher or next(iter(about.parties), None),
         languages=sorted({e.language for entry in listed for e in entry.field.translations}),

@@ -85,7 +85,9 @@ def read_esri(root: Element, reader: DateReader) -> DeliveredRecord:
         metadata_parties=_parties(root, "mdContact", "metainfo/metc/cntinfo"),
         credited=(*_parties(root, "dataIdInfo/idCitation/citRespParty"), *authors),
     )
-    return DeliveredRecord(reader.path, about, tuple(_constraints(root)), entities=read_entities(root))
+    return DeliveredRecord(
+        reader.path, about, tuple(_constraints(root)), entities=read_entities(root)
+    )
 
 
 def _stated(element: Element, *paths: str) -> list[Element]:

@@ -120,7 +120,9 @@ def _table(store: Store, rows: dict[str, Cells]) -> bytes:
     return sheets.as_csv(lines, separator(store.catalog.language))
 
 
-def _config_lines(catalog: CatalogDocument, tables: dict[str, str], is_abstract_safe: bool) -> Iterator[str]:
+def _config_lines(
+    catalog: CatalogDocument, tables: dict[str, str], is_abstract_safe: bool
+) -> Iterator[str]:
     def text(value: str) -> str:
         others = catalog.translations.get(value)
         if not others:

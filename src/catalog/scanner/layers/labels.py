@@ -36,15 +36,21 @@ class FieldLabels:
         )
 
 
-def with_recorded_labels(facts: Facts, records: Iterable[DeliveredRecord], name: str) -> Facts:
-    """Add what records say of the fields of the layer of this name, where its file says nothing."""
+def with_recorded_labels(
+    facts: Facts, records: Iterable[DeliveredRecord], name: str, others: Iterable[str]
+) -> Facts:
+    """Add what records say of a layer's fields, where its file says nothing.
+
+    `name` is that of the layer, and `others` are those of the file's other layers.
+    """
+    taken = {each.casefold() for each in others}
     vector = facts.vector
     assert vector
     for record in records:
         # A record of several tables describes this layer only under its name.
         own = [e for e in record.entities if _table_name(e.name) == name.casefold()]
         if not own and len(record.entities) == 1:
-            own = list(record.entities)
+            own = [each for each in record.entities if _table_name(each.name) not in taken]
         stated = {each.name.casefold(): each for entity in own for each in entity.attributes}
         fields = tuple(_completed(each, stated.get(each.name.casefold())) for each in vector.fields)
         vector = replace(vector, fields=fields)

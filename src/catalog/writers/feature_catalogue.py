@@ -3,6 +3,7 @@
 import uuid
 from dataclasses import dataclass
 from typing import NamedTuple
+from urllib.parse import urljoin
 
 from catalog.config.fields import FieldKey
 from catalog.config.languages import MAIN
@@ -80,7 +81,7 @@ def citation(record: Record) -> Citation | None:
     identity, url = record.identity, None
     if record.base_url:
         folder = layout.item_folder(identity.collection, identity.id)
-        url = f"{record.base_url}{folder}/{layout.href(f'{record.document.stem}.fc.xml')}"
+        url = urljoin(f"{record.base_url}{folder}/", layout.href(f"{record.document.stem}.fc.xml"))
     content: list[object] = []
     for entry in entries(record):
         field = entry.field

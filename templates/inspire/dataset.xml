@@ -49,7 +49,11 @@
 <gmd:contentInfo><gmd:MD_FeatureCatalogueDescription id="catalog-layer">
   {{ put.number("includedWithDataset", "Boolean", "false") }}
   <gmd:featureTypes><gco:LocalName>{{ record.facts.layer or record.identity.id }}</gco:LocalName></gmd:featureTypes>
+  {% if feature_catalogue %}
   <gmd:featureCatalogueCitation uuidref="{{ feature_catalogue.uuid }}"{% if feature_catalogue.url %} xlink:href="{{ feature_catalogue.url }}"{% endif %} xlink:title="{{ say("file_feature_catalogue") }}, {{ feature_catalogue.version }}"/>
+  {% else %}
+  <gmd:featureCatalogueCitation gco:nilReason="unknown"/>
+  {% endif %}
 </gmd:MD_FeatureCatalogueDescription></gmd:contentInfo>
 {% endif %}
 {% endblock %}

@@ -75,8 +75,8 @@ def entries(record: Record) -> list[Entry]:
 
 
 def citation(record: Record) -> Citation | None:
-    """Return the identifier, version and address of a layer's feature catalogue."""
-    if not record.facts.vector:
+    """Return the identifier, version and address of the feature catalogue, if there is one."""
+    if not record.facts.vector or record.withheld:
         return None
     identity, url = record.identity, None
     if record.base_url:

@@ -1,6 +1,8 @@
 """Media types, for STAC assets, uploads and the preview server alike."""
 
 COG = "image/tiff; application=geotiff; profile=cloud-optimized"
+ATOM = "application/atom+xml"
+OPENSEARCH = "application/opensearchdescription+xml"
 _TYPES = {
     "tif": "image/tiff; application=geotiff",
     "tiff": "image/tiff; application=geotiff",

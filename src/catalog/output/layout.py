@@ -1,6 +1,7 @@
 """Name the paths in an output folder. The rendered files are listed in `outputs.py`."""
 
 import re
+from collections.abc import Iterable
 from urllib.parse import quote, unquote
 
 from catalog.io import disk
@@ -18,6 +19,8 @@ THUMBNAIL = "thumbnail.png"
 CONTENTS = "contents.json"
 DCAT = "dcat.rdf"
 ISO = "iso"
+SERVICE_FEED = "atom.xml"
+OPENSEARCH = "opensearch~atom.xml"  # No id holds a tilde.
 DOCUMENT_SUFFIX = ".document.json"
 CATALOG_DOCUMENT = f"catalog{DOCUMENT_SUFFIX}"
 COLLECTION_DOCUMENT = f"collection{DOCUMENT_SUFFIX}"
@@ -56,6 +59,16 @@ def item_record(item: str) -> str:
 def series_record(collection: str) -> str:
     """Return the path at which harvesters find a collection's ISO record."""
     return f"{ISO}/{collection}~series.xml"  # No id holds a tilde.
+
+
+def dataset_feed(dataset: str) -> str:
+    """Name the feed of a dataset's downloads, which lies beside the service feed."""
+    return f"atom~{dataset}.xml"
+
+
+def takes_feed_name(items: Iterable[str]) -> bool:
+    """Tell whether the folder of one of these items is where the service feed would be."""
+    return any(item.lower() == SERVICE_FEED for item in items)
 
 
 def is_record(path: str) -> bool:

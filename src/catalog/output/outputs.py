@@ -34,6 +34,8 @@ class Output:
         title: Of the asset, unless the language files have one under `file_<key>`.
         if_withheld: Whether a dataset whose content is withheld gets it too.
         copy_of: The key of an earlier row whose bytes it repeats.
+        reserved: Whether no item or collection may have its name. A new row must leave valid
+            the ids that earlier releases gave.
     """
 
     scope: Scope
@@ -47,6 +49,7 @@ class Output:
     title: str = ""
     if_withheld: bool = False
     copy_of: str | None = None
+    reserved: bool = True
 
 
 def _writer(name: str) -> str:
@@ -98,6 +101,12 @@ OUTPUTS: tuple[Output, ...] = (
     _collection("harvested", "/" + layout.series_record("{id}"), _XML, copy_of="metadata"),
     _dataset("harvested", "/" + layout.item_record("{id}"), _XML, copy_of="metadata",
              if_withheld=True),
+    # The feeds refer to each other, so rendering/feeds.py validates them together.
+    _collection("dataset feeds", layout.dataset_feed("*"), media.ATOM,
+                _writer("atom:dataset_feeds")),
+    _collection("opensearch", layout.OPENSEARCH, media.OPENSEARCH, _writer("atom:opensearch")),
+    _collection("service feed", layout.SERVICE_FEED, media.ATOM, _writer("atom:service_feed"),
+                reserved=False),
     _catalog("table", layout.PARQUET, "application/vnd.apache.parquet",
              _writer("parquet:of_catalog")),
     _catalog("dcat", layout.DCAT, "application/rdf+xml", _writer("dcat:of_catalog")),
@@ -161,7 +170,7 @@ def content_type(path: str) -> str:
 
 @cache
 def _reserved_pattern(table: tuple[Output, ...]) -> re.Pattern[str]:
-    paths = (output.path for output in table if output.scope != "dataset")
+    paths = (output.path for output in table if output.scope != "dataset" and output.reserved)
     names = {_expression(path.removeprefix("/").partition("/")[0]) for path in paths}
     # A harvester would take the record of an id that ends in .aux for a PAM file.
     return re.compile("|".join([*sorted(names), system.DEVICE, r".*\.aux"]), re.I)

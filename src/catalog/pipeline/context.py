@@ -33,6 +33,11 @@ def contexts(store: Store) -> dict[str, CatalogContext]:
         name: portal_of(collection.document, by_collection[name])
         for name, collection in store.collections.items()
     }
+    feed_name_taken = {
+        dataset.entry.identity.collection
+        for name, dataset in store.datasets.items()
+        if layout.takes_feed_name([name])
+    }
     versions = successions(
         (Version(entry.identity, entry.version), entry.place)
         for entry in entries
@@ -55,7 +60,7 @@ def contexts(store: Store) -> dict[str, CatalogContext]:
             set_is_continuous=entry.identity.id in continuous,
             set_is_numbered=entry.identity.id in numbered,
             portal=portals[collection.id],
-            atom=collection.atom and not main,
+            atom=collection.atom and not main and collection.id not in feed_name_taken,
             format_of=main.identity.id if main else None,
             other_formats=tuple(further.get(entry.identity.id, ())),
         )

@@ -1,4 +1,4 @@
-"""`catalog validate`: anybody's ISO, PAM and STAC files."""
+"""`catalog validate`: anybody's ISO, PAM and STAC files, and download services."""
 
 import os
 from collections.abc import Iterable, Iterator
@@ -11,6 +11,8 @@ from catalog.parallel.pool import WorkerPool
 from catalog.pipeline.config_files import Location
 from catalog.validators import inspire
 from catalog.validators.batches import verdicts_on
+
+_SUFFIXES = (".xml", ".json", ".atom")
 
 
 def validate(paths: Iterable[Location], limits: Limits, workers: WorkerPool) -> Report:
@@ -30,7 +32,10 @@ def validate(paths: Iterable[Location], limits: Limits, workers: WorkerPool) -> 
     for path, verdict in verdicts.items():
         findings += verdict.findings
         if not verdict.known:
-            message = "It is not an ISO 19139 record, a PAM file or STAC, so it was not validated."
+            message = (
+                "It is not an ISO 19139 record, a PAM file, STAC or a download service's feed, "
+                "so it was not validated."
+            )
             rule = "stac.json" if path.lower().endswith("json") else "inspire.C.2"
             if found[path] in named:
                 findings.append(Finding(rule, "error", path, f"{message} Export it as one."))
@@ -54,5 +59,5 @@ def _walk(root: Path) -> Iterator[Path]:
         folders[:] = sorted(name for name in folders if not name.startswith((".", "__MACOSX")))
         for name in sorted(names):
             file = Path(parent, name)
-            if name.lower().endswith((".xml", ".json")) and name[0] != "." and file.is_file():
+            if name.lower().endswith(_SUFFIXES) and name[0] != "." and file.is_file():
                 yield file

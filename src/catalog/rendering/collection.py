@@ -11,6 +11,7 @@ from catalog.model.document import CatalogDocument
 from catalog.model.series import Collection, CollectionSummary, Map, Series
 from catalog.output import documents, layout, outputs
 from catalog.output.staging import Staging
+from catalog.rendering import feeds
 from catalog.rendering.table import Rendering
 from catalog.rendering.tasks import CollectionResult
 from catalog.writers import maps
@@ -27,6 +28,9 @@ def render_collection(
     rendering = Rendering(series, say, f"{series.id}/", {"id": series.id}, document.record)
     for output in outputs.of_scope("collection"):
         rendering.run(output)
+        if output.key == "metadata":  # The feeds need the date that it was given.
+            date = rendering.record.date
+            rendering.subject = feeds.with_download_service(rendering.subject, catalog, date)
     stored = documents.dump(replace(document, record=rendering.record))
     contents = rendering.files | {layout.collection_document(series.id): stored}
     files = {path: staging.write(path, content) for path, content in contents.items()}
@@ -40,6 +44,7 @@ def render_collection(
         picture=f"{series.id}/{maps.CARD}" if series.maps else None,
     )
     findings = rendering.validate(series.about, bool(series.box), catalog.base_url)
+    findings += feeds.findings(rendering, staging)
     return CollectionResult(files, tuple(findings), summary, rendering.record)
 
 

@@ -7,9 +7,11 @@ from dataclasses import replace
 from catalog.config.wording import wording
 from catalog.describe.record import gaps, make_record
 from catalog.describe.series import summarise
+from catalog.describe.service_link import is_offered, with_own_feed
 from catalog.io import disk
 from catalog.io.text import some
 from catalog.model.document import DatasetDocument
+from catalog.model.feeds import ServedItem
 from catalog.model.findings import DataError, Finding
 from catalog.model.record import CatalogContext, Record
 from catalog.output import documents, layout, outputs
@@ -25,7 +27,7 @@ def render_files(
 ) -> Rendering[Record]:
     """Run the table for a dataset. `read` gives a stored file by its name."""
     identity = document.identity
-    record = make_record(document, context)
+    record = with_own_feed(make_record(document, context))
     say = wording(record.about.language)
     stored = [assets.of_stored_file(file, document, say) for file in document.files]
     picture = read(layout.THUMBNAIL) if document.thumbnail else None
@@ -87,7 +89,11 @@ def render_dataset(staging: Staging, task: DatasetTask) -> DatasetResult:
     document = replace(document, record=replace(rendering.record, index_page=task.index_page))
     for path, content in (rendering.files | {task.path: documents.dump(document)}).items():
         files[path] = staging.write(path, content)
-    return DatasetResult(files, tuple(findings), *summarise(record))
+    summary, common = summarise(record)
+    if is_offered(record):
+        served = ServedItem(record.about.identifiers[0], rendering.record.date)
+        summary = summary._replace(served=served)
+    return DatasetResult(files, tuple(findings), summary, common)
 
 
 def _stored_entries(

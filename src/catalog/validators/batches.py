@@ -34,7 +34,7 @@ def _judge(limits: Limits, batch: list[tuple[str, Path]]) -> dict[str, files.Ver
     for name, path in batch:
         try:
             data = File.local(name, str(path), path.stat()).read(limits)
-            verdicts[name] = files.validate(data, name, path.parent)
+            verdicts[name] = files.validate(data, name, path.parent, limits)
         except DataError as error:
             verdicts[name] = files.Verdict(findings=[error.finding(name)])
     return verdicts

@@ -109,19 +109,21 @@
 </gmd:CI_OnlineResource></gmd:onLine>
 {% endmacro %}
 
-{% macro service(each) %}
+{# A `label` is given for the catalogue's own feed. #}
+{% macro service(each, label=none) %}
 {% set type = vocabulary.SERVICES[each.type] %}
 <gmd:onLine><gmd:CI_OnlineResource>
   <gmd:linkage><gmd:URL>{{ each.url | uri }}</gmd:URL></gmd:linkage>
   {{ put.term("protocol", type.protocol, type.uri) }}
-  {{ put.term("applicationProfile", type.profile, "http://inspire.ec.europa.eu/metadata-codelist/SpatialDataServiceType/" ~ type.profile) }}
-  {{ put.text("name", each.layer) }}
+  {{ put.term("applicationProfile", label or type.profile, "http://inspire.ec.europa.eu/metadata-codelist/SpatialDataServiceType/" ~ type.profile) }}
+  {{ put.text("name", label or each.layer) }}
   {{ put.term("description", "accessPoint", "http://inspire.ec.europa.eu/metadata-codelist/OnLineDescriptionCode/accessPoint") }}
   {{ put.code("function", "CI_OnLineFunctionCode", "download" if type.profile == "download" else "information") }}
 </gmd:CI_OnlineResource></gmd:onLine>
 {% endmacro %}
 
-{% macro distribution(formats, size, further, services, locators) %}
+{% macro distribution(formats, size, further, all_services, locators, say) %}
+{% set services = all_services | rejectattr("generated") | list %}
 <gmd:distributionInfo><gmd:MD_Distribution>
   {% for name in formats %}
   <gmd:distributionFormat><gmd:MD_Format>{{ put.text("name", name) }}<gmd:version gco:nilReason="unknown"/></gmd:MD_Format></gmd:distributionFormat>
@@ -135,6 +137,8 @@
   <gmd:transferOptions><gmd:MD_DigitalTransferOptions id="catalog-files">
     {{ put.number("transferSize", "Real", (size / 1e6) | plain) if size }}
     {% for each in locators %}{{ link(each) }}{% endfor %}
+    {# Here, since a later build takes this group out of a record that --sidecars wrote. #}
+    {% for each in all_services if each.generated %}{{ service(each, say("download_service")) }}{% endfor %}
   </gmd:MD_DigitalTransferOptions></gmd:transferOptions>
 </gmd:MD_Distribution></gmd:distributionInfo>
 {% endmacro %}

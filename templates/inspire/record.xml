@@ -56,7 +56,7 @@
     {{ put.text("supplementalInformation", notes | join(" ")) }}
   </gmd:MD_DataIdentification></gmd:identificationInfo>
   {% block content %}{% endblock %}
-  {{ iso.distribution(formats, size, further, about.services, locators) }}
+  {{ iso.distribution(formats, size, further, about.services, locators, say) }}
   <gmd:dataQualityInfo><gmd:DQ_DataQuality>
     <gmd:scope><gmd:DQ_Scope>{{ put.code("level", "MD_ScopeCode", scope) }}</gmd:DQ_Scope></gmd:scope>
     {{ iso.conformity(say, vocabulary.REGULATION, about.conformity) }}

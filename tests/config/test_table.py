@@ -40,7 +40,7 @@ def workbook(rows):
 
 def read(data):
     return [
-        repr(row.given) for _, row in table.overrides(table.read_sheet(data, "t.csv", Limits()))
+        repr(row.given) for _, row in table.validate_rows(table.read_sheet(data, "t.csv", Limits()))
     ]
 
 
@@ -109,7 +109,7 @@ def test_a_damaged_table_is_read_or_refused(data, at, patch):
 def test_our_text_is_no_formula_and_comes_back(text):
     data = sheets.as_csv([["match", "title"], ["a.tif", text]], ",")
     assert list(csv.reader(io.StringIO(data.decode("utf-8-sig"))))[1][1][0] not in "=+-@"
-    assert table.overrides(table.read_sheet(data, "t.csv", Limits()))[0][1].title == text
+    assert table.validate_rows(table.read_sheet(data, "t.csv", Limits()))[0][1].title == text
 
 
 def test_a_row_is_for_its_own_file_and_beats_the_toml(delivery, out, build):

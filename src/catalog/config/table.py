@@ -300,6 +300,6 @@ def _value(key: str, cell: str) -> object:
         return re.sub(r"^(\d\d?)[./](\d{4})$", lambda found: f"{found[2]}-{found[1]:0>2}", day)
     if key == "scale":
         return re.sub(r"^1\s*:\s*|(?<=\d)[.,'\s](?=\d{3}(?!\d))", "", cell)
-    if key in ("conformity", "classified", "atom"):
+    if key in ("conformity", "high_value", "classified", "atom"):
         return _TRUTHS.get(cell.lower(), cell)
     return cell

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 import shapely.geometry
 
 from catalog.config.wording import wording
+from catalog.describe import service_link
 from catalog.describe.high_value import with_tags
 from catalog.describe.key_values import KEYS, value_of, with_key
 from catalog.describe.precedence import join_keywords
@@ -170,6 +171,7 @@ def _union(groups: Iterable[Iterable[T]]) -> tuple[T, ...]:
 def about_series(collection: Collection) -> About:
     """Describe a collection by its own keys, and where it has none by its members."""
     given, about = collection.document.about, _about_members(collection)
+    about = service_link.with_members_feed(about, collection)
     for key in KEYS:
         value = value_of(given, key)
         if key == "access" and about.restricted and not given.restricted:
@@ -225,7 +227,7 @@ def _about_members(collection: Collection) -> About:
     else:
         access = min(filter(None, (about.access for about in abouts)), default=None)
     ongoing = any(about.ongoing for about in abouts)
-    services = agreed("services") or ()
+    services = service_link.agreed_services(abouts)
     if collection.portal == "one":  # No other record of it reaches a portal.
         services = services or _one_of_each(joined("services"))
     high_value = None

@@ -63,6 +63,7 @@ class Service:
     url: str
     layer: str | None = None
     configured: bool = field(default=False, compare=False)  # whether a `catalog.toml` gave it
+    generated: bool = False  # whether it is the catalogue's own feed, which no document holds
 
     @property
     def endpoint(self) -> str:

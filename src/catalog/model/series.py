@@ -9,6 +9,7 @@ from catalog.model.accuracy import Accuracy
 from catalog.model.classes import Legend
 from catalog.model.document import CatalogDocument, CollectionDocument, Place
 from catalog.model.facts import Box, Crs, NoData, Raster, Transform, Value
+from catalog.model.feeds import DownloadService, ServedItem
 from catalog.model.record import Asset, Portal
 
 
@@ -108,6 +109,7 @@ class ItemSummary(NamedTuple):
     attachments: tuple[Download, ...]
     record_href: str
     product: str | None = None
+    served: ServedItem | None = None  # if its collection's download service offers it
     codes: tuple[str, ...] = ()  # its own resource identifiers, but for the one that we made
     predecessors: tuple[str, ...] = ()  # the folders of the versions next to it
     successors: tuple[str, ...] = ()
@@ -199,6 +201,7 @@ class Series:
     format_ids: tuple[str, ...] = ()
     accuracy: tuple[Accuracy, ...] = ()
     maps: tuple[Map, ...] = ()
+    download_service: DownloadService | None = None  # known once its record has a date
     assets: tuple[Asset, ...] = ()  # the files rendered so far
 
     @property

@@ -41,7 +41,7 @@ PUBLIC_FIELDS: dict[type, str] = {
     about.About: """title abstract lineage sources language themes topics keywords start end periods
         dates parties metadata_parties credited license conditions access restrictions unclear
         unclear_access conformity scale edition citation notes quality links services identifiers
-        shared_identifiers translations""",
+        shared_identifiers translations frequency status high_value downloads""",
     about.Party: "organisation email role name url phone address city postcode country",
     about.Term: "text url related",
     about.Thesaurus: "title date date_type url",

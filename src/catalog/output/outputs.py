@@ -79,6 +79,8 @@ OUTPUTS: tuple[Output, ...] = (
              roles=("thumbnail",)),
     _dataset("metadata", "{stem}.xml", _XML, _writer("iso.record:of_record"), roles=_ISO,
              validator=_CHECK_XML, if_withheld=True),
+    _dataset("feature_catalogue", "{stem}.fc.xml", _XML, _writer("feature_catalogue:of_record"),
+             roles=("metadata", "iso-19110")),
     _dataset("document", "{id}" + layout.DOCUMENT_SUFFIX, _JSON, if_withheld=True),
     _dataset("item", "{id}.json", "application/geo+json", _writer("stac:of_record"),
              validator=_CHECK_STAC, if_withheld=True),

@@ -188,10 +188,11 @@ def take_inventory(
     files = as_delivered(listing.files)
     configuration = configure(config_path, files, unpacker.limits)
     config, findings = configuration.config, list(configuration.findings)
-    sheet = posixpath.join(posixpath.dirname(delivered_config(files) or ""), config.table or "")
+    beside = posixpath.dirname(delivered_config(files) or "")
+    tables = {posixpath.join(beside, name or "") for name in (config.table, config.field_table)}
     rules = (config, *config.rules().values())
     attached = {posixpath.basename(name) for rule in rules for name in rule.attach}
-    datasets, unused = group([each for each in files if each.path != sheet], attached)
+    datasets, unused = group([each for each in files if each.path not in tables], attached)
     datasets = _one_for_each_path(datasets, unused)
     if source.only:
         datasets = [each for each in datasets if each.path == source.only]

@@ -6,8 +6,8 @@ from dataclasses import replace
 from catalog.describe import disclosure, edits, field_texts
 from catalog.describe.key_values import KEYS, is_same, with_key
 from catalog.describe.merge import Conflict, our_keys
-from catalog.describe.rereading import with_delivered_keys
 from catalog.describe.merge_fields import merge_fields
+from catalog.describe.rereading import with_delivered_keys
 from catalog.model.document import STYLE_KEYS, DatasetDocument, RecordState
 from catalog.model.findings import DataError
 from catalog.output import documents

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from catalog.config.wording import wording
+from catalog.describe.high_value import collection_shortcomings
 from catalog.describe.series import describe_series
 from catalog.describe.totals import period
 from catalog.io import disk
@@ -45,6 +46,7 @@ def render_collection(
     )
     findings = rendering.validate(series.about, bool(series.box), catalog.base_url)
     findings += feeds.findings(rendering, staging)
+    findings += collection_shortcomings(collection, series)
     return CollectionResult(files, tuple(findings), summary, rendering.record)
 
 

@@ -80,7 +80,8 @@ def validate_xml(data: bytes, path: str, neighbours: atom.Neighbours | None = No
         return verdict
     if root.tag == "PAMDataset" or path.lower().endswith(".aux.xml"):
         return Verdict(findings=pam.validate(root, path))
-    return Verdict(known=False)
+    # A feature catalogue is only recognised: no package carries its schema.
+    return Verdict(known=root.tag == "{http://www.isotc211.org/2005/gfc}FC_FeatureCatalogue")
 
 
 def _own_json(content: object, data: bytes, path: str) -> Verdict:

@@ -18,6 +18,7 @@ from catalog.model.record import Record
 from catalog.model.series import ItemSummary, Overview, Series
 from catalog.output import layout
 from catalog.writers import basemap, search_index
+from catalog.writers.feature_catalogue import entries
 from catalog.writers.templates import render
 
 _OWN = TEMPLATES / "site"
@@ -37,6 +38,7 @@ def of_record(record: Record) -> bytes:
         chart_rows=CHART_ROWS,
         class_rows=_class_rows(record),
         columns=_columns(record),
+        dictionary=entries(record),
     )
 
 

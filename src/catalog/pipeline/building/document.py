@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from catalog.checks.dataset import check_facts
 from catalog.delivery.files import File
-from catalog.describe import disclosure, edits
+from catalog.describe import dictionary, disclosure, edits
 from catalog.describe.dataset import Sources, describe
 from catalog.describe.record import make_record
 from catalog.describe.revision import with_revision
@@ -52,6 +52,11 @@ def stage_document(context: BuildContext, task: DescribeTask) -> Described:
         # A fresh checkout has other file times.
         first_seen=earlier.file_time if earlier and has_same_bytes else None,
     )
+    labelled, disagreements = dictionary.labels_as_classes(settings, sources, earlier)
+    if labelled is not settings:
+        settings = labelled
+        with_edits = edits.with_edited_classes(settings, earlier) if earlier else settings
+        sources = replace(sources, settings=with_edits)
     document, findings = describe(sources, identity)
     document = replace(document, grouped_by=item.grouped_by, share_inherited=item.share.inherited)
     if earlier:
@@ -60,6 +65,8 @@ def stage_document(context: BuildContext, task: DescribeTask) -> Described:
         findings += _lost_licence(earlier, document)
         is_ours = bool(layer.sidecars.record and layer.sidecars.record.is_ours)
         document = with_revision(document, earlier, item.summary.content, is_ours)
+    document, of_fields = dictionary.complete(document, settings, sources.match, earlier)
+    findings += disagreements + of_fields
     if earlier and item.share.is_kept:
         document = edits.keep_restriction(document, earlier)
     if item.share.level != "data":

@@ -26,6 +26,7 @@ from catalog.pipeline.building.describing import describe_all
 from catalog.pipeline.building.plan import Plan, make_plan
 from catalog.pipeline.building.sidecars import SidecarWriter
 from catalog.pipeline.config_files import Location
+from catalog.pipeline.field_keys import slips_of_build
 from catalog.pipeline.history import History
 from catalog.pipeline.inventory import Inventory, take_inventory
 from catalog.pipeline.store import CollectionState, Store
@@ -142,6 +143,8 @@ def _build(
 
     findings += earlier.rules_for_them(plan, inventory, plan.findings)
     findings += earlier.newly_deprecated(store, plan)
+    layers = [(path, name) for path, scan in delivered.items() for name in scan.kinds]
+    findings += slips_of_build(store, inventory.config, cache, layers)
     findings += earlier.keys_that_miss_them(store, plan, inventory, bool(options.config))
     findings += _remarks(store, plan, built, inventory)
     if options.sidecars:

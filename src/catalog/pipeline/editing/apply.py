@@ -12,6 +12,7 @@ from catalog.pipeline import render
 from catalog.pipeline.context import contexts
 from catalog.pipeline.editing.request import Request
 from catalog.pipeline.editing.tasks import Edited, EditTask
+from catalog.pipeline.field_keys import slips_of_edit
 from catalog.pipeline.store import Store
 from catalog.pipeline.withholding import withhold_whole_files
 
@@ -32,6 +33,8 @@ def apply_requests(store: Store, requests: Mapping[str, Request], workers: Worke
         request = requests.get(name)
         if request and (request.cells or request.keys or request.defaults):
             tasks.append(EditTask(dataset.path, known[name], request))
+    stated = {name: each.field_texts for name, each in requests.items() if name in store.datasets}
+    applied.findings += slips_of_edit(store, stated)
     work = Deferred[Edited](f"{__package__}.dataset:edit_dataset", store.staging)
     for task, result in workers.map("Editing", work, tasks):
         if isinstance(result, Failure):

@@ -24,6 +24,7 @@ from catalog.model.record import Record
 from catalog.model.series import Series
 from catalog.output import layout
 from catalog.writers import accuracy
+from catalog.writers.feature_catalogue import citation as cite_feature_catalogue
 from catalog.writers.iso import schema_repair
 from catalog.writers.iso.edit import edited
 from catalog.writers.iso.for_portals import add_plain_licence, add_shared_identifiers
@@ -110,6 +111,7 @@ def own_tree(record: Record) -> Element:
         "inspire/dataset.xml",
         record.about,
         record=record,
+        feature_catalogue=cite_feature_catalogue(record),
         identifier=identity.identifier,
         parent=None if record.context.portal == "unrelated" else identity.parent,
         scope="dataset",

@@ -56,7 +56,10 @@ def _differing(
 ) -> Iterator[tuple[str, str | None, str | None]]:
     for name in dict.fromkeys([*old, *new]):
         if not _is_equal(old.get(name), new.get(name)):
-            yield name, _text(old.get(name)), _text(new.get(name))
+            texts = _text(old.get(name)), _text(new.get(name))
+            if texts[0] == texts[1]:  # They differ only in further digits.
+                texts = str(old[name]), str(new[name])
+            yield name, *texts
 
 
 def _grid(facts: Facts) -> _Values:
@@ -111,6 +114,9 @@ def _classes(old: DatasetDocument, new: DatasetDocument) -> Iterator[ClassChange
     yield from (row for row in found.values() if row.before or row.after)
 
 
+_UNSTATED = {None, "data", "default"}
+
+
 def _description(old: DatasetDocument, new: DatasetDocument) -> Iterator[Change]:
     def shown(document: DatasetDocument, key: str) -> str | None:
         value = value_of(document.about, key)
@@ -121,6 +127,8 @@ def _description(old: DatasetDocument, new: DatasetDocument) -> Iterator[Change]
 
     for key in KEYS:
         is_only_renamed = key == "title" and {e.sources.get(key) for e in (old, new)} == {"name"}
+        if key == "revised" and {e.sources.get(key) for e in (old, new)} <= _UNSTATED:
+            continue  # It only follows from another change.
         if not is_same(old.about, new.about, key) and not is_only_renamed:
             yield Change("description", key, shown(old, key), shown(new, key))
     before, after = _names(old), _names(new)
@@ -134,4 +142,5 @@ def _names(document: DatasetDocument) -> dict[str, str | None]:
     for classification in document.classifications[:1]:
         for each in classification.legend.classes:
             found[f"name of class {each.value}"] = each.name
+            found[f"colour of class {each.value}"] = f"#{each.color}"
     return found

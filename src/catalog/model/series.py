@@ -9,6 +9,7 @@ from catalog.model.accuracy import Accuracy
 from catalog.model.classes import Legend
 from catalog.model.document import CatalogDocument, CollectionDocument, Place
 from catalog.model.facts import Box, Crs, NoData, Raster, Transform, Value
+from catalog.model.feeds import DownloadService, ServedItem
 from catalog.model.record import Asset, Portal
 from catalog.model.site import Site
 
@@ -112,6 +113,11 @@ class ItemSummary(NamedTuple):
     record_href: str
     product: str | None = None
     named_years: tuple[str, str] | None = None  # as in `Record`
+    served: ServedItem | None = None  # if its collection's download service offers it
+    codes: tuple[str, ...] = ()  # its own resource identifiers, but for the one that we made
+    predecessors: tuple[str, ...] = ()  # the folders of the versions next to it
+    successors: tuple[str, ...] = ()
+    record_date: str = ""
 
     @property
     def span(self) -> tuple[str | None, str | None]:
@@ -218,6 +224,7 @@ class Series:
     site: Site = field(default_factory=Site)
     mosaics: tuple[Mosaic, ...] = ()
     maps: tuple[Map, ...] = ()
+    download_service: DownloadService | None = None  # known once its record has a date
     assets: tuple[Asset, ...] = ()  # the files rendered so far
 
     @property

@@ -45,7 +45,7 @@ PUBLIC_FIELDS: dict[type, str] = {
     about.About: """title abstract lineage sources language themes topics keywords start end periods
         dates parties metadata_parties credited license conditions access restrictions unclear
         unclear_access conformity scale edition citation notes quality links services identifiers
-        shared_identifiers translations""",
+        shared_identifiers translations frequency status high_value downloads""",
     about.Party: "organisation email role name url phone address city postcode country",
     about.Term: "text url related",
     about.Thesaurus: "title date date_type url",
@@ -71,7 +71,9 @@ PUBLIC_FIELDS: dict[type, str] = {
     facts.Statistics: "minimum maximum mean stddev histogram",
     facts.Histogram: "minimum maximum counts",
     facts.Vector: "geometry_type dimension count fields area length encoding",
-    facts.Field: "name type width nulls minimum maximum values title description labels",
+    facts.Field: """name type width nulls minimum maximum values title description labels unit
+        translations""",
+    facts.FieldTranslation: "part value language text",
     facts.ValueCount: "value count measure",
     classes.Classification: "legend counts measures",
     classes.Legend: "classes band field dimension",

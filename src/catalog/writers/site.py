@@ -5,17 +5,20 @@ from collections.abc import Iterable
 from urllib.parse import urljoin
 
 from catalog.config.wording import Wording, wording
+from catalog.describe.high_value import category_terms
 from catalog.describe.totals import period
 from catalog.geo.boxes import enclose, outward
 from catalog.io.resources import TEMPLATES, WEB
 from catalog.io.text import aligned
-from catalog.model.about import About
+from catalog.model import dates
+from catalog.model.about import About, Identifier
 from catalog.model.classes import Class
 from catalog.model.json_types import JsonObject
 from catalog.model.record import Asset, Record
 from catalog.model.series import ItemSummary, Overview, Series
 from catalog.output import layout
 from catalog.writers import basemap, search_index, usage
+from catalog.writers.feature_catalogue import entries
 from catalog.writers.templates import render
 
 _OWN = TEMPLATES / "site"
@@ -34,10 +37,12 @@ def of_record(record: Record) -> bytes:
         usage=usage.of_record(record),
         main_download=_main_download(record),
         citation=_citation(record),
+        upkeep=_upkeep(record.about, record.identity.uuid, _revised(record), _wording_of(record)),
         data=_linked_data(record),
         chart_rows=CHART_ROWS,
         class_rows=_class_rows(record),
         columns=_columns(record),
+        dictionary=entries(record),
     )
 
 
@@ -51,6 +56,7 @@ def of_series(series: Series) -> bytes:
         usage=usage.of_series(series),
         say=say,
         maps=series.maps,
+        upkeep=_upkeep(series.about, series.identifier, _series_revised(series), say),
         rows=[_row(member, say) for member in series.members],
         period=_period(series.about.start, series.about.end, say),
         page_rows=PAGE_ROWS,
@@ -132,6 +138,33 @@ def scripts(overview: Overview) -> dict[str, bytes]:
         **basemap.scripts(member.box for member in members if member.box),
         search_index.NAME: search_index.script(overview.collections),
     }
+
+
+def _revised(record: Record) -> str | None:
+    """Return the revision date, unless it only stands in for a date that nobody gave."""
+    if record.document.sources.get("revised") == "default":
+        return None
+    return record.about.dates.get("revision")
+
+
+def _series_revised(series: Series) -> str | None:
+    revised = series.about.dates.get("revision")
+    if series.about.end and revised == dates.last_day(series.about.end):
+        return None  # The end of a product's period stands in for it.
+    return revised
+
+
+def _upkeep(about: About, uuid: str, revised: str | None, say: Wording) -> list[tuple[str, str]]:
+    """List the facts on how a dataset is identified and kept up, each after its name."""
+    codes = [code for code in about.codes if code != f"urn:uuid:{uuid}"]
+    frequency = f"frequency_{about.frequency}"
+    facts = {
+        "identifier": ", ".join(code for code in codes if not Identifier(code).doi),
+        "revised": revised and revised[:10],
+        "frequency": say(frequency) if frequency in say else None,
+        "high_value": ", ".join(term.text for term in category_terms(about)),
+    }
+    return [(say(key), value) for key, value in facts.items() if value]
 
 
 def _class_rows(record: Record) -> Iterable[tuple[Class, str, str, str]]:
@@ -226,10 +259,11 @@ def _linked_data(record: Record) -> JsonObject:
         "identifier": identity.identifier,
         "url": folder and folder + layout.PAGE,
         "keywords": about.words,
-        "license": about.terms_url,
+        "license": about.licence_url,
         "version": about.edition,
         "creditText": about.citation,
         "datePublished": about.dates.get("publication"),
+        "dateModified": _revised(record),
         "temporalCoverage": (about.start or about.end)
         and f"{about.start or '..'}/{about.end or '..'}",
         "spatialCoverage": box and {"@type": "Place", "geo": {"@type": "GeoShape", "box": box}},

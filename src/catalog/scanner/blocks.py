@@ -17,10 +17,11 @@ from rasterio.io import DatasetReader
 from rasterio.windows import Window
 
 from catalog.delivery.pam_file import Pam
-from catalog.model.arrays import Mask, Pixel, Pixels
+from catalog.model.arrays import Integers, Mask, Pixel, Pixels
 from catalog.model.findings import DataError
 from catalog.scanner.band_statistics import matchable
 from catalog.scanner.gdal import gdal, open_tiff, shrink_cache
+from catalog.scanner.jpeg_tiles import JpegTiles
 from catalog.scanner.strips import Strips, can_stream
 from catalog.scanner.tiff import Structure, confirm_tiff
 from catalog.scanner.workspace import Workspace
@@ -46,6 +47,7 @@ class Piece:
     columns: range
     values: Pixels  # band, row, column
     masks: Mask | None  # the same, true where a mask or alpha band lets the pixel count; or None
+    histograms: Integers | None = None  # of each band's bytes, if the decoder has counted them
 
     def band(self, index: int) -> tuple[Pixels, Mask | None]:
         """One band's values and mask."""
@@ -103,7 +105,10 @@ class Reader:
         # Rows of one compressed strip can only be decoded one after another.
         self.sequential = block_bytes > 4 * PIECE_BYTES and structure.compression > 1
         self.sequential |= workspace.dataset.format in ("ascii grid", "imagine", "netcdf")
-        self._constants = self._constant_blocks()
+        self._jpeg = None
+        if JpegTiles.can_read(structure):
+            self._jpeg = JpegTiles(workspace.path("data"), structure, source.width)
+        self._constants = {} if self._jpeg else self._constant_blocks()
 
     def by_bands(self) -> Iterator["Reader"]:
         """Yield a reader for each run of bands that is read together. Usually that is all."""
@@ -126,7 +131,9 @@ class Reader:
             height = 1  # GDAL keeps such a block decoded while we take rows from it.
         across = max(1, scale * pixels // (width * height))
         columns = -(-source.width // width)
-        if across >= columns and not self._constants:
+        if self._jpeg:  # Each tile is decoded alone.
+            height, across = self.structure.block[1], 1
+        elif across >= columns and not self._constants:
             height *= across // columns
         for top in range(0, source.height, height):
             rows = range(top, min(top + height, source.height))
@@ -145,7 +152,14 @@ class Reader:
         window = Window(columns.start, rows.start, len(columns), len(rows))
         source = self._handle(None)
         indexes = [band + 1 for band in self.bands]
-        values = self._strips.read(rows) if self._strips else source.read(indexes, window=window)
+        decoded = self._jpeg.read(rows, columns) if self._jpeg else None
+        histograms = None
+        if decoded:
+            values, histograms = decoded
+        elif self._strips:
+            values = self._strips.read(rows)
+        else:
+            values = source.read(indexes, window=window)
         masks = None
         if self._is_valid:
             masks = self._is_valid(values)
@@ -159,7 +173,7 @@ class Reader:
             masks = np.repeat(values[self.alpha : self.alpha + 1] > 0, len(values), axis=0)
             masks[self.alpha] = True
         masks = None if masks is None else np.broadcast_to(masks, values.shape)
-        return Piece(rows, columns, values.real, masks)
+        return Piece(rows, columns, values.real, masks, histograms)
 
     def _handle(self, path: Path | None) -> DatasetReader:
         """GDAL handles cannot be shared, so each thread has its own. None is the data file."""

@@ -96,6 +96,9 @@ class PixelPass:
         self._sample(piece)
         if self.occupied is not None:
             self._occupy(piece, self.occupied)
+        is_whole = piece.masks is None or piece.masks.all()
+        if piece.histograms is not None and weights is None and is_whole:
+            return [Counts(each, None) for each in piece.histograms]
         return [
             accumulator.measure(*piece.band(i), weights)
             for i, accumulator in enumerate(self.statistics)

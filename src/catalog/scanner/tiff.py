@@ -38,6 +38,8 @@ class Structure:
     metadata: str = ""  # GDAL's XML
     dots: tuple[float, float] = (1, 1)  # per inch
     geokeys: str | None = None  # all that its CRS is made from, if a plain grid places it
+    jpeg_colors: str | None = None  # L, RGB or YCbCr, if its tiles are plain 8-bit JPEG
+    jpeg_tables: bytes = b""
 
     @classmethod
     def of_other(cls, block: tuple[int, int], overview_widths: tuple[int, ...]) -> "Structure":
@@ -90,7 +92,17 @@ def read_structure(path: Path) -> Structure:
             metadata=str(main.tags.valueof(42112) or ""),
             dots=main.resolution if main.resolutionunit == 2 else (1, 1),
             geokeys=_geokeys(main),
+            jpeg_colors=_jpeg_colors(main),
+            jpeg_tables=bytes(main.jpegtables or b""),
         )
+
+
+def _jpeg_colors(page: TiffPage) -> str | None:
+    is_plain = page.is_tiled and page.bitspersample == 8 and page.sampleformat == 1
+    if not (is_plain and page.compression == 7 and page.planarconfig == 1):
+        return None
+    by_layout = {(1, 1): "L", (2, 3): "RGB", (6, 3): "YCbCr"}
+    return by_layout.get((int(page.photometric), page.samplesperpixel))
 
 
 def _geokeys(page: TiffPage) -> str | None:

@@ -8,6 +8,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, BinaryIO
 
+from isal import isal_zlib
+
 TIME = 315_532_800  # of every member: the start of 1980
 
 
@@ -23,8 +25,14 @@ class _Sink(io.RawIOBase):
         return self.file.write(data) if self.file else len(data)
 
 
-def pack(members: Mapping[str, Path], file: BinaryIO | None = None) -> tuple[int, str]:
-    """Zip these files under these names, into `file` if there is one. Returns size and SHA-256."""
+def pack(
+    members: Mapping[str, Path], file: BinaryIO | None = None, *, fast: bool = False
+) -> tuple[int, str]:
+    """Zip these files under these names, into `file` if there is one. Return size and SHA-256.
+
+    `fast` uses ISA-L, whose bytes may depend on the processor. Do not use it for a zip whose
+    checksum identifies a dataset.
+    """
     sink = _Sink(file)
     with zipfile.ZipFile(sink, "w") as archive:
         for name, path in sorted(members.items()):
@@ -33,5 +41,7 @@ def pack(members: Mapping[str, Path], file: BinaryIO | None = None) -> tuple[int
             info.file_size, info.compress_type = path.stat().st_size, zipfile.ZIP_DEFLATED
             info._compresslevel = 1  # type: ignore[attr-defined]  # Public only from Python 3.13.
             with path.open("rb") as source, archive.open(info, "w") as packed:
+                if fast:  # zipfile has no public way to choose its compressor.
+                    packed._compressor = isal_zlib.compressobj(1, wbits=-15)  # type: ignore[attr-defined]
                 shutil.copyfileobj(source, packed, 1 << 20)
     return sink.size, sink.hash.hexdigest()

@@ -127,8 +127,8 @@ class Staging:
         file.confirm_unchanged()
         return FileEntry.of(self.locate(path), sha256)
 
-    def pack(self, path: str, members: Mapping[str, DataFile]) -> FileEntry:
-        """Write a zip of delivered files, under these names."""
+    def pack(self, path: str, members: Mapping[str, DataFile], fast: bool = False) -> FileEntry:
+        """Write a zip of delivered files, under these names. `fast` is as for `zips.pack`."""
         with tempfile.TemporaryDirectory(dir=self.root / layout.SCRATCH) as fetched:
             local = {name: Path(file.location) for name, file in members.items()}
             for number, (name, file) in enumerate(members.items()):
@@ -136,7 +136,7 @@ class Staging:
                     local[name] = Path(fetched, str(number))
                     file.copy_to(local[name])
             with self._create(path) as archive:
-                _, sha256 = zips.pack(local, archive)
+                _, sha256 = zips.pack(local, archive, fast=fast)
         for file in members.values():
             file.confirm_unchanged()
         return self._unless_unchanged(path, sha256)

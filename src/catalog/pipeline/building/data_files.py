@@ -67,7 +67,7 @@ def stage_data_files(
                 staging.write(f"{folder}/{parts[-1]}", georeference.prj_file(record.facts.crs))
             places = {part: Path(staging.locate(f"{folder}/{part}")) for part in parts}
             members = {part: File.local(part, str(p), p.stat()) for part, p in places.items()}
-            entries[path] = staging.pack(path, members)
+            entries[path] = staging.pack(path, members, fast=True)
         size, _, sha256 = entries[path]
         stored.append(StoredFile(key="archive", name=name, size=size, sha256=sha256))
     return tuple(stored), entries

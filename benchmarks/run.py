@@ -1,12 +1,10 @@
 """Time whole commands side by side, and print the ratios: [FOLDER] [NAME...]."""
 
 import compileall
-import io
 import shlex
 import shutil
 import subprocess
 import sys
-import tarfile
 import time
 import warnings
 from collections.abc import Callable, Iterator
@@ -23,27 +21,11 @@ from timing import Rival, Row, command, cost, peak, race, speed, timed
 ROOT = Path(sys.argv[1] if len(sys.argv) > 1 else "build/bench").resolve()
 OUT, CORES, HERE = ROOT / "out", cores(), Path(__file__).parent
 CATALOG = [sys.executable, "-m", "catalog"]
-RELEASE = "6a3a2a3"
-Program = Callable[..., Rival]
+PORTOLAN = "portolan-cli==0.8.0"
 
 
 def today(*words: object) -> Rival:
     return command(*CATALOG, *words)
-
-
-def released(*words: object) -> Rival:
-    """Run release 1.1.0 from the history, with today's libraries."""
-
-    def install(folder: Path) -> None:
-        archive = subprocess.check_output(["git", "-C", HERE.parent, "archive", RELEASE])
-        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extractall(folder, filter="data")
-        for name in ("ogc", "web"):
-            shutil.copytree(Path(catalog.__file__).with_name(name), folder / "src/catalog" / name)
-
-    source = inputs.made(ROOT / RELEASE, install) / "src"
-    compileall.compile_dir(source, quiet=1)
-    return command(*CATALOG, *words, PYTHONPATH=str(source))
 
 
 def afresh(run: Rival, out: Path = OUT) -> Rival:
@@ -54,8 +36,8 @@ def afresh(run: Rival, out: Path = OUT) -> Rival:
     return work
 
 
-def build(folder: Path, program: Program = today) -> Rival:
-    return afresh(program("build", folder, "-o", OUT))
+def build(folder: Path) -> Rival:
+    return afresh(today("build", folder, "-o", OUT))
 
 
 def decoding(folder: Path) -> Rival:
@@ -86,16 +68,12 @@ def rasters(work: str, make: Callable[[Path], None]) -> Iterator[Row]:
     folder = inputs.made(ROOT / make.__name__, make)
     paths = sorted(folder.glob("*.tif"), key=lambda path: -path.stat().st_size)
     names = b"\0".join(map(bytes, paths))
-    ours, gdal, decode, old = race(
+    ours, gdal = race(
         build(folder),
         command("xargs", "-0", "-n1", f"-P{CORES}", "gdalinfo", "-stats", "-hist", given=names),
-        decoding(folder),
-        build(folder, released),
     )
     size = sum(path.stat().st_size for path in paths) / 1e6
     yield speed(f"{len(paths)} {work} ({size:,.0f} MB), beside gdalinfo", ours, gdal)
-    yield cost("The same, beside decoding only", ours, decode)
-    yield speed("The same, beside 1.1.0", ours, old)
 
 
 def tiles() -> Iterator[Row]:
@@ -118,50 +96,70 @@ def one_tile() -> Iterator[Row]:
     from rio_stac import create_stac_item
 
     path = sorted(inputs.made(ROOT / "tiles", inputs.tiles).glob("*_TCD_*.tif"))[1]
-    yield speed("One LZW tile, beside 1.1.0", *race(build(path), build(path, released)))
     options = {"with_proj": True, "with_raster": True, "raster_max_size": 10_000}
     with warnings.catch_warnings(action="ignore"):
         times = race(
             afresh(lambda: timed(lambda: catalog.build(path, OUT, jobs=1))),
             lambda: timed(lambda: create_stac_item(str(path), **options)),
         )
-    yield speed("The same in process on one core, beside rio-stac", *times)
+    yield speed("One LZW tile in process on one core, beside rio-stac", *times)
+
+
+def portolan() -> Iterator[Row]:
+    """Race portolan-cli, which has an environment of its own, and runs without a network."""
+    environment, work = ROOT / "portolan-environment", ROOT / "portolan"
+    if not (environment / "bin/portolan").exists():
+        subprocess.run([sys.executable, "-m", "venv", environment], check=True)
+        subprocess.run([environment / "bin/pip", "install", "--quiet", PORTOLAN], check=True)
+    program = ["unshare", "-rn", "env", "-C", work, environment / "bin/portolan"]
+    paths = sorted(inputs.made(ROOT / "tiles", inputs.tiles).glob("*.tif"))[::2]
+
+    def fresh_copy() -> None:
+        """Give each tile a folder, as portolan wants. It writes beside the data."""
+        shutil.rmtree(work, ignore_errors=True)
+        for path in paths:
+            (work / "tiles" / path.stem).mkdir(parents=True)
+            shutil.copy(path, work / "tiles" / path.stem)
+
+    def ours() -> float:
+        fresh_copy()
+        return build(work / "tiles")()
+
+    def theirs() -> float:
+        fresh_copy()
+        command(*program, "init", "--auto", "--license", "CC-BY-4.0")()
+        return command(*program, "add", "--workers", CORES, "tiles")()
+
+    yield cost(f"{len(paths)} LZW tiles, beside `portolan add`", *race(ours, theirs))
 
 
 def many() -> Iterator[Row]:
     folder, extra = small_and_spare(3000)
     site = ROOT / "site"
+    again, publish = today("build", folder, "-o", OUT), today("publish", OUT, site)
+    first = min(folder.glob("*.tif")).stem
 
-    def everyday(program: Program) -> list[Rival]:
-        again, publish = program("build", folder, "-o", OUT), program("publish", OUT, site)
+    def with_one_more() -> float:
+        with one_more(folder, extra):
+            return again()
 
-        def with_one_more() -> float:
-            with one_more(folder, extra):
-                return again()
-
-        return [afresh(again), again, with_one_more, afresh(publish, site), publish]
-
-    times = race(*everyday(today), *everyday(released))
+    whole, *others = race(
+        afresh(again),
+        again,
+        with_one_more,
+        today("edit", OUT, first, "--set", "title=Corrected"),
+        afresh(publish, site),
+        publish,
+    )
     works = (
-        "3,000 small tiles",
-        "The same, built again unchanged",
-        "The same, with one tile added",
+        "3,000 small tiles built again unchanged",
+        "The same with one tile added",
+        "`edit` of one of them",
         "The same, published to a folder",
         "The same, published again unchanged",
     )
-    for work, ours, old in zip(works, times[:5], times[5:], strict=True):
-        yield speed(f"{work}, beside 1.1.0", ours, old)
-
-
-def add() -> Iterator[Row]:
-    first = min(small(5000).glob("*.tif")).stem
-    whole, edited, added = race(
-        build(small(5000)),
-        today("edit", OUT, first, "--set", "title=Corrected"),
-        today("build", small(10, 5000), "-o", OUT, "--add"),
-    )
-    yield cost("`edit` of one of 5,000 small tiles, beside their build", edited, whole)
-    yield cost("`--add` of 10 small tiles to 5,000, beside their build", added, whole)
+    for work, times in zip(works, others, strict=True):
+        yield cost(f"{work}, beside their first build", times, whole)
 
 
 @cache
@@ -191,15 +189,7 @@ def check() -> Iterator[Row]:
     yield peak("that `check`", *CATALOG, "check", layers)
     coverage = inputs.made(ROOT / "coverage", inputs.coverage)
     for work, folder in (("separate", polygons()), ("adjoining", coverage)):
-        times = race(today("check", folder), released("check", folder))
-        yield cost(f"`check` of 300,000 {work} polygons, beside 1.1.0", *times)
-        yield peak("that `check`", *CATALOG, "check", folder)
-
-
-def patches() -> Iterator[Row]:
-    (path,) = inputs.made(ROOT / "layers", inputs.layers).glob("*_FTY_*.tif")
-    times = race(today("check", path), released("check", path))
-    yield cost("`check` of a tile's patches, beside 1.1.0", *times)
+        yield peak(f"`check` of 300,000 {work} polygons", *CATALOG, "check", folder)
 
 
 def package() -> Iterator[Row]:
@@ -263,8 +253,8 @@ def render() -> Iterator[Row]:
 if __name__ == "__main__":
     if not (shutil.which("gdalinfo") and shutil.which("ogrinfo")):
         sys.exit("The benchmarks need gdalinfo and ogrinfo. Install GDAL's programs.")
-    builds = (tiles, terrain, photos, scenes, one_tile, many, add, shapefile)
-    every = (*builds, check, patches, package, memory, product, render)
+    builds = (tiles, terrain, photos, scenes, one_tile, portolan, many, shapefile)
+    every = (*builds, check, package, memory, product, render)
     parts = {each.__name__: each for each in every}
     if unknown := [name for name in sys.argv[2:] if name not in parts]:
         sys.exit(f'There is no benchmark "{unknown[0]}". Choose from: {", ".join(parts)}.')

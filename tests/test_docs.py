@@ -91,7 +91,7 @@ def test_examples_that_need_a_server_use_real_commands_and_flags():
 
 
 def test_links_lead_somewhere():
-    for file in PAGES:
+    for file in (*PAGES, *make.REPOSITORY.glob("docs/guides/*.md")):
         for target in re.findall(r"\]\((?!http)([^)#]+)", file.read_text("utf-8")):
             assert (file.parent / target).exists(), (file, target)
 

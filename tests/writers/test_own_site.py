@@ -1,6 +1,7 @@
 """The publisher's logo, colour, links and words."""
 
 import io
+import re
 import shutil
 from contextlib import suppress
 
@@ -117,3 +118,27 @@ def test_the_sitemap_lists_every_page(branded, out, build):
     addresses = etree.parse(io.BytesIO((out / "sitemap.xml").read_bytes())).findall(".//{*}loc")
     base_url = addresses[0].text.removesuffix("index.html")
     assert [each.text.removeprefix(base_url) for each in addresses] == list(PAGES)
+
+
+def test_a_german_site_has_none_of_our_english_words(delivery, out, build):
+    make.raster(delivery / "a.tif", nodata=3, crs="+proj=laea +lat_0=50 +lon_0=9 +ellps=GRS80")
+    make.vector(delivery / "b.shp", art=["x", "x", "y"], zahl=[1, 2, 3])
+    (delivery / "catalog.toml").write_text('language = "de"')
+    build()
+    english = {text for text in Wording("eng").texts() - Wording("ger").texts() if len(text) > 4}
+    english = english - {"Layer"} | {"metre", "integer", "string", "unknown", "Polygon"}
+    for file in out.rglob("index.html"):
+        page = lxml.html.parse(file)
+        shown = " ".join(page.xpath("//text()[not(parent::script | parent::style | parent::pre)]"))
+        assert not [text for text in english if re.search(rf"\b{re.escape(text)}\b", shown)], file
+
+
+def test_a_year_that_the_name_and_the_record_dispute_is_shown_both_ways(samples, out):
+    catalog.build(samples / "delivery/TCD_2018_010m_eu_03035_v0_1", out, data="copy", jobs=1)
+    (file,) = out.glob("hrl-tcd-10m/*/index.html")
+    notice = lxml.html.parse(file).findtext(".//*[@id='years']")
+    assert "name says 2018" in notice and "says 2014–2016" in notice
+    assert lxml.html.parse(out / "index.html").xpath("//*[@name='year']/option/text()")[1:] == [
+        "2018"
+    ]
+    assert (out / "hrl-tcd-10m/mosaic-2018.vrt").exists()

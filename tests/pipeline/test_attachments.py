@@ -68,3 +68,12 @@ def test_an_edit_attaches_and_that_outlives_a_delivery(tmp_path, documented, out
     assert (out / "delivery/a/notes.txt").read_text() == "notes" and attached(out)
     catalog.edit(out, "a", set={"attach": ""}, jobs=1)
     assert not attached(out) and not (out / "delivery/a/notes.txt").exists()
+
+
+def test_an_edit_attaches_no_data_and_a_dropped_attachment_is_named(documented, out, build):
+    attach(documented, "docs/Hand buch.pdf")
+    build()
+    with pytest.raises(catalog.UsageError, match="may hold geodata"):
+        catalog.edit(out, "a", set={"attach": documented / "a.tif"}, jobs=1)
+    attach(documented)
+    assert "Hand buch.pdf" in make.finding(build(add=True), "metadata.detached").message

@@ -5,6 +5,7 @@ from dataclasses import replace
 from catalog.model import dates
 from catalog.model.document import DatasetDocument
 from catalog.model.entry import content_key
+from catalog.model.findings import Finding
 
 
 def with_revision(
@@ -24,8 +25,7 @@ def with_revision(
     )
     if is_stated and "revision" in document.about.dates:
         return document
-    before = content_key({file.key: file.sha256 for file in earlier.files})
-    if before and content and before != content:
+    if _has_changed(earlier, content):
         day = dates.now()[:10]
     elif earlier.sources.get("revised") == "data" and "revision" in earlier.about.dates:
         day = earlier.about.dates["revision"]
@@ -33,3 +33,24 @@ def with_revision(
         return document
     about = replace(document.about, dates=document.about.dates | {"revision": day})
     return replace(document, about=about, sources=document.sources | {"revised": "data"})
+
+
+def outdated_revision(
+    document: DatasetDocument, earlier: DatasetDocument, content: str | None
+) -> list[Finding]:
+    """Warn if the data has changed while the key `revised` gives the same date as before."""
+    date = document.about.dates.get("revision")
+    is_same = date and date == earlier.about.dates.get("revision")
+    is_keyed = document.sources.get("revised") in ("config", "edit")
+    if not (is_same and is_keyed and _has_changed(earlier, content)):
+        return []
+    message = (
+        f'The data of "{document.identity.id}" has changed, but `revised` is still {date}. '
+        "Give the new date; or clear the key, so that builds set it."
+    )
+    return [Finding("metadata.date", "warning", document.facts.path, message)]
+
+
+def _has_changed(earlier: DatasetDocument, content: str | None) -> bool:
+    before = content_key({file.key: file.sha256 for file in earlier.files})
+    return bool(before and content and before != content)

@@ -8,10 +8,11 @@ from pathlib import Path
 
 from catalog.config.limits import Limits
 from catalog.delivery.files import Dataset, File
+from catalog.delivery.sniffing import format_of, suffix_of
 from catalog.io import disk, system
-from catalog.io.text import suggest
+from catalog.io.text import some, suggest
 from catalog.model.document import ATTACHMENT, DatasetDocument, StoredFile
-from catalog.model.findings import UsageError
+from catalog.model.findings import Finding, UsageError
 from catalog.output import layout, outputs
 from catalog.output.staging import Staging
 from catalog.pipeline.config_files import CONFIG, Configuration
@@ -58,6 +59,23 @@ def on_disk(folder: Path, name: str) -> File | None:
     if not path.is_file():
         return None
     return File.local(path.name, str(path), path.stat())
+
+
+def may_be_data(file: File) -> bool:
+    """Tell whether a file could give away a dataset, whose own `share` must decide that."""
+    return bool(format_of(file)) or suffix_of(file) in ("zip", "dbf", "ovr", "ige", "gdbtable")
+
+
+def dropped(earlier: DatasetDocument, document: DatasetDocument, path: str) -> list[Finding]:
+    """Warn of the attachments that a dataset no longer has."""
+    names = [name for name in names_in(earlier) if name not in names_in(document)]
+    if not names:
+        return []
+    message = (
+        f'"{document.identity.id}" loses files that `attach` no longer lists ({some(names)}). '
+        "`catalog publish --delete` would delete them. To keep them, list them again."
+    )
+    return [Finding("metadata.detached", "warning", path, message)]
 
 
 def names_in(document: DatasetDocument) -> list[str]:

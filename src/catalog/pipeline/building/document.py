@@ -9,7 +9,7 @@ from catalog.delivery.files import File
 from catalog.describe import dictionary, disclosure, edits
 from catalog.describe.dataset import Sources, describe
 from catalog.describe.record import make_record
-from catalog.describe.revision import with_revision
+from catalog.describe.revision import outdated_revision, with_revision
 from catalog.model.document import DatasetDocument, StoredFile, Thumbnail
 from catalog.model.entry import DatasetEntry
 from catalog.model.findings import DataError, Finding
@@ -65,6 +65,7 @@ def stage_document(context: BuildContext, task: DescribeTask) -> Described:
         findings += _lost_licence(earlier, document)
         is_ours = bool(layer.sidecars.record and layer.sidecars.record.is_ours)
         document = with_revision(document, earlier, item.summary.content, is_ours)
+        findings += outdated_revision(document, earlier, item.summary.content)
     document, of_fields = dictionary.complete(document, settings, sources.match, earlier)
     findings += disagreements + of_fields
     if earlier and item.share.is_kept:
@@ -95,6 +96,8 @@ def stage_document(context: BuildContext, task: DescribeTask) -> Described:
             staging, document, attached, task.files, context.limits
         )
         files |= entries
+        if earlier:
+            findings += attachments.dropped(earlier, document, dataset.path)
     path = layout.dataset_document(identity.collection, identity.id)
     files[path] = staging.write(path, documents.dump(document))
     return Described(DatasetEntry.of(document), files, tuple(findings))

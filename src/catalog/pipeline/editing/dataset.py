@@ -243,8 +243,14 @@ class _Editor:
                     f'{self.request.origin}: `attach` names "{name}", and '
                     f"{self.request.folder.absolute()} has no such file. Correct the path."
                 )
+            if isinstance(file, File) and attachments.may_be_data(file):
+                raise UsageError(
+                    f'{self.request.origin}: `attach` names "{name}", which may hold geodata. '
+                    "Attach only documents, and add data with `catalog build --add`."
+                )
             attached.append(file)
         edited, self.files = attachments.stage(self.staging, document, attached, {}, Limits())
+        self.findings += attachments.dropped(document, edited, self.name)
         if edited != document:
             self.document = replace(edited, sources=edits.marked(edited, ["attach"]))
             self.changed.append("attach")

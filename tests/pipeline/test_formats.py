@@ -73,7 +73,8 @@ def test_formats_that_disagree_warn(twins, build, shapes, wanted):
 
 
 @pytest.mark.parametrize(
-    ("file", "share"), [("gpkg", "metadata"), ("shp", "metadata"), ("gpkg", "nothing")]
+    ("file", "share"),
+    [(file, share) for file in ("gpkg", "shp") for share in ("metadata", "nothing")],
 )
 def test_no_format_of_a_withheld_dataset_goes_out(twins, out, build, file, share):
     make.configure(twins, f'{SAME}[[dataset]]\nmatch = "kreise.{file}"\nshare = "{share}"')
@@ -111,3 +112,11 @@ def test_init_suggests_it(twins):
     catalog.init(twins, jobs=1)
     text = (twins / "catalog.toml").read_text()
     assert '# match = "kreise.shp"\n# same_as = "kreise.gpkg"' in text
+
+
+def test_a_further_format_is_valid_by_the_main_files_description(twins, out, build):
+    make.configure(twins, f'{SAME}[[dataset]]\nmatch = "*.gpkg"\nthemes = ["Soil"]')
+    config = twins / "catalog.toml"
+    config.write_text(config.read_text().replace('themes = ["Land cover"]', ""))
+    build()
+    assert catalog.validate(out).ok

@@ -3,10 +3,12 @@
 from dataclasses import replace
 
 from catalog.delivery.partitions import date_of
+from catalog.describe.defaults import with_defaults
 from catalog.describe.high_value import shortcomings, with_tags
 from catalog.describe.missing_keys import missing_keys
 from catalog.describe.name_dates import period_in
 from catalog.describe.rereading import with_delivered_details, with_delivered_keys
+from catalog.io import typed_json
 from catalog.model import dates
 from catalog.model.about import About, Identifier
 from catalog.model.document import DatasetDocument
@@ -20,7 +22,11 @@ ALONE = CatalogContext()  # for a dataset that is looked at without its catalogu
 def make_record(document: DatasetDocument, context: CatalogContext = ALONE) -> Record:
     """Apply what the other datasets decide about this one: its title, dates and classes."""
     document = with_delivered_keys(document)
-    about = with_tags(with_delivered_details(document.about, document.delivered_record))
+    described = document.about
+    if context.main_about:
+        main = typed_json.load(About, context.main_about.encode())
+        described, _ = with_defaults(described, document.sources, main)
+    about = with_tags(with_delivered_details(described, document.delivered_record))
     if context.title_is_shared and document.qualifier and document.sources.get("title") == "record":
         about = with_qualified_title(about, document.qualifier)
     if context.shared_codes:

@@ -117,4 +117,5 @@ class DatasetEntry(NamedTuple):
             grouped_by=self.grouped_by,
             edited_share=self.edited_share,
             edited_access=self.edited_access,
+            same_as=self.same_as,
         )

@@ -75,6 +75,7 @@ class CatalogContext(NamedTuple):
     portal: Portal = "each"
     atom: bool = False  # whether its collection is to have a download service
     format_of: str | None = None  # the id of the dataset of which it is only another format
+    main_about: str = ""  # that dataset's description, as JSON
     other_formats: tuple[OtherFormat, ...] = ()
     site: Site = Site()
 

@@ -3,12 +3,16 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 from catalog.describe.name_dates import period_in
 from catalog.describe.versions import successions
+from catalog.io import typed_json
+from catalog.model.document import DatasetDocument
 from catalog.model.entry import DatasetEntry
+from catalog.model.findings import DataError
 from catalog.model.record import CatalogContext, Succession, Version
-from catalog.output import layout
+from catalog.output import documents, layout
 from catalog.pipeline import formats
 from catalog.pipeline.portals import portal_of
 from catalog.pipeline.store import Store
@@ -64,10 +68,21 @@ def contexts(store: Store) -> dict[str, CatalogContext]:
             portal=portals[collection.id],
             atom=collection.atom and not main and collection.id not in feed_name_taken,
             format_of=main.identity.id if main else None,
+            main_about=_description_of(store, main) if main else "",
             other_formats=tuple(further.get(entry.identity.id, ())),
         )
         found[entry.identity.id] = distinct.setdefault(context, context)  # Most are the same.
     return found
+
+
+def _description_of(store: Store, entry: DatasetEntry) -> str:
+    """Encode a dataset's description, for its further formats to take what they lack."""
+    path = store.datasets[entry.identity.id].path
+    try:
+        about = documents.load(DatasetDocument, store.staging.read(path), path).about
+    except DataError:  # Rendering that dataset reports it.
+        return ""
+    return typed_json.dump(replace(about, identifiers=(), shared_identifiers=())).decode()
 
 
 def tile_set(path: str) -> tuple[str, str]:

@@ -30,7 +30,9 @@ class Formats:
     def is_joined(self, entry: DatasetEntry) -> bool:
         """Tell whether a dataset is shown only as a format. That takes one collection."""
         main = self.main_of.get(entry.identity.id)
-        return bool(main and main.identity.collection == entry.identity.collection)
+        if not main or main.share == "nothing":
+            return False
+        return main.identity.collection == entry.identity.collection
 
 
 def find(entries: Sequence[DatasetEntry]) -> Formats:

@@ -27,7 +27,7 @@ def remove(out: Location, ids: Collection[str], workers: WorkerPool) -> Report:
         entries = [e for name in ids if name not in dropped for e in select(store, name).entries]
         named = set(entries)
         main_of = formats.find(store.entries()).main_of
-        entries += [store.datasets[name].entry for name, main in main_of.items() if main in named]
+        entries += [each for each in store.entries() if main_of.get(each.identity.id) in named]
         gone = dropped | {entry.identity.id for entry in entries}
         history.hidden = [entry for entry in history.hidden if entry.identity.id not in gone]
         for name in gone & store.datasets.keys():

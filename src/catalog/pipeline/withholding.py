@@ -7,7 +7,7 @@ from dataclasses import replace
 from catalog.io.text import quoted
 from catalog.model.document import DatasetDocument
 from catalog.model.entry import DatasetEntry
-from catalog.model.findings import Finding
+from catalog.model.findings import Finding, Severity
 from catalog.model.vocabulary import SHARES
 from catalog.output import documents
 from catalog.pipeline import formats
@@ -35,8 +35,10 @@ def withhold_other_formats(store: Store) -> list[Finding]:
     """Give all formats of a dataset the strictest share that any of them has."""
     main_of = formats.find(store.entries()).main_of
     groups: dict[DatasetEntry, list[DatasetEntry]] = {}
-    for name, main in main_of.items():
-        groups.setdefault(main, [main]).append(store.datasets[name].entry)
+    for entry in store.entries():
+        main = main_of.get(entry.identity.id)
+        if main:
+            groups.setdefault(main, [main]).append(entry)
     findings, withheld = [], []
     for group in groups.values():
         strictest = max(group, key=lambda entry: SHARES.index(entry.share))
@@ -49,7 +51,8 @@ def withhold_other_formats(store: Store) -> list[Finding]:
                 f'"{strictest.source}" is the same dataset, and its share is "{strictest.share}". '
                 f'So is that of "{entry.source}". To release the data, set `share` for both files.'
             )
-            findings.append(Finding("data.withheld", "info", entry.source, message))
+            severity: Severity = "info" if strictest == group[0] else "warning"
+            findings.append(Finding("data.withheld", severity, entry.source, message))
     return findings + withhold_whole_files(store, withheld)
 
 

@@ -93,6 +93,7 @@ def make_plan(
     for item in items:
         if item.share.level == "nothing":
             entry = DatasetEntry(identities[item.key], *item.key, grouped_by=item.grouped_by)
+            entry = entry._replace(same_as=inventory.config.settings(*item.key).same_as)
             if item.key in paired and not inventory.config.settings(*item.key).share:
                 entry = entry._replace(edited_share=paired[item.key].edited_share)
             hidden.append(entry.hidden())

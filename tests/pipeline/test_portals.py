@@ -104,3 +104,23 @@ def test_slips_are_named(tiles, out, build):
     make.configure(tiles, f'{OWN}access = "INSPIRE_Directive_Article13_1h"')
     with pytest.raises(catalog.UsageError, match="would go out"):
         build()
+
+
+def test_one_dataset_with_two_licences_warns(tiles, build):
+    make.configure(tiles, f'{OWN}portal = "one"\nlicense = "CC-BY-NC-4.0"')
+    assert "(CC-BY-4.0)" in make.finding(build(), "metadata.relicensed").message
+
+
+def test_a_revision_date_that_stays_while_the_data_changes_warns(tiles, out, build):
+    build()
+    catalog.edit(out, "dop_1", set={"revised": "2025-02-01"}, jobs=1)
+    (tiles / "dop_1.tif").unlink()
+    make.raster(tiles / "dop_1.tif", [[0.5]])
+    assert "still 2025-02-01" in make.finding(build(), "metadata.date").message
+
+
+def test_a_title_that_hides_a_fields_values_warns(tiles, out, build):
+    make.vector(tiles / "a.gpkg", NUTZ=["x", "x", "x"])
+    build()
+    report = catalog.edit(out, "a", set={"fields.NUTZ.title": "Eigentümer"}, jobs=1)
+    assert "about people" in make.finding(report, "metadata.fields").message

@@ -10,7 +10,7 @@ from catalog.model.document import DatasetDocument
 from catalog.model.facts import Facts, Field, Value
 
 _PERSONAL = re.compile(
-    r"(?i)owner(?!ship|_?type)|eigent|proprie|e.?mail|phone|telefon|birth|born|geb(urt|_?dat)|"
+    r"(?i)owner(?!ship|_?type)|eigent(?!ums_?(art|form)|(ü|ue)mer_?(art|typ))|proprie|e.?mail|phone|telefon|birth|born|geb(urt|_?dat)|"
     r"naiss|iban|passw"
     r"|(first|last|sur|vor|nach|full|family|given)_?name|person|address|adresse|ssn"
 )

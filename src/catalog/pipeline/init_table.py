@@ -16,7 +16,7 @@ from catalog.scanner.job import Scan
 TABLE = "datasets.csv"
 _COLUMNS = (
     "match layer title abstract lineage keywords themes topics start end published license "
-    "collection share crs"
+    "access share collection frequency identifier high_value same_as attach unit crs"
 )
 
 

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
+from catalog.io.text import some
 from catalog.model.document import CollectionDocument
 from catalog.model.entry import DatasetEntry
-from catalog.model.findings import UsageError
+from catalog.model.findings import Finding, UsageError
 from catalog.model.record import Portal
+from catalog.model.series import Collection
 from catalog.output import layout
 
 
@@ -31,6 +33,19 @@ def unlisted_records(
         yield from map(layout.item_record, members)
     elif portal == "unrelated":
         yield layout.series_record(name)
+
+
+def disputed_licence(collection: Collection) -> Iterator[Finding]:
+    """Warn if a collection is one dataset, and its downloads have another licence than its own."""
+    name, own = collection.document.id, collection.document.about.license
+    abouts = (each.about for each in collection.common.values())
+    others = sorted({each.license or "" for each in abouts if each.stated_terms} - {own})
+    if own and others and collection.portal == "one":
+        message = (
+            f'The collection "{name}" has the licence {own}, but portals offer its files under '
+            f"their own ({some(others)}). Set `license` for its datasets too."
+        )
+        yield Finding("metadata.relicensed", "warning", f"{name}/", message)
 
 
 def refuse_empty_restriction(

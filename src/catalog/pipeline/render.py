@@ -39,6 +39,8 @@ def render_and_commit(store: Store, workers: WorkerPool, shown: Container[str]) 
     collections = _render_collections(store, workers)
     findings = [*store.findings, *outdated, *_render_root(store, collections, workers)]
     findings += formats.find(store.entries()).findings
+    for each in collections.values():
+        findings += portals.disputed_licence(each)
     store.commit()
     for name, dataset in store.datasets.items():
         assert dataset.rendered

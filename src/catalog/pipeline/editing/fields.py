@@ -30,6 +30,7 @@ def edit_fields(
     document: DatasetDocument, request: Request, old_language: str | None
 ) -> tuple[DatasetDocument, list[str], list[Finding]]:
     """Return the document with its new texts, the keys that changed, and what was left out."""
+    listed = _with_values(document)
     language, before = document.about.language, texts_of(document)
     if language and language != (old_language or "eng"):
         swapped = field_texts.in_language(before, old_language or "eng", language)
@@ -43,4 +44,17 @@ def edit_fields(
     document = with_texts(document, changes, "edit")
     after = texts_of(document)
     changed = [key.name for key in before | after if before.get(key) != after.get(key)]
-    return document, changed, hidden_labels(changes, after, document.identity.id)
+    findings = hidden_labels(changes, after, document.identity.id)
+    for name in sorted(listed - _with_values(document)):
+        message = (
+            f'The new title makes the field "{name}" seem to be about people, so its values and '
+            "labels were dropped. If it is not, choose another title and add the delivery again."
+        )
+        findings.append(Finding("metadata.fields", "warning", document.identity.id, message))
+    return document, changed, findings
+
+
+def _with_values(document: DatasetDocument) -> set[str]:
+    """Name the fields of which a document shows values or labels."""
+    fields = document.facts.vector.fields if document.facts.vector else ()
+    return {field.name for field in fields if field.values or field.labels}

@@ -113,7 +113,8 @@ class _Edits:
         self.of_catalog, self.of_collections = stated.of_catalog(), stated.of_collections()
         for name, request in self.of_collections.items():
             self._own_keys[name] = set(request.keys)
-            if not self.store.collections[name].document.portal:  # Described, it is a series.
+            is_described = request.keys or set(request.cells) != {Column("atom")}
+            if is_described and not self.store.collections[name].document.portal:
                 request.keys.setdefault("portal", "each")
         settings = {"base_url": stated.config.base_url, "stac_hrefs": stated.config.stac_hrefs}
         self.settings = {key: value for key, value in settings.items() if value} | stated.site

@@ -10,7 +10,7 @@ from catalog.model.json_types import JsonObject
 
 FAULTS = ".faults.gpkg"  # ends the name of the file beside a report, which is never a dataset
 Verdict = Literal["passed", "passed with warnings", "incomplete", "not tested", "failed"]
-NO_DEMAND = "Nothing doubtful in reading it"  # of a rule that is no part of any specification
+NO_DEMAND = "Nothing doubtful in reading the data"  # of a rule that is no part of any specification
 LISTED_SPOTS = 100  # of each fault, in JSON
 
 

@@ -29,7 +29,7 @@ def parse(value: object) -> str:
     clock = _CLOCK.search(text)
     days = _readings(text[: clock.start()].strip() if clock else text)
     if len(days) > 1:
-        raise ValueError(f'"{text}" could be {" or ".join(days)}. Write it as YYYY-MM-DD.')
+        raise ValueError(f'"{text}" could be {" or ".join(days)}. Write the date as YYYY-MM-DD.')
     try:
         if not clock:
             return days[0]
@@ -38,7 +38,7 @@ def parse(value: object) -> str:
         in_utc = stamp(moment.timestamp())
         return moment.isoformat() if moment.utcoffset() else in_utc
     except (ValueError, IndexError, OverflowError):
-        raise ValueError(f'"{text}" is not a date. Write it as YYYY-MM-DD.') from None
+        raise ValueError(f'"{text}" is not a date. Write the date as YYYY-MM-DD.') from None
 
 
 def _readings(text: str) -> list[str]:
@@ -113,7 +113,7 @@ def source_epoch() -> int | None:
     text = os.environ.get("SOURCE_DATE_EPOCH", "").strip()
     if text and not re.fullmatch(r"[0-9]{1,11}", text):
         raise UsageError(
-            f'SOURCE_DATE_EPOCH is "{text}". Set it to seconds since 1970, or unset it.'
+            f'SOURCE_DATE_EPOCH is "{text}". Set the variable to seconds since 1970, or unset it.'
         )
     return int(text) if text else None
 

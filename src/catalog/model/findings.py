@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Literal
 
 from catalog.model.json_types import JsonObject
@@ -14,11 +14,52 @@ from catalog.model.json_types import JsonObject
 Severity = Literal["error", "warning", "info"]
 SEVERITIES: tuple[Severity, ...] = ("error", "warning", "info")
 FOLD_ABOVE = 10
+# Quoted text is matched too, so that it is passed over: it may be someone else's words.
+_SUBJECT = re.compile(
+    r'"[^"]*"|\b(?P<start>[Tt]h)is '
+    r"(?P<noun>dataset|entry|file|layer|raster|record|shapefile|sidecar|table|zip)(?![\w'-])"
+)
+
+
+def name_subject(message: str, path: str) -> str:
+    """Put the name of the file at `path` where a message first says "this file" or the like.
+
+    A reader seldom knows under which name its file was delivered, so its messages say "this
+    file", "this raster" or "this dataset". The name is given without its folder, and in double
+    quotes, which `fold` ignores. A message that has passed through here is not changed again.
+
+    >>> name_subject("This raster has no CRS.", "tiles/a.tif")
+    'The raster "a.tif" has no CRS.'
+    >>> name_subject('The field "this file" of this layer is empty.', "a.gpkg")
+    'The field "this file" of the layer in "a.gpkg" is empty.'
+    """
+    name = PurePath(path).name.replace('"', "'")
+    if not name:
+        return message
+
+    is_named = False
+
+    def named(match: re.Match[str]) -> str:
+        nonlocal is_named
+        if not match["noun"]:
+            return match[0]
+        subject = f"{match['start']}e {match['noun']}"
+        if is_named:
+            return subject
+        is_named = True
+        if match["noun"] == "layer":
+            return f'{subject} in "{name}"'
+        return f'{subject} "{name}"'
+
+    return _SUBJECT.sub(named, message)
 
 
 @dataclass(frozen=True, slots=True)
 class Finding:
-    """One problem, with its remedy. `others` holds the same problem in further files."""
+    """One problem, with its remedy. `others` holds the same problem in further files.
+
+    Where `message` says "this file", "this dataset" or the like, the name in `path` is put in.
+    """
 
     rule: str
     severity: Severity
@@ -26,6 +67,9 @@ class Finding:
     message: str
     line: int | None = None
     others: tuple["Finding", ...] = ()
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "message", name_subject(self.message, self.path))
 
     def to_dict(self) -> JsonObject:
         """Return the finding as `--json` prints it."""
@@ -140,7 +184,7 @@ def remedy_for(error: OSError) -> str:
     if error.errno == errno.ENAMETOOLONG or code == 206 or (code in (2, 3) and len(path) > 247):
         return "Use a shorter path, or on Windows enable long paths"
     if code in (5, 32, 33):
-        return "Close any program that has it open, check its permissions"
+        return "Close any program that has the file open, check its permissions"
     return "Check the path and its permissions"
 
 

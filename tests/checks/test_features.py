@@ -60,7 +60,7 @@ def island(rows):
         (LCLU, put(UA="UA2099"), "codes", "error", "UA2099"),
         (LCLU, put(ID=0), "codes", "error", "Use 1 to"),
         (LCLU, put(MAES_1=0), "hierarchy", "error", "MAES_1 is not MAES_2"),
-        (LCLU, put(DU_ID="DU001A"), "unit", "error", "Set it to DU032A"),
+        (LCLU, put(DU_ID="DU001A"), "unit", "error", "Set the field to DU032A"),
         (LCLU, put(ID=1), "unique", "error", "FID 4"),
         (LCLU, put(AREA_HA=999.0), "area", "error", "FID 4"),
         (

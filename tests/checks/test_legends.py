@@ -46,7 +46,7 @@ def test_missing_legends_are_named_and_a_lyr_will_do(delivery, tile):
     ("suffix", "old", "new", "wanted"),
     [
         ("qml", "#469e4a", "#469e4b", "1 is #469e4b, not #469e4a"),
-        ("qml", 'value="2"', 'value="7"', "no class 2, 7 is no class"),
+        ("qml", 'value="2"', 'value="7"', "no class 2, 7 is not a class"),
         ("qml", "1: broadleaved forest", "Coniferous forest", "1 has the name of class 2"),
         ("qml", "1: broadleaved forest", "1: Coniferous", "1 has the name of class 2"),
         ("sld", 'opacity="1.0"', 'opacity="0"', "1 is invisible"),

@@ -176,7 +176,8 @@ def test_a_broken_requirement_fails_alone(tmp_path, record, reference, failed, e
     reference.validate(root)
     said = {" ".join(node.text.split()) for node in reference.validation_report.iter("{*}text")}
     in_python = re.compile(
-        "The schema rej|It is not an ISO|The identifier|\"Land Cover|The regulation's title"
+        'The schema rej|The file "a.xml" is not an ISO|The identifier|"Land Cover'
+        "|The regulation's title"
     )
     assert said == {each.message for each in report.findings if not in_python.match(each.message)}
 

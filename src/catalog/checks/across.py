@@ -43,7 +43,7 @@ def comparisons(subjects: Iterable[Subject]) -> tuple[list[Comparison], Placed]:
             match.position.label, match.period, match.layer.kind, match.layer is match.product.layer
         ]
         if older := group.get(match.product.id):
-            reason = "Another version of it was compared."
+            reason = "Another version of this dataset was compared."
             lacking += (
                 ((older.job.dataset.path, older.layer), NotRun("spec.relation", reason, e.title))
                 for e in match.layer.relations

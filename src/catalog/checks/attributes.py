@@ -45,14 +45,14 @@ class AttributeRules:
             breach = Breach(
                 "spec.codes",
                 f"{name} has illegal values",
-                f"Use {allowed}." if allowed else "Fill it in.",
+                f"Use {allowed}." if allowed else "Fill in the field.",
                 allowed or "a value",
             )
             if rule.equals:
                 breach = Breach(
                     "spec.unit",
                     f"{name} differs from the name",
-                    f"Set it to {allowed}, or rename the file.",
+                    f"Set the field to {allowed}, or rename the file.",
                     allowed,
                 )
             note(
@@ -63,7 +63,7 @@ class AttributeRules:
             )
         if rule.zero_when:
             breach = Breach(
-                "spec.codes", f"{name} is not 0 where there is no data", "Set it to 0.", "0"
+                "spec.codes", f"{name} is not 0 where there is no data", "Set the field to 0.", "0"
             )
             note(
                 breach,
@@ -77,7 +77,7 @@ class AttributeRules:
             breach = Breach(
                 "spec.unique",
                 f"{name} repeats an earlier one",
-                "Number them again.",
+                "Number the features again.",
                 f"each {name} once",
             )
             note(breach, rows.positions, again, values)
@@ -85,7 +85,7 @@ class AttributeRules:
     def _derived(
         self, rows: Attributes, rule: FieldRule, values: list[Value | None], area: Floats
     ) -> None:
-        note, name, remedy = self.faults.note, rule.name, "Derive it again."
+        note, name, remedy = self.faults.note, rule.name, "Derive the field again."
         if rule.parent and (parents := rows.column(rule.parent)):
             wrong = [
                 isinstance(v, int) and v // 10 != parent
@@ -120,7 +120,7 @@ class AttributeRules:
                 breach = Breach(
                     "spec.area",
                     f"{name} differs from the geometry's area",
-                    "Compute it again.",
+                    "Compute the area again.",
                     "the geometry's area",
                 )
                 note(breach, rows.positions, off, found)
@@ -145,5 +145,7 @@ class AttributeRules:
                 value != right and f"{value}, not {right}"
                 for value, right in zip(stated, joined, strict=True)
             ]
-            breach = Breach("spec.change", f"{rule.field} is not {due}", "Derive it again.", due)
+            breach = Breach(
+                "spec.change", f"{rule.field} is not {due}", "Derive the field again.", due
+            )
             self.faults.note(breach, rows.positions, list(map(bool, found)), found)

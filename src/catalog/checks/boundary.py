@@ -92,14 +92,18 @@ def read(job: Job) -> Boundary:
         ]
         found = [each for each in found if each.vector] or found  # Polygons come before tiles.
         if len(found) != 1:
-            raise DataError(f"It has {len(found)} layers of polygons. Give a file with one.")
+            raise DataError(
+                f"This file has {len(found)} layers of polygons. Give a file with one such layer."
+            )
         (facts,) = found
         with workspace.explained():
             boundary = (
                 _of_cells(workspace, facts) if facts.raster else _of_features(workspace, facts)
             )
     if not len(boundary.shapes):
-        raise DataError("It encloses nothing. Give polygons, or a raster that is not 0 inside.")
+        raise DataError(
+            "This file encloses no area. Give polygons, or a raster that is not 0 inside."
+        )
     return boundary
 
 
@@ -164,8 +168,8 @@ def cell_problems(
         gaps.add(empty & inside & ~unsure, grid)
         beyond.add(~(empty | inside | unsure), grid)
     for test, found, what, wanted, remedy in (
-        ("gaps", gaps, "Nodata inside", "data", "Fill them."),
-        ("outside", beyond, "Data outside", "nodata", "Set them to nodata."),
+        ("gaps", gaps, "Nodata inside", "data", "Fill those cells."),
+        ("outside", beyond, "Data outside", "nodata", "Set those cells to nodata."),
     ):
         if found.count and test in tests:
             cells = counted(found.count, "cell")
@@ -200,7 +204,7 @@ def uncovered(
         found = spots.of_areas(list(gaps), crs.metres)
         yield Problem(
             "spec.boundary-gaps",
-            f"Gaps inside the boundary: {len(gaps):,} ({spots.located(found)}). Fill them.",
+            f"Gaps inside the boundary: {len(gaps):,} ({spots.located(found)}). Fill the gaps.",
             expected="data everywhere inside the boundary",
             found=counted(len(gaps), "gap"),
             spots=found,
@@ -232,7 +236,7 @@ def lacking_tiles(
             "spec.boundary-tiles",
             (
                 f'The boundary needs {counted(len(lacking), "tile")} that "{first.label}" lacks '
-                f"({examples(list(lacking))}). Add them."
+                f"({examples(list(lacking))}). Add the missing tiles."
             ),
             expected=counted(len(held) + len(lacking), "tile"),
             found=counted(len(held), "tile"),

@@ -79,7 +79,8 @@ class Audit:
             ids = list(dict.fromkeys(each.features[0] for each in self._outside))
             yield Problem(
                 "spec.boundary-outside",
-                f"Features outside the boundary: {len(ids):,} (FID {examples(ids)}). Clip them.",
+                f"Features outside the boundary: {len(ids):,} (FID {examples(ids)}). Clip those "
+                "features.",
                 expected="no data outside the boundary",
                 found=counted(len(ids), "feature"),
                 spots=tuple(self._outside[:MOST_SPOTS]),
@@ -126,7 +127,10 @@ class Audit:
         )
         self.faults.note(
             Breach(
-                "spec.geometry", "Missing or invalid geometry", "Repair it.", "a valid geometry"
+                "spec.geometry",
+                "Missing or invalid geometry",
+                "Repair the geometry.",
+                "a valid geometry",
             ),
             rows.positions,
             ~valid,
@@ -135,7 +139,9 @@ class Audit:
         if layer.single_parts:
             parts = shapely.get_num_geometries(shapes)
             self.faults.note(
-                Breach("spec.multipart", "Features of several parts", "Split them.", "1 part"),
+                Breach(
+                    "spec.multipart", "Features of several parts", "Split those features.", "1 part"
+                ),
                 rows.positions,
                 parts > 1,
                 parts,
@@ -203,7 +209,7 @@ class Audit:
             breach = Breach(
                 "spec.neighbours",
                 f"Neighbours with the same {names}",
-                "Merge them.",
+                "Merge those neighbours.",
                 f"neighbours that differ in {names}",
                 "warning" if rule.warns else "error",
             )
@@ -220,8 +226,8 @@ class Audit:
             yield Problem(
                 "spec.gap",
                 (
-                    f"Gaps between polygons: {len(holes):,} ({spots.located(found)}). Fill "
-                    f"them, or give --boundary if the area has holes."
+                    f"Gaps between polygons: {len(holes):,} ({spots.located(found)}). Fill the "
+                    "gaps, or give --boundary if the area has holes."
                 ),
                 "warning",
                 expected="no gap",

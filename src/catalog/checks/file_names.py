@@ -25,8 +25,9 @@ def problems(
         }
         for name, meant in [(name, meant) for name, meant in names.items() if meant][:1]:
             message = (
-                f'Its name is close to those of "{meant.family.title}" but fits none, so it was '
-                f'not treated as that product. Name it like "{meant.layer.example}".'
+                f'The name of this file is close to those of "{meant.family.title}" but fits '
+                "none, so the file was not treated as that product. Name the file like "
+                f'"{meant.layer.example}".'
             )
             yield (
                 (path, layer),
@@ -59,8 +60,8 @@ def _lacking(matches: Mapping[DatasetKey, Match]) -> Iterator[tuple[DatasetKey, 
         for name, places in layers.items():
             if missing := sorted(everywhere - places.keys()):
                 message = (
-                    f'"{name}" lacks {len(missing):,} of the tiles or units that '
-                    f"other layers or years have ({examples(missing)}). Add them if they are due."
+                    f'"{name}" lacks {len(missing):,} of the tiles or units that other layers or '
+                    f"years have ({examples(missing)}). Add those that belong in this delivery."
                 )
                 yield (
                     min(places.values(), key=lambda key: key[0]),

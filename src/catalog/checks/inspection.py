@@ -108,7 +108,7 @@ def inspect(
             except DataError as error:
                 found.results += [
                     Problem(error.rule, str(error)),
-                    NotRun("*", "It could not be read to its end."),
+                    NotRun("*", "This dataset could not be read to its end."),
                 ]
             if task.keeps_scan:
                 found.scanned = layer
@@ -156,7 +156,7 @@ def _read_again(
         if facts.vector.dimension in (2, None):
             found.cover = (audit.outline or shapely.Polygon()) if limit else None
         else:
-            found.results.append(NotRun("spec.boundary-gaps", "It holds no polygons."))
+            found.results.append(NotRun("spec.boundary-gaps", "This layer holds no polygons."))
     if not (facts.raster and (match or limit)):
         return
     own = raster_workspace(workspace, facts.layer)

@@ -91,8 +91,8 @@ def problems(job: Job, shared: Sequence[SharedLegend], facts: Facts, layer: Laye
     if missing:
         names = ", ".join(missing).replace(".lyr", ".lyr or .lyrx")
         message = (
-            f"The product demands legends that are missing ({names}). "
-            "Write them with `catalog build --sidecars`."
+            f"The product demands legends that are missing ({names}). Write the legends with "
+            "`catalog build --sidecars`."
         )
         yield Problem("data.missing-legend", message, "warning")
 
@@ -120,7 +120,7 @@ def _compare(job: Job, file: File, suffix: str, facts: Facts, layer: Layer) -> P
     if legend and (legend.field or "").casefold() == (layer.class_field or "").casefold():
         differences = list(_differences(_by_value(legend, layer), facts, layer))
     elif layer.legends:
-        differences = ["it does not list the classes one by one"]
+        differences = ["the legend does not list the classes one by one"]
     else:  # Where no legend is demanded, the producer may draw any field in any way.
         differences = []
     if not differences:
@@ -160,7 +160,7 @@ def _differences(styles: dict[int | str, Style], facts: Facts, layer: Layer) -> 
         if not rule:
             # A colour map is often filled up to 255 with entries that have no name.
             if value != nodata and style.name:
-                yield f"{value} is no class of the product"
+                yield f"{value} is not a class of the product"
             continue
         words = _words(style.name or "")
         meant = [other for name, other in named.items() if f" {words} " in f" {name} "]

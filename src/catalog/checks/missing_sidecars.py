@@ -11,7 +11,7 @@ from catalog.scanner.workspace import Workspace
 from catalog.validators.files import validate_xml
 
 _COLUMNS = ("value", "count", "area_km2", "area_perc", "class_name")
-_REMEDY = "Write it with `catalog build --sidecars`."
+_REMEDY = "Write the sidecar with `catalog build --sidecars`."
 
 
 def problems(facts: Facts, sidecars: Sidecars, match: Match | None) -> Iterator[Problem]:
@@ -21,21 +21,28 @@ def problems(facts: Facts, sidecars: Sidecars, match: Match | None) -> Iterator[
         severity: Severity = "error" if "record" in required else "warning"
         remedy = _REMEDY
         if facts.layer:
-            remedy += " Of several layers, copy each record from the output, under its name."
-        yield Problem("data.missing-record", f"It has no readable ISO record. {remedy}", severity)
+            remedy += (
+                " For a file with several layers, copy each layer's record from the output folder "
+                "and keep its name."
+            )
+        yield Problem(
+            "data.missing-record", f"This dataset has no readable ISO record. {remedy}", severity
+        )
     if match and facts.raster and "table" in required:
         yield from _table(sidecars, match)
     # We write no statistics beside a file of layers, so none are asked for.
     if facts.raster and not facts.layer and not any(s.values for s in sidecars.statistics):
         yield Problem(
-            "data.missing-statistics", f"It has no stored statistics. {_REMEDY}", "warning"
+            "data.missing-statistics", f"This raster has no stored statistics. {_REMEDY}", "warning"
         )
 
 
 def _table(sidecars: Sidecars, match: Match) -> Iterator[Problem]:
     layer = match.layer
     if not sidecars.tables:
-        yield Problem("data.missing-table", f"It has no readable attribute table. {_REMEDY}")
+        yield Problem(
+            "data.missing-table", f"This raster has no readable attribute table. {_REMEDY}"
+        )
         return
     table = sidecars.tables[0]  # As in GDAL, an .aux.xml comes before a .vat.dbf.
     has = {name.casefold() for name in table.columns}

@@ -101,7 +101,7 @@ def _of_file(
     file = workspace.dataset.files[role]
     listed = examples([f"{figure(v)} in {counted(n, 'cell')}" for v, n in sorted(found.items())])
     what, severity = _judge(found, layer)
-    remedy = f"Make them again from the full resolution. {COG_ADVICE}"
+    remedy = f"Make the overviews again from the full resolution. {COG_ADVICE}"
     if role == "ovr":
         remedy = "Delete that file, and make it again with gdaladdo -ro -r nearest."
     message = f'The overviews in "{file.name}" hold {what} ({listed}). {remedy}'

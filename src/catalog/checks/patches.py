@@ -47,7 +47,7 @@ def problems(sheet: Sheet, around: Sequence[Sheet], layer: Layer) -> Iterator[Pr
                 "spec.mmu",
                 (
                     f"Patches of {what} under {rule.pixels} cells: {tally.count:,} "
-                    f"({examples(tally.firsts, tally.count)}). Sieve them out."
+                    f"({examples(tally.firsts, tally.count)}). Sieve out those patches."
                 ),
                 expected=f"{rule.pixels} cells or more in a patch of {what}",
                 found=f"{tally.count:,} smaller",

@@ -11,7 +11,7 @@ from catalog.products.match import Match
 from catalog.products.model import Layer
 
 DEMANDS = {
-    "data.unreadable": "It can be read and placed",
+    "data.unreadable": "Data that can be read and placed",
     "spec.name": "The product's name",
     "spec.duplicate": "Delivered once",
     "spec.coverage": "The tiles or units that other layers have",
@@ -203,7 +203,7 @@ def untestable(facts: Facts, sidecars: Sidecars, match: Match | None) -> Iterato
             if name in mistyped or name.casefold() not in present
         ]:
             yield NotRun(
-                rule, f"It needs fields that are missing or mistyped ({examples(absent)})."
+                rule, f"The test needs fields that are missing or mistyped ({examples(absent)})."
             )
     if not facts.crs.metres:
         for rule in (
@@ -214,4 +214,4 @@ def untestable(facts: Facts, sidecars: Sidecars, match: Match | None) -> Iterato
             "spec.length",
             "spec.shape",
         ):
-            yield NotRun(rule, "Its CRS is not in metres.")
+            yield NotRun(rule, "The dataset's CRS is not in metres.")

@@ -83,7 +83,12 @@ class SizeRules:
         if rule.max_area:
             most = f"{figure(rule.max_area)} m²"
             note(
-                Breach("spec.size", f"Polygons over {most}", "Remove them.", f"at most {most}"),
+                Breach(
+                    "spec.size",
+                    f"Polygons over {most}",
+                    "Remove those features.",
+                    f"at most {most}",
+                ),
                 area > rule.max_area * (1 + _ROUNDING),
                 area,
             )
@@ -97,7 +102,7 @@ class SizeRules:
             breach = Breach(
                 "spec.length",
                 f"Elements shorter than {least}",
-                "Remove them, or flag the clip.",
+                "Remove those features, or flag the clip.",
                 f"at least {least}",
             )
             note(breach, whole & (length < rule.min_length * (1 - _ROUNDING)), length)
@@ -106,7 +111,7 @@ class SizeRules:
             breach = Breach(
                 "spec.width",
                 f"Polygons that are somewhere narrower than {least}",
-                "Review them.",
+                "Review those features.",
                 f"at least {least} wide",
                 "warning",
             )
@@ -135,7 +140,7 @@ class SizeRules:
             ),
         ):
             note(
-                Breach("spec.shape", f"Elements {what}", "Review them.", due, "warning"),
+                Breach("spec.shape", f"Elements {what}", "Review those features.", due, "warning"),
                 whole & wrong,
                 found,
             )
@@ -171,15 +176,16 @@ class SizeRules:
                 fits &= largest >= least * (1 - _ROUNDING)
             excused[int(excuse.warns)] |= fits
         remedy = (
-            "Merge them with a neighbour."
+            "Merge each polygon with a neighbour."
             if self.layer.clipped is None
-            else "Remove them, or flag the clip."
+            else "Remove those polygons, or flag the clip."
         )
         breach = Breach(
             "spec.mmu", f"Polygons under {figure(least)} m²", remedy, f"at least {figure(least)} m²"
         )
         self._note(np.arange(len(small)), breach, small & ~excused.any(0), area)
         breach = breach._replace(
-            remedy="Clipping or a finer source may explain them. Review them.", severity="warning"
+            remedy="Clipping or a finer source may explain these features. Review them.",
+            severity="warning",
         )
         self._note(np.arange(len(small)), breach, small & excused[1] & ~excused[0], area)

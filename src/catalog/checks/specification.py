@@ -28,13 +28,16 @@ def _crs(facts: Facts, match: Match) -> Iterator[Problem]:
     if match.epsg and facts.crs.code != f"EPSG:{match.epsg}":
         due, found = f"EPSG:{match.epsg}", facts.crs.label
         yield Problem(
-            "spec.crs", f'Its CRS is "{found}". Deliver it in {due}.', expected=due, found=found
+            "spec.crs",
+            f'The CRS of this dataset is "{found}". Deliver the data in {due}.',
+            expected=due,
+            found=found,
         )
     named = match.parts.get("epsg")
     if named and match.epsg and int(named) != match.epsg:
         yield Problem(
             "spec.name",
-            f"Its name says EPSG {named}. Write {match.epsg:05}.",
+            f"The name of this file says EPSG {named}. Write {match.epsg:05} in the name.",
             expected=f"{match.epsg:05}",
             found=named,
         )
@@ -49,8 +52,8 @@ def _period(match: Match) -> Iterator[Problem]:
         until and int(until) - year != layer.every
     ):
         message = (
-            f"{match.period} is off this layer's cycle of {layer.every} years from "
-            f"{layer.first_year}. Check the name."
+            f"{match.period} is not in the product's cycle of {layer.every} years from "
+            f"{layer.first_year}. Check the name of this file."
         )
         yield Problem(
             "spec.period",
@@ -69,16 +72,21 @@ def _grid(facts: Facts, raster: Raster, match: Match) -> Iterator[Problem]:
             found = " × ".join(map(plain, raster.resolution))
             yield Problem(
                 "spec.resolution",
-                f"Its cells are {found}. Resample to {plain(size)}.",
+                f"The cells of this raster are {found}. Resample the raster to {plain(size)}.",
                 expected=plain(size),
                 found=found,
             )
         elif b or d or a < 0 or e > 0:
-            yield Problem("spec.resolution", "Its grid is rotated or flipped. Warp it north-up.")
+            yield Problem(
+                "spec.resolution",
+                "The grid of this raster is rotated or flipped. Warp the raster so that north is "
+                "up.",
+            )
     step = None if match.area and match.area.epsg else layer.origin
     if step and any(abs(math.remainder(edge, step)) > 1e-6 for edge in (x, y)):
         message = (
-            f"Its origin is ({plain(x)}, {plain(y)}). Align it to a multiple of {plain(step)}."
+            f"The origin of this raster is ({plain(x)}, {plain(y)}). Align the origin to a "
+            f"multiple of {plain(step)}."
         )
         yield Problem(
             "spec.origin",
@@ -89,7 +97,10 @@ def _grid(facts: Facts, raster: Raster, match: Match) -> Iterator[Problem]:
     tile, bounds = match.tile_box, facts.bounds
     if tile and bounds and math.dist(tile, bounds) > 1e-3:
         stated, found = (", ".join(map(plain, box)) for box in (tile, bounds))
-        message = f"It covers ({found}), but {match.place} is ({stated}). Rename it or cut it anew."
+        message = (
+            f"This raster covers ({found}), but {match.place} is ({stated}). Rename the file, or "
+            "cut the tile again."
+        )
         yield Problem("spec.extent", message, expected=stated, found=found)
 
 
@@ -99,12 +110,15 @@ def _storage(raster: Raster, layer: Layer) -> Iterator[Problem]:
         found = f"{counted(len(raster.bands), 'band')} of {band.data_type}"
         yield Problem(
             "spec.data-type",
-            f"It has {found}. Write one band of {layer.data_type}.",
+            f"This raster has {found}. Write one band of {layer.data_type}.",
             expected=f"1 band of {layer.data_type}",
             found=found,
         )
     if layer.compression and (raster.compression or "").lower() != layer.compression.lower():
-        message = f'Its compression is "{raster.compression or "none"}". Use {layer.compression}.'
+        message = (
+            f'The compression of this raster is "{raster.compression or "none"}". Use '
+            f"{layer.compression}."
+        )
         yield Problem(
             "spec.compression",
             message,
@@ -112,7 +126,9 @@ def _storage(raster: Raster, layer: Layer) -> Iterator[Problem]:
             found=raster.compression or "none",
         )
     if layer.max_block and max(raster.block) > layer.max_block:
-        message = "Its blocks are {} × {}. Use at most {}.".format(*raster.block, layer.max_block)
+        message = "The blocks of this raster are {} × {}. Use at most {}.".format(
+            *raster.block, layer.max_block
+        )
         yield Problem(
             "spec.blocks",
             message,
@@ -120,13 +136,14 @@ def _storage(raster: Raster, layer: Layer) -> Iterator[Problem]:
             found=str(max(raster.block)),
         )
     if layer.cog and not raster.cog:
-        message = f"It is no COG ({'; '.join(raster.cog_faults)}). {COG_ADVICE}"
+        message = f"This raster is not a COG ({'; '.join(raster.cog_faults)}). {COG_ADVICE}"
         yield Problem("spec.cog", message)
     outside = [rule.value for rule in layer.classes if rule.outside]
     if outside and band.nodata not in outside:
         message = (
-            f"Its nodata value is {'not set' if band.nodata is None else band.nodata}, so "
-            f"statistics count the outside area. Set it to {outside[0]}."
+            "The nodata value of this raster is "
+            f"{'not set' if band.nodata is None else band.nodata}, so statistics count the "
+            f"outside area. Set nodata to {outside[0]}."
         )
         yield Problem(
             "spec.nodata",
@@ -142,7 +159,12 @@ def _values(raster: Raster, layer: Layer) -> Iterator[Problem]:
     rules = {value: rule for rule in layer.classes for value in rule.values}
     outside = {rule.value for rule in layer.classes if rule.outside}
     if not band.valid or (band.counts and band.counts.keys() <= outside):
-        yield Problem("spec.empty", "Every cell is nodata. Fill it, or leave it out.", "warning")
+        yield Problem(
+            "spec.empty",
+            "Every cell of this raster is nodata. Fill the raster with data, or leave it out of "
+            "the delivery.",
+            "warning",
+        )
     if layer.range and (measured := band.statistics):
         held = [
             value
@@ -155,12 +177,16 @@ def _values(raster: Raster, layer: Layer) -> Iterator[Problem]:
             )
             yield Problem(
                 "spec.range",
-                f"Its values run from {span}. Keep them within {due}.",
+                f"The values of this raster run from {span}. Keep the values within {due}.",
                 expected=due,
                 found=span,
             )
     if rules and band.counts is None:
-        yield Problem("spec.values", "It holds fractions or thousands of values. Reclassify it.")
+        yield Problem(
+            "spec.values",
+            "This raster holds fractions or thousands of values. Reclassify the raster to the "
+            "product's classes.",
+        )
     if not (rules and band.counts):
         return
     # Where the product names no outside value, the file's own nodata is free.
@@ -169,11 +195,15 @@ def _values(raster: Raster, layer: Layer) -> Iterator[Problem]:
     specified = sorted((e for e in layer.classes if not e.tolerated), key=lambda each: each.value)
     legal = ", ".join(str(e.value) if e.to is None else f"{e.value} to {e.to}" for e in specified)
     if illegal := [text for value, text in found.items() if value not in rules]:
-        message = f"It holds values that the product lacks ({examples(illegal)}). Reclassify them."
+        message = (
+            f"This raster holds values that the product lacks ({examples(illegal)}). Reclassify "
+            "those cells."
+        )
         yield Problem("spec.values", message, expected=legal, found=examples(illegal))
     if rare := [text for value, text in found.items() if value in rules and rules[value].tolerated]:
         message = (
-            f"It holds values that are accepted but not specified ({examples(rare)}). Check them."
+            f"This raster holds values that are accepted but not specified ({examples(rare)}). "
+            "Check those cells."
         )
         yield Problem("spec.values", message, "warning", expected=legal, found=examples(rare))
 
@@ -183,14 +213,21 @@ def _colors(raster: Raster, layer: Layer) -> Iterator[Problem]:
         return
     colors = raster.bands[0].colors if raster.bands[0].interpretation == "palette" else {}
     if not colors:
-        yield Problem("spec.colors", "It has no embedded colour table. Add the product's.")
+        yield Problem(
+            "spec.colors",
+            "This raster has no embedded colour table. Add the product's colour table.",
+        )
     elif wrong := [
         f"{value} is #{colors.get(int(value))}, not #{color}"
         for rule in layer.classes
         for value in rule.values
         if (color := rule.fixed_color(value)) and colors.get(int(value)) != color
     ]:
-        yield Problem("spec.colors", f"Its colour table differs ({examples(wrong)}). Replace it.")
+        yield Problem(
+            "spec.colors",
+            f"The colour table of this raster differs from the product's ({examples(wrong)}). "
+            "Replace the colour table.",
+        )
 
 
 def comparable(value: Value) -> Value:
@@ -209,7 +246,9 @@ def fitting(vector: Vector, layer: Layer) -> dict[str, Field]:
 
 def _fields(vector: Vector, layer: Layer) -> Iterator[Problem]:
     if layer.polygons and vector.count and "Polygon" not in vector.geometry_type:
-        yield Problem("spec.geometry", f"It holds {vector.geometry_type}. Deliver polygons.")
+        yield Problem(
+            "spec.geometry", f"This layer holds {vector.geometry_type}. Deliver polygons."
+        )
     by_name = {field.name.casefold(): field for field in vector.fields}
     for rule in layer.fields:
         if problem := _definition(rule, by_name.pop(rule.name.casefold(), None)):
@@ -217,7 +256,7 @@ def _fields(vector: Vector, layer: Layer) -> Iterator[Problem]:
     ignored = {name.casefold() for name in layer.ignored_fields}
     if layer.fields and (further := [e.name for key, e in by_name.items() if key not in ignored]):
         names = examples(further)
-        message = f"It has fields that are not specified ({names}). Remove them."
+        message = f"This layer has fields that are not specified ({names}). Remove those fields."
         yield Problem("spec.fields", message, "warning")
 
 
@@ -225,19 +264,19 @@ def _definition(rule: FieldRule, field: Field | None) -> Problem | None:
     if not field:
         return Problem(
             "spec.fields",
-            f"The field {rule.name} is missing. Add it as {rule.type}.",
+            f"The field {rule.name} is missing from this layer. Add the field as {rule.type}.",
             expected=rule.name,
             found="no such field",
         )
     if field.type != rule.type:
         return Problem(
             "spec.fields",
-            f"The field {rule.name} is {field.type}. Make it {rule.type}.",
+            f"The field {rule.name} is {field.type}. Change its type to {rule.type}.",
             expected=rule.type,
             found=field.type,
         )
     if rule.width and field.width and field.width != rule.width:
-        message = f"The field {rule.name} is {field.width} wide. Make it {rule.width}."
+        message = f"The field {rule.name} is {field.width} wide. Change its width to {rule.width}."
         return Problem(
             "spec.fields", message, "warning", expected=str(rule.width), found=str(field.width)
         )
@@ -270,8 +309,8 @@ def _misfit(rule: FieldRule, match: Match, values: list[Value | None]) -> Proble
     allowed = allowed_values(rule, match)
     if rule.equals:
         message = f"{rule.name} differs from the name in some features ({found}). "
-        return Problem("spec.unit", f"{message}Set it to {allowed}, or rename the file.")
-    remedy = f"Use {allowed}." if allowed else "Fill it in."
+        return Problem("spec.unit", f"{message}Set the field to {allowed}, or rename the file.")
+    remedy = f"Use {allowed}." if allowed else "Fill in the field."
     return Problem(
         "spec.codes", f"{rule.name} has illegal values in some features ({found}). {remedy}"
     )

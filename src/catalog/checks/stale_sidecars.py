@@ -100,7 +100,7 @@ def _statistics(stored: StoredStatistics, raster: Raster, band: Band) -> Iterato
         )
         yield Problem(
             "data.stale-statistics",
-            f"{message}Compute them again, exactly.",
+            f"{message}Compute the statistics again, exactly.",
             "warning" if stored.approximate else "error",
             stored.path,
         )

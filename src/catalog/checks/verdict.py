@@ -10,7 +10,7 @@ from catalog.checks.inspection import InspectedLayer
 from catalog.checks.problems import NotRun, Problem
 from catalog.model.acceptance import NO_DEMAND, CheckedLayer, Fault, GridRow, Outcome, Verdict
 from catalog.model.document import DatasetKey
-from catalog.model.findings import Finding
+from catalog.model.findings import Finding, name_subject
 from catalog.products.match import Match
 
 _WORST_FIRST = ("failed", "warning", "passed")
@@ -40,9 +40,9 @@ def of_layer(
         if "boundary" in rule and not has_boundary:
             reason = "No boundary was given."
         elif rule == "spec.gap" and has_boundary and match and "gaps" in match.layer.boundary:
-            reason = "The test against the boundary stands in for it."
+            reason = "The test against the boundary replaces this test."
         elif not found and rule not in rules.FROM_NAMES:
-            reason = "It could not be read."
+            reason = "The dataset could not be read."
         demand = f"{part} ({relations[part]})" if part else rules.DEMANDS.get(rule, NO_DEMAND)
         if severities:
             outcomes.append(Outcome(rule, demand, "failed" if "error" in severities else "warning"))
@@ -86,14 +86,15 @@ def _group(rule: str) -> str:
 
 
 def _fault(problem: Problem, path: str) -> Fault:
+    message = name_subject(problem.message, problem.path or path)
     return Fault(
         rule=problem.rule,
         severity=problem.severity,
-        message=problem.message,
+        message=message,
         path=problem.path or path,
         line=problem.line,
         expected=problem.expected or rules.DEMANDS.get(_group(problem.rule), "Nothing doubtful"),
-        found=problem.found or re.split(r"(?<=\.) (?=[A-Z])", problem.message)[0],
+        found=problem.found or re.split(r"(?<=\.) (?=[A-Z])", message)[0],
         spots=problem.spots,
         count=problem.count or len(problem.spots),
     )

@@ -92,7 +92,7 @@ def _own_json(content: object, data: bytes, path: str) -> Verdict:
             try:
                 documents.load(kind, data, None)
             except CatalogError as error:
-                message = f"{error} Pull or build it again."
+                message = f"{error} Pull or build the catalogue again."
                 return Verdict(findings=[Finding("metadata.document", "error", path, message)])
             return Verdict()
     return Verdict(known=stated == contents.KIND)
@@ -111,6 +111,6 @@ def _json(data: bytes, path: str, folder: Path | None) -> Verdict:
         if folder:
             found += stac.targets(document, folder, path)
     except (ValueError, RecursionError) as error:
-        message = f"It is not valid JSON: {error}. Repair it or write it again."
+        message = f"This file is not valid JSON: {error}. Repair the file, or write it again."
         found = [Finding("stac.json", "error", path, message, getattr(error, "lineno", None))]
     return Verdict(findings=list(dict.fromkeys(found)))

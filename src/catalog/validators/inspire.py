@@ -39,7 +39,10 @@ def validate(root: Element, path: str) -> list[Finding]:
     """The schema errors and unmet requirements of one record."""
     level = text(root, "gmd:hierarchyLevel/*/@codeListValue")
     if level == "service" or find(root, "gmd:identificationInfo[1]/*[contains(name(), 'SV_')]"):
-        message = "It describes a service, so it was not checked: only datasets and series are."
+        message = (
+            "This record describes a service, so it was not checked: only datasets and series are "
+            "checked."
+        )
         return [Finding("metadata.not-checked", "warning", path, message, root.sourceline)]
     return [*_schema(root, path), *requirements(root, path)]
 
@@ -76,8 +79,8 @@ def _theme(root: Element, path: str) -> Iterator[Finding]:
     language = text(root, "gmd:language/*/@codeListValue")
     if language in ("gle", "hrv") and not all(map(themes.code_of, words)):
         message = (
-            f'Requirement 1.4 was not checked for "{words[0]}": the Irish and Croatian theme names '
-            "are not at hand. Compare it with the INSPIRE theme register."
+            f'Requirement 1.4 was not checked for "{words[0]}": the Irish and Croatian theme '
+            "names are not at hand. Compare the keyword with the INSPIRE theme register."
         )
         yield Finding("metadata.not-checked", "warning", path, message, nodes[0].sourceline)
     else:
@@ -137,7 +140,9 @@ def repeated(found: Iterable[Code]) -> Iterator[Finding]:
         for code in (each for each in (first, *rest) if rest and each.text == each.value):
             other = rest[0] if code is first else first
             where = "twice in this record" if other.path == code.path else f'also in "{other.path}"'
-            message = f'The identifier "{code.text}" is {where}. Give each its own.'
+            message = (
+                f'The identifier "{code.text}" is {where}. Give each record its own identifier.'
+            )
             yield Finding("inspire.1.3", "error", code.path, message, code.line)
 
 

@@ -63,7 +63,9 @@ def _validator(uri: str) -> jsonschema_rs.Draft7Validator | None:
 def validate(document: JsonObject, path: str) -> Iterator[Finding]:
     """Check a document against the core schema and those of its extensions."""
     if not (kind := _KINDS.get(str(document.get("type")))):
-        message = "Its type is not Feature, Collection or Catalog. Set one of them."
+        message = (
+            "The type of this file is not Feature, Collection or Catalog. Set one of those types."
+        )
         yield Finding("stac.schema", "error", path, message)
         return
     version, extensions = document.get("stac_version"), document.get("stac_extensions")
@@ -84,7 +86,7 @@ def validate(document: JsonObject, path: str) -> Iterator[Finding]:
 
 
 def _not_checked(path: str, what: str) -> Finding:
-    message = f"It was not checked against {what}, whose schema is not at hand offline."
+    message = f"This file was not checked against {what}, whose schema is not at hand offline."
     return Finding("stac.not-checked", "warning", path, message)
 
 
@@ -119,7 +121,10 @@ def targets(document: JsonObject, folder: Path, path: str) -> Iterator[Finding]:
                 href = posixpath.relpath(href.removeprefix(own[0]), own[1])
             if re.match(r"[A-Za-z][\w+.-]+:|//", href):
                 if key == "assets" or each.get("rel") in ("child", "item"):
-                    message = "What it links to by URL was not fetched, so it may not exist."
+                    message = (
+                        "What this file links to by URL was not fetched, so those targets may not "
+                        "exist."
+                    )
                     yield Finding("stac.not-checked", "info", path, message)
                 continue
             try:

@@ -54,7 +54,13 @@ def failures(root: Element, schema: Path, rule: str, path: str) -> list[Finding]
     places = {each.place for each in found}
     found += [each for each in first if each.place not in places]
     return [
-        Finding(rule, "error", path, f"The schema rejects {place}: {reason}. Correct it.", line)
+        Finding(
+            rule,
+            "error",
+            path,
+            f"The schema rejects {place}: {reason}. Correct that element.",
+            line,
+        )
         for place, line, reason in sorted(found, key=lambda each: each.line or 0)
     ]
 
@@ -73,9 +79,9 @@ def _violations(root: Element, schema: Path) -> Iterator[Violation]:
             names = dict.fromkeys(each.prefixed_name or "any" for each in error.expected or ())
             expected = f"expected {some(names, 12)}" if names else "expected no such element here"
             if error.index < len(node):
-                node, reason = node[error.index], f"it is out of place; {expected}"
+                node, reason = node[error.index], f"the element is out of place; {expected}"
             else:
-                reason = f"it ends too early; {expected}"
+                reason = f"the element ends too early; {expected}"
         elif kind := getattr(error.validator, "prefixed_name", None):
             reason += f"; expected a valid {kind}"
         yield Violation(root.getroottree().getpath(node), node.sourceline, reason)

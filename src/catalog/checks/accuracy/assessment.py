@@ -84,8 +84,8 @@ def _combined(
     notes = []
     if twice:
         notes.append(
-            f"Its datasets overlap at {counted(len(twice), 'sample')}. The first by name was "
-            "read there, and the mapped areas count the overlap twice. Clip the datasets."
+            f"The layer's datasets overlap at {counted(len(twice), 'sample')}. The first by name "
+            "was read there, and the mapped areas count the overlap twice. Clip the datasets."
         )
     return covered, windows, notes
 
@@ -118,8 +118,8 @@ def _pairs(
     foreign = [each for each in given if each not in scheme.names]
     if foreign and (len(foreign) == len(given) or len(foreign) > MOST_CLASSES):
         raise UsageError(
-            f"the references ({some(foreign)}) are not classes of {scheme.layer.label}. "
-            f"Give the values or names of these: {_choices(scheme)}."
+            f"the references ({some(foreign)}) are not classes of {scheme.layer.label}. Give the "
+            f"values or names of these classes: {_choices(scheme)}."
         )
     return pairs, dict(left_out)
 
@@ -222,8 +222,9 @@ def _doubts(
     foreign = [each.label for each in result.classes if each.value not in scheme.names]
     if foreign:
         yield (
-            f"These references are not classes of the layer, and count as errors of the map: "
-            f"{some(foreign, 12)}. If they are mistyped, choose from: {_choices(scheme)}."
+            "These references are not classes of the layer, and count as errors of the map: "
+            f"{some(foreign, 12)}. If the references are mistyped, choose from: "
+            f"{_choices(scheme)}."
         )
     repeats = len(pairs) - len({(each.point.x, each.point.y) for each in pairs})
     if repeats:

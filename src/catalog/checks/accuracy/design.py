@@ -65,7 +65,9 @@ def plan(points: Sequence[Point], classes: Sequence[Value], scheme: Scheme) -> P
 def _is_given(points: Sequence[Point], column: str, present: list[bool]) -> bool:
     if any(present) and not all(present):
         place = points[present.index(False)].place
-        raise UsageError(f"{place} has no {column}, but other samples of its layer do. Fill it in.")
+        raise UsageError(
+            f"{place} has no {column}, but other samples of its layer do. Fill in that cell."
+        )
     return any(present)
 
 

@@ -40,7 +40,7 @@ def advice(layer: MapLayer, points: Sequence[Point], crs: Crs | None) -> str:
     guesses = [(count(y, x, crs), "x and y seem to be swapped: x is east and y is north.")]
     if crs:
         message = f"The coordinates seem to be in {own.crs.label}, but the file is in {crs.label}."
-        guesses.append((count(x, y, None), f"{message} Correct its CRS."))
+        guesses.append((count(x, y, None), f"{message} Correct the CRS of the reference file."))
     else:
         message = (
             f"x and y seem to be in degrees. Give them in {own.crs.label}, or as points in a "

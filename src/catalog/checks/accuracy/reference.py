@@ -62,8 +62,8 @@ def read_table(data: bytes, name: str, limits: Limits) -> Reference:
     for number, cells in body:
         if any(cells[len(header) :]):
             raise UsageError(
-                f"{name}, row {number}: it has more cells than the header. "
-                "Put numbers with a decimal comma in quotes, or separate the cells with ;."
+                f"{name}, row {number}: the row has more cells than the header. Put numbers with "
+                "a decimal comma in quotes, or separate the cells with ;."
             )
     for other in others:
         if len(sheets.from_header(other.rows, _is_x)) > 1:
@@ -86,10 +86,15 @@ def read_layer(job: Job) -> Reference:
         sources = [open_layer() for open_layer in open_layers(workspace).values()]
         fitting = [each for each in sources if any(_is_reference(f.name) for f in each.fields)]
         if not fitting:
-            raise DataError('It has no field "reference". Put the true values in one.')
+            raise DataError(
+                'This file has no field "reference". Put the true values in a field of that name.'
+            )
         if len(fitting) > 1:
             names = some(each.layer for each in fitting)
-            raise DataError(f'Several layers have a field "reference" ({names}). Give only one.')
+            raise DataError(
+                f'Several layers have a field "reference" ({names}). Give a file with only one '
+                "such layer."
+            )
         source, crs = fitting[0], None
         if source.crs:
             crs = layer_crs(workspace, source)[0]
@@ -99,7 +104,9 @@ def read_layer(job: Job) -> Reference:
             sha256 = workspace.checksum(workspace.path("data"))
     positions, notes = _positions([each.name for each in source.fields], name)
     if not crs:
-        notes.append("The file states no CRS, so its points were taken to be in that of the data.")
+        notes.append(
+            "This file states no CRS, so its points were taken to be in the CRS of the data."
+        )
     columns = {key: [row.cells[at] for row in rows] for key, at in positions.items()}
     if source.raw_text:
         detector = dbf.Detector(None, source.declared_encoding)
@@ -125,7 +132,8 @@ def _features(source: Source) -> Iterator[_Feature]:
             place, corners = f"feature {batch.ids[at]}", shapely.get_coordinates(shape).tolist()
             if len(corners) > 1:
                 raise DataError(
-                    f"Its {place} is a {shape.geom_type}. Give one point for each sample."
+                    f"The {place} of this file is a {shape.geom_type}. Give one point for each "
+                    "sample."
                 )
             x, y = map(_text, next(iter(corners), (None, None)))
             yield _Feature(place, x, y, [_text(column[at]) for column in columns])
@@ -159,7 +167,7 @@ def _positions(header: list[str], name: str) -> tuple[dict[str, int], list[str]]
         if key in _COLUMNS and positions.setdefault(key, at) != at:
             raise UsageError(f'{name} has the column "{key}" twice. Remove one.')
     notes = [
-        f'The column "{title}" is not read. If it is meant as "{key}", name it so.'
+        f'The column "{title}" is not read. If the column is meant as "{key}", give it that name.'
         for key in _COLUMNS[3:]
         if key not in positions
         for title in header
@@ -171,7 +179,7 @@ def _positions(header: list[str], name: str) -> tuple[dict[str, int], list[str]]
 
 def _points(name: str, places: list[str], columns: dict[str, list[str]]) -> list[Point]:
     if not places:
-        raise UsageError(f"{name} holds no samples. Add some.")
+        raise UsageError(f"{name} holds no samples. Add a row or a point for each sample.")
     columns = {key: columns.get(key, [""] * len(places)) for key in _COLUMNS}
     usual = numbers.decimal_mark([*columns["x"], *columns["y"], *columns["weight"]])
     xs, ys, weights = (
@@ -181,7 +189,9 @@ def _points(name: str, places: list[str], columns: dict[str, list[str]]) -> list
     for at, place in enumerate(places):
         x, y, weight = xs[at], ys[at], weights[at]
         if weight is not None and not 0 <= weight < 1e100:
-            raise UsageError(f"{name}, {place}: the weight {weight:g} is impossible. Correct it.")
+            raise UsageError(
+                f"{name}, {place}: the weight {weight:g} is impossible. Correct the weight."
+            )
         if x is None or y is None:
             x = y = math.nan
         reference, stratum, layer, year = (
@@ -207,5 +217,7 @@ def _numbers(
     found = [numbers.parse(text, mark) for text in texts]
     for place, text, number in zip(places, texts, found, strict=True):
         if text and number is None:
-            raise UsageError(f'{name}, {place}: {key} "{text[:60]}" is no number. Correct it.')
+            raise UsageError(
+                f'{name}, {place}: {key} "{text[:60]}" is not a number. Correct the cell.'
+            )
     return found

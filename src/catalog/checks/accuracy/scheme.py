@@ -129,7 +129,9 @@ class Scheme:
         if not found and spelling in self._blank:
             return None
         if number is not None:
-            raise UsageError(f"the reference {text} is no value that {self.layer.name} can have.")
+            raise UsageError(
+                f"the reference {text} is not a value that {self.layer.name} can have."
+            )
         if found and len(found) > 1:
             raise UsageError(
                 f'the reference "{text}" fits several classes of {self.layer.name} '

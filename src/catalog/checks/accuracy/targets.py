@@ -42,7 +42,7 @@ def problems(result: Accuracy, path: str) -> Iterator[Problem | NotRun]:
         else:
             message = (
                 f"{result.label} is estimated below its target of {goals}, but the samples do not "
-                f"prove that it misses it: {found}. More samples would decide."
+                f"prove that it misses the target: {found}. More samples would decide."
             )
         yield Problem(RULE, message, severity, path, expected=f"{goals} or more", found=found)
     if result.status == "not run":

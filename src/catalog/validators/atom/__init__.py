@@ -22,6 +22,9 @@ def validate(root: Element, data: bytes, path: str, neighbours: Neighbours) -> l
     else:
         faults = [*feeds.check_dataset(root), *linked.check_lengths(root, neighbours)]
     if not data.startswith(b"<"):
-        message = 'A byte order mark or space precedes the first "<". Save the file without it.'
+        message = (
+            'A byte order mark or space precedes the first "<". Save the file without that '
+            "character."
+        )
         faults.append(Fault(4 if kind == "opensearch" else 2, root, message))
     return list(dict.fromkeys(fault.finding(path) for fault in faults))

@@ -168,7 +168,9 @@ def _downloads(entry: Element) -> Iterator[Fault]:
         if not media_type:
             yield Fault(30, link, "A download has no `type`. Give its media type.")
         elif not re.fullmatch(r"[\w.+-]+/[\w.+-]+(;.+)?", media_type):
-            yield Fault(34, link, f'"{media_type}" is no media type. Give one such as image/tiff.')
+            yield Fault(
+                34, link, f'"{media_type}" is not a media type. Give one such as image/tiff.'
+            )
         elif not sections and media_type not in _REGISTERED:
             message = f'Whether INSPIRE has registered the media type "{media_type}" is not known.'
             yield Fault(None, link, message, "info")
@@ -182,9 +184,11 @@ def _feed(
     """Check what both kinds of feed need. The arguments are the numbers of the requirements."""
     for name, requirement in (("title", title), ("rights", rights)):
         if not text(feed, name):
-            yield Fault(requirement, feed, f"The feed has no `{name}`. Add it.")
+            yield Fault(requirement, feed, f"The feed has no `{name}`. Add that element.")
     if not is_http(text(feed, "id")):
-        yield Fault(id, feed, "The feed's `id` is no http address. Give the feed's own address.")
+        yield Fault(
+            id, feed, "The feed's `id` is not an http address. Give the feed's own address."
+        )
     yield from _updated(feed, updated)
     if not any(text(each, "name") and text(each, "email") for each in children(feed, "author")):
         message = (
@@ -205,7 +209,11 @@ def _feed(
     for link in feed.iter(f"{ATOM}link"):
         href = attribute(link, "href")
         if not re.fullmatch(r"[A-Za-z][\w+.-]*:\S+", href):
-            yield Fault(2, link, f'The link "{href}" is no absolute address. Write it out in full.')
+            yield Fault(
+                2,
+                link,
+                f'The link "{href}" is not an absolute address. Write the address out in full.',
+            )
     for link in links(feed, "alternate", media.ATOM):
         if not attribute(link, "hreflang"):
             yield Fault(38, link, "A link to the feed in another language has no `hreflang`.")
@@ -224,7 +232,7 @@ def language_of(feed: Element) -> set[str]:
 def _entry(entry: Element, *, id: int, title: int, updated: int) -> Iterator[Fault]:
     for name, requirement in (("id", id), ("title", title)):
         if not text(entry, name):
-            yield Fault(requirement, entry, f"An entry has no `{name}`. Add it.")
+            yield Fault(requirement, entry, f"An entry has no `{name}`. Add that element.")
     yield from _updated(entry, updated)
 
 

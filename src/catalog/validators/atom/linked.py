@@ -8,7 +8,7 @@ from urllib.parse import unquote, urlsplit
 from catalog.io import media, xmlio
 from catalog.io.text import some
 from catalog.io.xmlio import Element
-from catalog.model.findings import DataError
+from catalog.model.findings import DataError, name_subject
 from catalog.validators.atom import opensearch
 from catalog.validators.atom.feeds import download_links, language_of
 from catalog.validators.atom.nodes import (
@@ -46,7 +46,10 @@ def check_lengths(feed: Element, neighbours: Neighbours) -> Iterator[Fault]:
         if path and length:
             size = neighbours.size(path)
             if size is not None and str(size) != length:
-                message = f'"{path}" has {size} bytes, but its `length` is {length}. Correct it.'
+                message = (
+                    f'"{path}" has {size} bytes, but its `length` is {length}. Correct the '
+                    "`length`."
+                )
                 yield Fault(29, link, message)
 
 
@@ -103,7 +106,9 @@ class _Walk:
                 self.folders.add(posixpath.dirname(path))
                 return xmlio.parse(data)
         except DataError as error:
-            self.unreadable.append(Fault(requirement, link, f'"{path}" cannot be used. {error}'))
+            # The fault is reported on the feed, but the cause is about the linked file.
+            cause = name_subject(str(error), path or href)
+            self.unreadable.append(Fault(requirement, link, f'"{path}" cannot be used. {cause}'))
             return None
         self.absent.append((link, requirement))
         return None
@@ -117,7 +122,7 @@ class _Walk:
             path = _relative(href, self.address)
             if path and path.endswith(".xml") and posixpath.dirname(path) in self.folders:
                 message = f'"{path}" is missing, though other linked files lie in its folder.'
-                yield Fault(requirement, link, f"{message} Add it, or correct the link.")
+                yield Fault(requirement, link, f"{message} Add the file, or correct the link.")
             elif requirement in (6, 14):
                 records.append(href)
             else:
@@ -152,10 +157,12 @@ def _relative(address: str, own: str) -> str | None:
 def _description(feed: Element, link: Element, description: Element) -> Iterator[Fault]:
     href = attribute(link, "href")
     if kind_of(description) != "opensearch":
-        yield Fault(39, link, f'"{href}" is no OpenSearch description. Correct the link.')
+        yield Fault(39, link, f'"{href}" is not an OpenSearch description. Correct the link.')
         return
     if own_address(description) != href:
-        yield Fault(40, link, f'The `self` template of "{href}" is not that address. Correct it.')
+        yield Fault(
+            40, link, f'The `self` template of "{href}" is not that address. Correct the template.'
+        )
     examples = {
         (attribute(each, DLS + CODE), attribute(each, DLS + NAMESPACE))
         for each in opensearch.examples(description)
@@ -170,10 +177,12 @@ def _description(feed: Element, link: Element, description: Element) -> Iterator
 def _dataset_feed(entry: Element, link: Element, dataset: Element) -> Iterator[Fault]:
     href = attribute(link, "href")
     if kind_of(dataset) != "dataset":
-        yield Fault(15, link, f'"{href}" is no dataset feed. Correct the link.')
+        yield Fault(15, link, f'"{href}" is not a dataset feed. Correct the link.')
         return
     if own_address(dataset) != href:
-        yield Fault(22, link, f'The `id` of the feed "{href}" is not that address. Correct it.')
+        yield Fault(
+            22, link, f'The `id` of the feed "{href}" is not that address. Correct the `id`.'
+        )
     for term in (term for each in children(dataset, "entry") for term in terms(each)):
         if term not in terms(entry):
             message = f'"{href}" offers the CRS "{term}", which its entry here lacks.'
@@ -184,7 +193,7 @@ def _record(entry: Element, link: Element, root: Element) -> Iterator[Fault]:
     href = attribute(link, "href")
     record = next(root.iter(xmlio.ISO_ROOT), None)
     if record is None:
-        yield Fault(14, link, f'"{href}" is no ISO 19139 record. Correct the link.')
+        yield Fault(14, link, f'"{href}" is not an ISO 19139 record. Correct the link.')
         return
     code, namespace = text(entry, CODE, DLS), text(entry, NAMESPACE, DLS)
     stated = xmlio.texts(record, f"{_IDENTIFIERS}/gmd:code/*")

@@ -47,7 +47,7 @@ def check(root: Element) -> Iterator[Fault]:
     for query in examples(root):
         for namespace, name in ((DLS, CODE), (DLS, "crs"), ("", "language")):
             if not attribute(query, namespace + name):
-                yield Fault(44, query, f"An example `Query` has no `{name}`. Add it.")
+                yield Fault(44, query, f"An example `Query` has no `{name}`. Add that attribute.")
     if not languages(root):
         yield Fault(45, root, "There is no `Language`. Add one for each, the default first.")
 

@@ -36,10 +36,10 @@ def test_a_row_for_one_layer_outranks_one_for_all():
     ("text", "expected"),
     [
         ("field,titel\nA,b", 'column B.*Did you mean "title"'),
-        ("field,values\nA,North", "row 2, column B.*no value with a label"),
+        ("field,values\nA,North", "row 2, column B.*not a value with a label"),
         ("field,values\nA,1 = a; 1 = b", "two labels"),
         ("field,values\nA,>= 3 = far", "double quotes"),
-        ("field,title\n,b", "row 2: it names no field"),
+        ("field,title\n,b", "row 2: the row names no field"),
         ("field,title\nA,b\nA,c", "row 3: an earlier row"),
         ("match,title\nA,b", 'no column "field"'),
     ],

@@ -35,7 +35,10 @@ def test_words_give_titles_dates_and_collections(delivery, out, build):
 @pytest.mark.parametrize(
     "keys, words",
     [
-        (DOP.replace("Luftbild {tile}", "{tiel}"), 'no word of the pattern. Did you mean "tile"'),
+        (
+            DOP.replace("Luftbild {tile}", "{tiel}"),
+            'not a word of the pattern. Did you mean "tile"',
+        ),
         (DOP.replace("pattern", "match"), "is not a date"),
         ('language = "Deutch"', 'Did you mean "Deutsch"'),
         ('citation = { xy = "?" }', '"xy" is not a language'),

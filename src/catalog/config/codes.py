@@ -42,7 +42,7 @@ def categories(given: object) -> tuple[str, ...] | bool:
             return _TRUTHS[given.strip().lower()]
         given = re.split(r"[;,|\n]", given)
     if not isinstance(given, list | tuple) or not all(isinstance(each, str) for each in given):
-        raise ValueError('it must be true, false or a category, such as "Geospatial".')
+        raise ValueError('the value must be true, false or a category, such as "Geospatial".')
     return tuple(dict.fromkeys(_category(each.strip()) for each in given if each.strip())) or False
 
 
@@ -55,6 +55,7 @@ def _category(text: str) -> str:
     )
     if not code:
         raise ValueError(
-            f'"{text}" is no category of high-value datasets. {suggest(text, high_value.BY_NAME)}'
+            f'"{text}" is not a category of high-value datasets. '
+            f"{suggest(text, high_value.BY_NAME)}"
         )
     return code

@@ -33,8 +33,8 @@ def parse_labels(cell: str) -> dict[str, str]:
         found = _LABEL.match(cell, position)
         if not found:
             raise ValueError(
-                f'"{cell[position:][:40]}" is no value with a label. Write 1 = North; 2 = South, '
-                "and put a text that holds ; or = in double quotes."
+                f'"{cell[position:][:40]}" is not a value with a label. Write 1 = North; 2 = '
+                "South, and put a text that holds ; or = in double quotes."
             )
         value, label = _text(found[1], found[2]), _text(found[3], found[4])
         if labels.setdefault(value, label) != label:
@@ -77,7 +77,10 @@ def add_rows(config: Config, data: bytes, name: str, limits: Limits) -> list[Fin
     for number, cells in rows:
         for at, cell in enumerate(cells):
             if cell and not "".join(header[at : at + 1]):
-                message = "it has no heading. Give it one, or put text with a separator in quotes."
+                message = (
+                    "the column has no heading. Add a heading, or put text with a separator in "
+                    "quotes."
+                )
                 sheet.complain(number, at, message)
         stated = {at: cell for at, cell in enumerate(cells) if cell and at in columns}
         selectors = {columns[at][0]: e for at, e in stated.items() if columns[at][0] in _SELECTORS}
@@ -91,7 +94,9 @@ def add_rows(config: Config, data: bytes, name: str, limits: Limits) -> list[Fin
         try:
             rule = Override.model_validate(_selecting(dict(pairs)))
         except ValidationError:
-            sheet.complain(number, None, "it has both `match` and `pattern`. Give one.")
+            sheet.complain(
+                number, None, "the row has both `match` and `pattern`. Give only one of the two."
+            )
             continue
         # A row for all datasets gives way to any other, wherever it stands.
         config.field_rows.add_row(number if pairs else 0, rule.model_copy(update={"fields": texts}))
@@ -111,12 +116,15 @@ def _selecting(selectors: dict[str, str]) -> dict[str, str]:
 
 def _remarks(name: str, grid: sheets.Grid, others: list[sheets.Grid]) -> Iterable[Finding]:
     if grid.guessed:
-        message = "What is not UTF-8 in it was read as Windows-1252. Save it as CSV UTF-8."
+        message = (
+            "Some text in this table is not UTF-8, and was read as Windows-1252. Save the table "
+            "as CSV UTF-8."
+        )
         yield Finding("metadata.encoding", "warning", name, message, grid.guessed)
     for other in others:
         if len(sheets.from_header(other.rows, _is_field)) > 1:
             message = (
-                f'Only its sheet "{grid.title}" is read, and not "{other.title}". '
+                f'Only the sheet "{grid.title}" of this file is read, and not "{other.title}". '
                 "Move those rows, or delete them."
             )
             yield Finding("metadata.unused", "warning", name, message)
@@ -134,7 +142,7 @@ def _columns(sheet: Sheet, top: int) -> dict[int, tuple[str, str]]:
             sheet.complain(top, at, error)
             continue
         if column in columns.values():
-            sheet.complain(top, at, "it is there twice. Remove one.")
+            sheet.complain(top, at, "the column is there twice. Remove one of the two.")
         columns[at] = column
     sheet.raise_problems()
     return columns
@@ -144,7 +152,9 @@ def _column(title: str) -> tuple[str, str]:
     name, _, language = (each.strip() for each in title.lower().partition("."))
     known = (*_SELECTORS, "field", *PARTS)
     if name not in known:
-        raise ValueError(f"it is no key. {suggest(name, known)} Begin a column of notes with #.")
+        raise ValueError(
+            f"there is no key of that name. {suggest(name, known)} Begin a column of notes with #."
+        )
     if not language:
         return name, languages.MAIN
     if name not in ("title", "description", "values"):
@@ -170,5 +180,5 @@ def _texts(
         elif part in PARTS:
             texts[FieldKey(field, part, "", language)] = cell
     if texts and not field:
-        sheet.complain(number, None, "it names no field. Fill in the column `field`.")
+        sheet.complain(number, None, "the row names no field. Fill in the column `field`.")
     return texts

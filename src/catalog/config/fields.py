@@ -67,7 +67,7 @@ def _flattened(given: object) -> FieldTexts:
     found: FieldTexts = {}
     for name, keys in _tables().validate_python(given).items():
         if not name.strip():
-            raise ValueError("a field has no name. Give it one.")
+            raise ValueError("a field has no name. Give the field a name.")
         found |= keys.texts(name.strip())
     return found
 

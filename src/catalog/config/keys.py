@@ -49,13 +49,13 @@ def one_of(choices: Iterable[str]) -> AfterValidator:
 
 def _address(text: str) -> str:
     if not is_web_address(text):
-        raise ValueError(f'"{text}" is not a web address. Begin it with https://.')
+        raise ValueError(f'"{text}" is not a web address. Begin the address with https://.')
     return text
 
 
 def _without_login(address: str) -> str:
     if "@" in address.split("/")[2]:
-        raise ValueError("it holds a login, which would be published. Remove it.")
+        raise ValueError("the address holds a login, which would be published. Remove the login.")
     return address
 
 
@@ -160,7 +160,7 @@ class Contact(Model):
     @model_validator(mode="after")
     def _named(self) -> Self:
         if not self.organisation:
-            raise ValueError("organisation is empty. Name it, or remove the contact.")
+            raise ValueError("organisation is empty. Name the organisation, or remove the contact.")
         return self
 
 
@@ -204,7 +204,7 @@ class DescriptiveKeys(Model):
     def _in_order(self) -> Self:
         start, end = (None if WORD.search(each or "") else each for each in (self.start, self.end))
         if start and end and dates.first_moment(start) > dates.last_moment(end):
-            raise ValueError(f"start ({start}) is after end ({end}). Swap them.")
+            raise ValueError(f"start ({start}) is after end ({end}). Swap the two dates.")
         if not getattr(self, "pattern", None):
             for each in filter(None, (self.start, self.end, self.published, self.revised)):
                 dates.parse(each)

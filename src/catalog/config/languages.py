@@ -63,7 +63,9 @@ def parse(value: object) -> str:
     if isinstance(value, str):
         return value if isinstance(value, Multilingual) else value.strip()
     if not (isinstance(value, dict) and all(isinstance(each, str) for each in value.values())):
-        raise ValueError('it is no text. Write it in quotes, or as { de = "…", en = "…" }.')
+        raise ValueError(
+            'the value is not text. Write the value in quotes, or as { de = "…", en = "…" }.'
+        )
     versions = {key and code_of(key): text.strip() for key, text in value.items() if text.strip()}
     return Multilingual.of(versions) if versions else ""
 

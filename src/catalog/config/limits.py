@@ -38,7 +38,7 @@ class Limits:
         limit = getattr(self, name)
         if value > limit:
             raise DataError(
-                f"{what} is past the limit {name} = {limit:,g} (it needs {value:,.6g}). "
-                f"If you trust the file, raise it with --limit {name}=NUMBER.",
+                f"{what} is past the limit {name} = {limit:,g} (the input needs {value:,.6g}). If "
+                f"you trust the file, raise the limit with --limit {name}=NUMBER.",
                 "data.limit",
             )

@@ -62,7 +62,7 @@ def filled(keys: JsonObject, words: Mapping[str, str], problems: list[str]) -> J
         try:
             found[key] = dates.parse(re.sub(r"^(\d{4})[_.](\d\d)$", r"\1-\2", found[key]))
         except ValueError as error:
-            problems.append(f"Its name gives no `{key}`: {error}")
+            problems.append(f"The name of this file gives no `{key}`: {error}")
             del found[key]
     if (
         found.get("start")
@@ -70,7 +70,7 @@ def filled(keys: JsonObject, words: Mapping[str, str], problems: list[str]) -> J
         and dates.first_moment(found["start"]) > dates.last_moment(found["end"])
     ):
         problems.append(
-            f"By its name, `start` ({found.pop('start')}) is after `end` "
-            f"({found.pop('end')}). Rename it."
+            f"By the name of this file, `start` ({found.pop('start')}) is after `end` "
+            f"({found.pop('end')}). Rename the file."
         )
     return found

@@ -42,7 +42,7 @@ def folder_url(text: str) -> str:
     """
     url = urlsplit(text.strip())
     if url.username or url.password:
-        raise ValueError("it holds a login, which would be published. Remove it.")
+        raise ValueError("the address holds a login, which would be published. Remove the login.")
     if url.scheme not in ("http", "https") or not url.hostname or url.query or url.fragment:
         raise ValueError(f'"{text}" is not the http(s) address of a folder, with no ? or #.')
     return f"{url.scheme}://{url.netloc.lower()}{quote(url.path.rstrip('/'), safe='/%:@')}/"
@@ -63,7 +63,9 @@ def _crs(value: object) -> str:
     try:
         CRS.from_user_input(str(value).strip())
     except CRSError:
-        raise ValueError(f'"{value}" is not a known CRS. Write it like "EPSG:25832".') from None
+        raise ValueError(
+            f'"{value}" is not a known CRS. Write the CRS like "EPSG:25832".'
+        ) from None
     return str(value).strip()
 
 
@@ -183,7 +185,8 @@ class Override(Settings):
     def _selects(self) -> Self:
         if [self.match, self.pattern, self.id].count(None) != 2:
             raise ValueError(
-                "it needs either `match` or `pattern`, or for `edit` an `id`. Give one."
+                "the entry needs either `match` or `pattern`, or for `edit` an `id`. Give one of "
+                "these keys."
             )
         known = WORD.findall(self.pattern or "")
 
@@ -191,7 +194,8 @@ class Override(Settings):
             for each in text.versions.values() if isinstance(text, Multilingual) else [text]:
                 if unknown := [word for word in WORD.findall(each) if word not in known]:
                     raise ValueError(
-                        f"{{{unknown[0]}}} is no word of the pattern. {suggest(unknown[0], known)}"
+                        f"{{{unknown[0]}}} is not a word of the pattern. "
+                        f"{suggest(unknown[0], known)}"
                     )
             return text
 

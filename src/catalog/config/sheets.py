@@ -36,7 +36,9 @@ def read(
     `missing` is the message if no sheet has one; by default, that for the table of datasets.
     """
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise UsageError(f"{name} is an old or encrypted Excel file. Save it as XLSX or CSV.")
+        raise UsageError(
+            f"{name} is an old or encrypted Excel file. Save the table as XLSX or CSV."
+        )
     if data.startswith(b"PK\3\4"):
         grids = _sheets(data, name, limits)
     else:
@@ -75,7 +77,8 @@ def _separated(text: str, name: str, is_key: Callable[[str], bool]) -> Rows:
             rows.append((number, list(map(_unguarded, row))))
     except csv.Error as error:
         raise UsageError(
-            f"{name}, row {len(rows) + 1}: it cannot be read ({error}). Check its quotation marks."
+            f"{name}, row {len(rows) + 1}: the row cannot be read ({error}). Check its quotation "
+            "marks."
         ) from None
     return rows
 
@@ -88,7 +91,7 @@ def _sheets(data: bytes, name: str, limits: Limits) -> list[Grid]:
             limits.enforce(
                 "sidecar_mb",
                 sum(each.file_size for each in archive.infolist()) / 1e6,
-                "Its unpacked size",
+                "The unpacked size of the workbook",
             )
         with warnings.catch_warnings(action="ignore"):
             results, sources = (
@@ -117,7 +120,7 @@ def _sheets(data: bytes, name: str, limits: Limits) -> list[Grid]:
         raise UsageError(f"{name}: {error}") from None
     except Exception as error:  # openpyxl has many ways to say that a file is damaged.
         raise UsageError(
-            f"{name} cannot be read as XLSX ({error}). Save it again, as XLSX or CSV."
+            f"{name} cannot be read as XLSX ({error}). Save the table again, as XLSX or CSV."
         ) from None
 
 
@@ -125,8 +128,8 @@ def _cell(name: str, cell: Any, formula: object) -> str:
     value = cell.value
     if cell.data_type == "e" or (value is None and formula and cell.data_type != "str"):
         raise UsageError(
-            f"{name}, row {cell.row}, column {cell.column_letter}: its formula has no "
-            f"result. Correct it, and save the file in Excel."
+            f"{name}, row {cell.row}, column {cell.column_letter}: the cell's formula has no "
+            "result. Correct the formula, and save the file in Excel."
         )
     if isinstance(value, datetime):
         return (value.date() if value.time() == time() else value).isoformat()

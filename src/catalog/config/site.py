@@ -29,16 +29,18 @@ _SIGNATURES = {
 
 def _link(address: str) -> str:
     if not is_link(address):
-        raise ValueError(f'"{address}" is not an address. Begin it with https:// or mailto:.')
+        raise ValueError(
+            f'"{address}" is not an address. Begin the address with https:// or mailto:.'
+        )
     return address
 
 
 def _tiles(url: str) -> str:
     gaps = set(re.findall(r"\{(.*?)\}", url.replace("{-y}", "{y}")))
     if not is_web_address(url) or gaps - {"s", "r"} != {"z", "x", "y"}:
-        raise ValueError("write it like https://tiles.example.org/{z}/{x}/{y}.png.")
+        raise ValueError("write the address like https://tiles.example.org/{z}/{x}/{y}.png.")
     if "@" in url.split("/")[2]:
-        raise ValueError("it holds a login, which would be published. Remove it.")
+        raise ValueError("the address holds a login, which would be published. Remove the login.")
     return url
 
 
@@ -76,7 +78,10 @@ def _logo(data: bytes, name: str) -> Logo:
     for suffix, signature in _SIGNATURES.items():
         if re.match(signature, data[:2000], re.S):
             return Logo(suffix, base64.b64encode(data).decode())
-    raise UsageError(f"The logo {name} is no PNG, JPEG, GIF, WebP or SVG file. Save it as one.")
+    raise UsageError(
+        f"The logo {name} is not a PNG, JPEG, GIF, WebP or SVG file. Save the logo in one of "
+        "those formats."
+    )
 
 
 def read_words(data: bytes, name: str) -> tuple[Word, ...]:
@@ -94,7 +99,7 @@ def _words(table: Mapping[str, object], language: str) -> Iterator[Word]:
             continue
         texts = value if isinstance(value, list) else [value]
         if not all(isinstance(text, str) for text in texts):
-            raise ValueError(f'"{key}" is no text. Write it in quotes.')
+            raise ValueError(f'"{key}" is not text. Write the value in quotes.')
         word = Word(key, tuple(map(str, texts)), language)
         wording.check(word)
         yield word

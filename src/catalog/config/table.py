@@ -102,10 +102,16 @@ def read_sheet(data: bytes, name: str, limits: Limits) -> Sheet:
     (top, header), *rows = grid.rows
     sheet = Sheet(name, header)
     if grid.guessed:
-        message = "What is not UTF-8 in it was read as Windows-1252. Save it as CSV UTF-8."
+        message = (
+            "Some text in this table is not UTF-8, and was read as Windows-1252. Save the table "
+            "as CSV UTF-8."
+        )
         sheet.findings.append(Finding("metadata.encoding", "warning", name, message, grid.guessed))
     if grid.is_hidden:
-        message = f'Its hidden sheet "{grid.title}" was read, as no other has a column "match".'
+        message = (
+            f'The hidden sheet "{grid.title}" of this file was read, as no other sheet has a '
+            'column "match".'
+        )
         sheet.findings.append(Finding("metadata.unused", "warning", name, message))
     for other in others:
         restricts = _has_restrictions(other.rows)
@@ -113,8 +119,9 @@ def read_sheet(data: bytes, name: str, limits: Limits) -> Sheet:
             sheet.unread_restrictions.append(f'The sheet "{other.title}" of {name}')
         if restricts or len(sheets.from_header(other.rows, _is_selector)) > 1:
             message = (
-                f'Only its sheet "{grid.title}" is read, and not "{other.title}"'
-                f"{', which withholds data' if restricts else ''}. Move those rows, or delete them."
+                f'Only the sheet "{grid.title}" of this file is read, and not '
+                f'"{other.title}"{", which withholds data" if restricts else ""}. Move those '
+                "rows, or delete them."
             )
             sheet.findings.append(Finding("metadata.unused", "warning", name, message))
     for at, title in enumerate(header):
@@ -127,13 +134,16 @@ def read_sheet(data: bytes, name: str, limits: Limits) -> Sheet:
             sheet.complain(top, at, f"{error}{hint}")
             continue
         if column in sheet.columns.values():
-            sheet.complain(top, at, "it is there twice. Remove one.")
+            sheet.complain(top, at, "the column is there twice. Remove one of the two.")
         sheet.columns[at] = column
     sheet.raise_problems()
     for number, cells in rows:
         for at, cell in enumerate(cells):
             if cell and not "".join(header[at : at + 1]):
-                message = "it has no heading. Give it one, or put text with a separator in quotes."
+                message = (
+                    "the column has no heading. Add a heading, or put text with a separator in "
+                    "quotes."
+                )
                 sheet.complain(number, at, message)
         stated = {sheet.columns[at]: e for at, e in enumerate(cells) if e and at in sheet.columns}
         if stated:
@@ -193,7 +203,7 @@ def explain(error: ErrorDetails, with_key: bool = True) -> str:
     """Put an error of validation into words."""
     message = error["msg"].removeprefix("Value error, ")
     if error["type"] == "missing":
-        message = "it is needed here. Fill it in."
+        message = "a value is needed here. Fill in the cell."
     key = ".".join(step for step in error["loc"] if isinstance(step, str))
     return f"{key}: {message}" if with_key and key else message
 
@@ -207,7 +217,7 @@ def column_of(title: str) -> Column:
     key, *rest = (each.strip() for each in title.split("."))
     key, part = re.sub(r"[ -]+", "_", key.lower()), None
     if key not in Override.model_fields:
-        raise ValueError(f"it is no key. {suggest(key, Override.model_fields)}")
+        raise ValueError(f"there is no key of that name. {suggest(key, Override.model_fields)}")
     if key == "fields":
         return _field_column(rest)
     if key == "classes" and rest:
@@ -219,13 +229,14 @@ def column_of(title: str) -> Column:
         with suppress(ValueError):
             has_language = bool(last and languages.code_of(last))
         if last.isalpha() and len(last) > 1 and rest[0].isdecimal() and not has_language:
-            raise ValueError(f'"{last}" is no language, nor "color". Correct it.')
+            raise ValueError(f'"{last}" is neither a language nor "color". Correct the key.')
         part, rest = (".".join(rest[:-1]), rest[-1:]) if has_language else (".".join(rest), [])
     elif key in _NESTED:
         part, known = rest.pop(0).lower() if rest else "", _NESTED[key].model_fields
         if part not in known:
             raise ValueError(
-                f"name one of its parts. {suggest(f'{key}.{part}', (f'{key}.{e}' for e in known))}"
+                "name one of the key's parts. "
+                f"{suggest(f'{key}.{part}', (f'{key}.{e}' for e in known))}"
             )
     elif key == "classes":
         raise ValueError("name the value of the class too, as in classes.1.")

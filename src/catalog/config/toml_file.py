@@ -37,7 +37,10 @@ class Document:
         self.text, guessed = decode(data)
         self.findings: list[Finding] = []
         if guessed:
-            message = "What is not UTF-8 in it was read as Windows-1252. Save it as UTF-8."
+            message = (
+                "Some text in this file is not UTF-8, and was read as Windows-1252. Save the file "
+                "as UTF-8."
+            )
             self.findings.append(Finding("metadata.encoding", "warning", name, message, guessed))
         try:
             self.data = tomllib.loads(self.text)

@@ -101,11 +101,13 @@ def check(word: Word) -> None:
     ours = english[word.key] if isinstance(english[word.key], list) else [english[word.key]]
     example = f"{word.key} = {json.dumps(english[word.key], ensure_ascii=False)}"
     if len(word.texts) != len(ours):
-        raise ValueError(f'"{word.key}" needs {len(ours)} texts. Write it like {example}.')
+        raise ValueError(f'"{word.key}" needs {len(ours)} texts. Write the key like {example}.')
     gaps = set(re.findall(r"\{\w+\}", " ".join(ours)))
     for text in word.texts:
         if not gaps.issuperset(re.findall(r"\{\w+\}|[{}]", text)):
-            raise ValueError(f'"{word.key}" has a gap in braces that ours lacks: {example}.')
+            raise ValueError(
+                f'"{word.key}" has a placeholder in braces that the built-in text lacks: {example}.'
+            )
 
 
 def in_every_language(*keys: str) -> list[str]:

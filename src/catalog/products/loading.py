@@ -111,8 +111,8 @@ def confirm_relations(products: Mapping[str, Product]) -> None:
             for name in (product.id, *relation.layers):
                 if name not in products or products[name].layer.kind != kind:
                     raise UsageError(
-                        f'The relation "{relation.title}" of {product.id} needs {kind} '
-                        f'layers, and "{name}" is none. Correct its product file.'
+                        f'The relation "{relation.title}" of {product.id} needs {kind} layers, '
+                        f'and "{name}" is not one. Correct its product file.'
                     )
 
 

@@ -28,7 +28,7 @@ def _pattern(text: str) -> str:
     try:
         compiled(text)
     except re.error as error:
-        raise ValueError(f"it is not a regular expression: {error}.") from None
+        raise ValueError(f"the pattern is not a regular expression: {error}.") from None
     return text
 
 

@@ -56,16 +56,16 @@ class Unpacker:
         guessed = [each for each in members if each.code_page]
         if guessed:
             message = (
-                f"It does not say how its names are encoded, so they were read as "
-                f"{guessed[0].code_page} ({some(each.path for each in guessed)}). If they look "
-                "wrong, zip the files again with UTF-8 names."
+                "This zip does not say how its names are encoded, so the names were read as "
+                f"{guessed[0].code_page} ({some(each.path for each in guessed)}). If the names "
+                "look wrong, zip the files again with UTF-8 names."
             )
             findings.append(Finding("data.encoding", "warning", file.path, message))
         doubled = [each.path for each in members if each.is_doubled]
         if doubled:
             message = (
-                f"It holds different files of one name ({some(doubled)}), and only the last was "
-                "read. Zip them again under names of their own."
+                f"This zip holds different files of one name ({some(doubled)}), and only the last "
+                "was read. Give each file its own name, and zip the files again."
             )
             findings.append(Finding("data.skipped", "warning", file.path, message))
         return [
@@ -118,13 +118,13 @@ class _Extraction:
         try:
             members = self._extract(source, "", 1)
         except PermissionError:
-            raise DataError("The zip cannot be read. Check its permissions.") from None
+            raise DataError("This zip cannot be read. Check its permissions.") from None
         except Exception as error:  # zipfile and its decoders have many ways to say so.
             if isinstance(error, CatalogError) or is_fault_of_the_machine(error):
                 raise
             raise DataError(
-                f"The zip is damaged, encrypted or packed by an unknown method ({error}). "
-                "Fetch it again, or unpack it yourself."
+                f"This zip is damaged, encrypted or packed by an unknown method ({error}). Fetch "
+                "the zip again, or unpack it yourself."
             ) from None
         (self.target / "download").unlink(missing_ok=True)
         self.file.confirm_unchanged()
@@ -174,8 +174,8 @@ class _Extraction:
                 continue
             if not disk.is_plain(name) or stat.S_ISLNK(info.external_attr >> 16):
                 raise DataError(
-                    f'Its member "{name}" is a link or leads out of the zip, so nothing was '
-                    "unpacked. Ask the sender for a plain zip.",
+                    f'The member "{name}" of this zip is a link or leads out of the zip, so '
+                    "nothing was unpacked. Ask the sender for a plain zip.",
                     "data.unsafe",
                 )
             earlier = admitted.get(name)

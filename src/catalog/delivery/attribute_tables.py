@@ -135,7 +135,10 @@ def read_clr(data: bytes) -> dict[int, Style]:
         )
         color = _hex([int(found[i]) for i in (2, 3, 4)]) if found else None
         if not found or not color:
-            raise DataError('A line is not "value red green blue". Repair it.', line=line_number)
+            raise DataError(
+                'A line of the colour file is not "value red green blue". Repair the line.',
+                line=line_number,
+            )
         name = found[6] if found[6] not in ("", found[1]) else None
         styles[int(found[1])] = Style(name, color, min(int(found[5] or 255), 255))
     return styles

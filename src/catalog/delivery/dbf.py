@@ -54,7 +54,7 @@ def read_header(path: Path) -> Header:
         columns.append(Column(name.partition(b"\0")[0].decode(BYTES).strip(), kind, used, size))
         used += size
     if start < 32 or path.stat().st_size < start + rows * width or (rows and used > width):
-        raise DataError("The .dbf is empty, truncated or not a dBase file. Fetch it again.")
+        raise DataError("The .dbf is empty, truncated or not a dBase file. Fetch the file again.")
     return Header(rows, start, width, columns, _DRIVERS.get(data[29]))
 
 
@@ -117,16 +117,19 @@ class Detector:
         if not self.example or (self.given and self.given not in self.failed):
             return encoding, None
         if self.given:
-            doubt = f"Its text is not valid {encoding}"
+            doubt = f"The text in the .dbf is not valid {encoding}"
         elif self.multibyte and "utf-8" not in self.failed:
             if encoding == "utf-8":
                 return encoding, None
-            encoding, doubt = "utf-8", f"It declares {encoding}, but its text was read as UTF-8"
+            encoding, doubt = (
+                "utf-8",
+                f"The .dbf declares {encoding}, but its text was read as UTF-8",
+            )
         elif encoding != "utf-8" and encoding not in self.failed:
             return encoding, None
         else:
             encoding = "cp1252"
-            doubt = "It declares no encoding that fits, so its text was read as Windows-1252"
+            doubt = "The .dbf declares no encoding that fits, so its text was read as Windows-1252"
         return encoding, (
             f'{doubt}, as in "{recode(self.example, encoding)[:60]}". '
             "Set the `encoding` key in catalog.toml to the right one."

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from obstore import GetResult
     from obstore.store import ObjectStore
 
-CHANGED = "changed while it was being read. Run again once it is complete."
+CHANGED = "changed while it was being read. Run again once the file is complete."
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,7 +56,7 @@ class File:
 
     def read(self, limits: Limits) -> bytes:
         """The whole of a small file."""
-        limits.enforce("sidecar_mb", self.size / 1e6, "Its size")
+        limits.enforce("sidecar_mb", self.size / 1e6, "The size of the file")
         try:
             if not self.remote:
                 return Path(self.location).read_bytes()
@@ -110,8 +110,8 @@ def _bucket(url: str, _environment: object) -> "ObjectStore":
 def unreadable(error: Exception) -> DataError:
     """The error for a file that could not be opened or fetched."""
     if isinstance(error, OSError):
-        return DataError(f"It cannot be read: {error.strerror}. {remedy_for(error)}.")
-    return DataError(f"It cannot be read: {error}")
+        return DataError(f"This file cannot be read: {error.strerror}. {remedy_for(error)}.")
+    return DataError(f"This file cannot be read: {error}")
 
 
 @dataclass(frozen=True)

@@ -182,18 +182,18 @@ def _account_for(left: list[File]) -> list[Finding]:
     for file in left:
         if file in unread:
             message = (
-                "It looks like geodata in a form that is not read, so it was skipped. "
-                "Convert it to GeoPackage if it should be catalogued."
+                "This file looks like geodata in a form that is not read, so it was skipped. "
+                "Convert the file to GeoPackage if it should be catalogued."
             )
             findings.append(Finding("data.skipped", "warning", file.path, message))
         elif _is_record(file):
             message = (
-                "This record belongs to no single dataset by its name, so it was not used. "
-                "Name it after its data file, such as roads.shp.xml."
+                "This record belongs to no single dataset by its name, so the record was not "
+                "used. Name the record after its data file, such as roads.shp.xml."
             )
             findings.append(Finding("metadata.unmatched-record", "warning", file.path, message))
         elif suffix_of(file) == "shx":
-            message = "The .shp that this index belongs to is missing. Add it."
+            message = "The .shp that this file is the index of is missing. Add the .shp."
             findings.append(Finding("data.incomplete", "error", file.path, message))
         elif not _IGNORED.search(file.name):
             skipped[suffix_of(file)].append(file)

@@ -136,21 +136,27 @@ def _file(root: Path, path: str, entry: os.DirEntry[str], listing: Listing) -> F
         path.encode()
         location = os.path.realpath(entry.path) if linked else entry.path
         if linked and not Path(location).is_relative_to(root):
-            message = "It links to a place outside the delivery and was skipped. Copy the data in."
+            message = (
+                "This file links to a place outside the delivery and was skipped. Copy the data "
+                "into the delivery."
+            )
             listing.findings.append(Finding("data.symlink", "warning", path, message))
             listing.closed.append(path)
             return None
         status = os.stat(location)  # noqa: PTH116 (speed; the entry's own has no inode on Windows)
     except UnicodeEncodeError:
-        message = "Its name is not UTF-8. Rename it."
+        message = "The name of this file is not UTF-8. Rename the file."
         if sys.getfilesystemencoding() != "utf-8":
-            message = "Its name cannot be read in this locale. Set PYTHONUTF8=1."
+            message = "The name of this file cannot be read in this locale. Set PYTHONUTF8=1."
         listing.refuse(printable(path), DataError(message))
     except OSError as error:
         if not linked:
             listing.refuse(path, unreadable(error))
             return None
-        message = f"It leads nowhere ({error.strerror}) and was skipped. Repair or remove it."
+        message = (
+            f"This file leads nowhere ({error.strerror}) and was skipped. Repair or remove the "
+            "link."
+        )
         listing.findings.append(Finding("data.symlink", "warning", path, message))
         listing.closed.append(path)
     else:
@@ -180,7 +186,8 @@ def _objects(url: str, name: str, listing: Listing, *, shallow: bool) -> list[Fi
             files.append(File(path, f"{url}/{path}", size, int(time.timestamp()), version))
         elif size:
             message = (
-                "Its key has an empty or dotted part, such as //, so it was skipped. Rename it."
+                "The key of this file has an empty or dotted part, such as //, so the file was "
+                "skipped. Rename the file."
             )
             listing.findings.append(Finding("data.skipped", "warning", path, message))
     return files

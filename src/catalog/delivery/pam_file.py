@@ -49,7 +49,7 @@ class Pam:
 def read_pam(root: Element, path: str) -> Pam:
     """Read the georeferencing, band settings, tables and statistics of a PAM file."""
     if root.tag not in ("PAMDataset", "GeodataXform"):
-        raise DataError("It is not a GDAL PAM file. Remove it.")
+        raise DataError("This file is not a GDAL PAM file. Remove the file.")
     if root.tag == "GeodataXform":  # As ArcGIS 9 wrote it.
         holder = etree.SubElement(whole := etree.Element("PAMDataset"), "Metadata", format="xml")
         holder.set("domain", "xml:ESRI")

@@ -144,8 +144,8 @@ def of_raster(
         if band.counts is None or band.areas is None:
             if demanded:
                 raise DataError(
-                    "It has fractions or too many values to be classified. "
-                    "Remove `classes` and `classified` for it in catalog.toml."
+                    "This raster has fractions or too many values to be classified. Remove "
+                    "`classes` and `classified` for the raster in catalog.toml."
                 )
         elif (
             demanded
@@ -232,9 +232,11 @@ def class_field(
     if wanted := settings.class_field:
         if not (field := by_name.get(wanted.casefold())):
             hint = suggest(wanted, (field.name for field in vector.fields))
-            raise DataError(f'It has no field "{wanted}" for `class_field`. {hint}')
+            raise DataError(f'This layer has no field "{wanted}" for `class_field`. {hint}')
         if field.values is None:
-            raise DataError(f'"{wanted}" has too many values for `class_field`. Choose another.')
+            raise DataError(
+                f'"{wanted}" has too many values for `class_field`. Choose another field.'
+            )
         return field
     if layer and layer.class_field:
         return by_name.get(layer.class_field.casefold())

@@ -105,7 +105,7 @@ def complete(
     if lost:
         message = (
             f"What `catalog edit` had set ({some(lost)}) fits no field of this delivery, and was "
-            "dropped. If a field was renamed, describe it again."
+            "dropped. If a field was renamed, describe that field again."
         )
         findings.append(Finding("metadata.edit-replaced", "warning", facts.path, message))
     return document, findings

@@ -110,8 +110,8 @@ def replaced_edits(keys: list[str], path: str) -> list[Finding]:
     if not keys:
         return []
     message = (
-        f"This build's configuration replaces what `catalog edit` had set ({some(keys)}). "
-        "To keep an edit, make it in catalog.toml too, or remove the key there."
+        f"This build's configuration replaces what `catalog edit` had set ({some(keys)}). To keep "
+        "an edit, make the edit in catalog.toml too, or remove the key there."
     )
     return [Finding("metadata.edit-replaced", "warning", path, message)]
 

@@ -92,7 +92,9 @@ def _missed_value(key: FieldKey, field: Field, facts: Facts, path: str) -> _Miss
         return None
     counted = field.nulls + sum(each.count for each in field.values)
     if facts.vector and counted < facts.vector.count:  # A document lists only recurring values.
-        return _Miss(3, path, f"`{key.name}` is no value that recurs in the data.", choices, "info")
+        return _Miss(
+            3, path, f"`{key.name}` is not a value that recurs in the data.", choices, "info"
+        )
     return _Miss(2, path, f"`{key.name}` fits no value in the data.", choices)
 
 

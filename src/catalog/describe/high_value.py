@@ -64,14 +64,17 @@ def shortcomings(about: About, withheld: bool, path: str) -> Iterator[Finding]:
     """Warn where a high-value dataset lacks what the regulation asks of it."""
 
     def warning(rule: str, problem: str) -> Finding:
-        return Finding(rule, "warning", path, f"This is a high-value dataset, but {problem}")
+        return Finding(
+            rule, "warning", path, f"This dataset is a high-value dataset, but {problem}"
+        )
 
     if not about.high_value:
         return
     if not about.high_value_categories:
         yield warning(
             "metadata.high-value",
-            'none of its themes gives a category. Name one in `high_value`, such as "Geospatial".',
+            "none of its themes gives a category. Name a category in `high_value`, such as "
+            '"Geospatial".',
         )
     is_free = [term.url for term in about.conditions] == [CONDITIONS["noConditionsApply"]]
     if about.license not in _PERMISSIVE and not is_free:
@@ -83,16 +86,16 @@ def shortcomings(about: About, withheld: bool, path: str) -> Iterator[Finding]:
         )
     is_offered = not withheld or about.downloads or about.services
     if about.restricted or not is_offered:
-        state = "access to it is restricted" if about.restricted else "its data is withheld"
+        state = "access to the data is restricted" if about.restricted else "its data is withheld"
         yield warning(
             "metadata.high-value-restricted",
-            f"{state}. Open it with `access` and `share`, or set `high_value = false`.",
+            f"{state}. Open the data with `access` and `share`, or set `high_value = false`.",
         )
     if not about.services:
         yield warning(
             "metadata.high-value-service",
-            "no service offers it, and DCAT-AP HVD demands one. Name one in `service`, or set "
-            "`atom = true` for its collection.",
+            "no service offers the data, and DCAT-AP HVD demands one. Name a service in "
+            "`service`, or set `atom = true` for its collection.",
         )
 
 
@@ -107,8 +110,9 @@ def collection_shortcomings(collection: Collection, series: Series) -> Iterator[
         yield from shortcomings(about, all(each.withheld for each in members), path)
         if has_tagged_member and about.high_value is None:
             message = (
-                "Only some of its tiles are high-value datasets, so the one dataset that portals "
-                "get is not tagged. Set `high_value` for all tiles, or in its [[collection]]."
+                "Only some of the collection's tiles are high-value datasets, so the one dataset "
+                "that portals get is not tagged. Set `high_value` for all tiles, or in its "
+                "[[collection]]."
             )
             yield Finding("metadata.high-value", "warning", path, message)
     elif series.about.high_value and not has_tagged_member:

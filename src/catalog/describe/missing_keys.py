@@ -25,7 +25,7 @@ class MissingKey:
         terms = [*(each.text for each in about.restrictions if each.kind != "use"), *about.unclear]
         if self.key == "access" and terms:
             state = "restrict access" if about.restricted else "were not understood"
-            message += f"Its terms {state} ({quoted(terms)}). "
+            message += f"The terms of this dataset {state} ({quoted(terms)}). "
         return Finding(
             "metadata.missing", "warning", path, f"{message}Set `{self.key}` in catalog.toml."
         )

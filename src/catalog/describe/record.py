@@ -77,7 +77,10 @@ def gaps(record: Record) -> list[Finding]:
     if about.start and not record.document.product and origins <= {"tags", "name"}:
         period = " to ".join(dict.fromkeys(filter(None, (about.start, about.end))))
         origin = f"its {sources.get('start')}"
-        message = f"Its date ({period}) comes from {origin}. `start` and `end` would replace it."
+        message = (
+            f"The date of this dataset ({period}) comes from {origin}. `start` and `end` in "
+            "catalog.toml would replace that date."
+        )
         findings.append(Finding("metadata.date-source", "info", path, message))
     if record.context.portal != "one":  # Otherwise its collection is the dataset.
         findings += shortcomings(about, record.withheld, path)

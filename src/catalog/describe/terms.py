@@ -44,8 +44,8 @@ def overruled_finding(about: About, overruled: list[str], path: str) -> Finding:
     is_open = about.access == OPEN_ACCESS
     state = "open" if is_open else "restricted" if about.restricted else "in doubt"
     message = (
-        f"Access to it is {state}, so the words that say otherwise were left out "
-        f"({quoted(overruled)}). If they are right, set `access` in catalog.toml to match."
+        f"Access to this dataset is {state}, so the words that say otherwise were left out "
+        f"({quoted(overruled)}). If those words are right, set `access` in catalog.toml to match."
     )
     return Finding("metadata.overruled", "warning" if is_open else "info", path, message)
 
@@ -63,8 +63,9 @@ def displaced_terms(delivered: About, about: About, path: str) -> list[Finding]:
         texts.insert(0, delivered.license or "")
     new = [term.text for term in about.conditions if term not in delivered.conditions]
     message = (
-        f"The top level of catalog.toml replaces its delivered terms ({quoted(texts)}) with "
-        f"{quoted(new or [about.license or ''])}. To keep them, move `license` and `conditions` "
-        "under [defaults]; to confirm the change, state them in a [[dataset]]."
+        "The top level of catalog.toml replaces the delivered terms of this dataset "
+        f"({quoted(texts)}) with {quoted(new or [about.license or ''])}. To keep the delivered "
+        "terms, move `license` and `conditions` under [defaults]; to confirm the change, state "
+        "those keys in a [[dataset]]."
     )
     return [Finding("metadata.relicensed", "warning", path, message)]

@@ -17,7 +17,7 @@ from catalog.model.facts import Box, Crs
 from catalog.model.findings import DataError
 
 _UNKNOWN_DATUM = "(?i)unknown|not.specified"
-REMEDY = 'Give the right one with the `crs` key in catalog.toml, such as crs = "EPSG:25832".'
+REMEDY = 'Give the right CRS with the `crs` key in catalog.toml, such as crs = "EPSG:25832".'
 
 
 @cache
@@ -33,7 +33,7 @@ def identify(text: str) -> Crs:
         code = code_of(crs)
         crs = CRS.from_user_input(code) if code else crs
         if not (crs.is_projected or crs.is_geographic):
-            raise DataError(f'Its CRS "{crs.name}" is not tied to the Earth. {REMEDY}', "data.crs")
+            raise DataError(f'The CRS "{crs.name}" is not tied to the Earth. {REMEDY}', "data.crs")
         axis = crs.axis_info[0]
         found = Crs(
             code=code,
@@ -44,7 +44,7 @@ def identify(text: str) -> Crs:
         )
         _transformer(found.wkt)
     except ProjError:
-        raise DataError(f"Its CRS cannot be understood. {REMEDY}", "data.crs") from None
+        raise DataError(f"The CRS cannot be understood. {REMEDY}", "data.crs") from None
     return found
 
 
@@ -83,9 +83,12 @@ def doubt(crs: Crs, bounds: Box, box: Box) -> str | None:
     beyond = across * math.cos(math.radians(box[1] + box[3]) / 2) > 12 or down > 8
     like_degrees = crs.metres and max(-left, right) <= 360 and max(-bottom, top) <= 90
     if like_degrees and (beyond or east - west > 180):
-        outside = ", and it lies far outside that area of use" if beyond else ""
-        return f'Its coordinates look like degrees, but "{crs.name}" is in {crs.unit}{outside}'
-    return f'It lies far outside the area of use of "{crs.name}"' if beyond else None
+        outside = ", and the data lies far outside that area of use" if beyond else ""
+        return (
+            f'The coordinates of this dataset look like degrees, but "{crs.name}" is in '
+            f"{crs.unit}{outside}"
+        )
+    return f'This dataset lies far outside the area of use of "{crs.name}"' if beyond else None
 
 
 @cache
@@ -236,4 +239,6 @@ def wrap(degrees: Floats) -> Floats:
 
 def misfit(crs: Crs) -> DataError:
     """The error for coordinates that cannot be in this CRS."""
-    return DataError(f'Its coordinates lie off the Earth in "{crs.name}". {REMEDY}', "data.crs")
+    return DataError(
+        f'The coordinates of this dataset lie off the Earth in "{crs.name}". {REMEDY}', "data.crs"
+    )

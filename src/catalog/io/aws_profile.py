@@ -161,8 +161,8 @@ def _explained(name: str) -> Iterator[None]:
         ) from None
     except exceptions.ConfigParseError as error:
         raise UsageError(
-            f"{error.kwargs['path']} cannot be read as an INI file. Repair it: it must have no "
-            "byte order mark, and no section or key twice."
+            f"{error.kwargs['path']} cannot be read as an INI file. Repair the file, which must "
+            "have no byte order mark, and no section or key twice."
         ) from None
     except (exceptions.InvalidConfigError, exceptions.PartialCredentialsError) as error:
         cause = str(error).rstrip(".")  # It holds only the names of profiles and keys.

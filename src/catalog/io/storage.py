@@ -31,15 +31,22 @@ _CAUSES = (
     ),
     (
         _ODD_KEY,
-        "a key there has an empty or dotted part, such as //, so it cannot be listed. Rename it",
+        "a key there has an empty or dotted part, such as //, so the bucket cannot be listed. "
+        "Rename that key",
     ),
-    (r"NoSuchBucket|ContainerNotFound", "the bucket does not exist. Create it, or check its name"),
+    (
+        r"NoSuchBucket|ContainerNotFound",
+        "the bucket does not exist. Create the bucket, or check its name",
+    ),
     (
         r"AccessDenied|403 Forbidden|401 Unauthorized",
         "access was denied. Check the credentials and their permissions",
     ),
     (r"[Rr]edirect", "the bucket lies in another region. Set AWS_REGION"),
-    (r"404 Not Found|not found", "it was not found. Check the bucket's name and the endpoint"),
+    (
+        r"404 Not Found|not found",
+        "the place was not found. Check the bucket's name and the endpoint",
+    ),
     (
         r"error sending request|timed out|[Cc]onnect",
         "the endpoint does not answer. Check its address (AWS_ENDPOINT_URL) and the network",
@@ -55,7 +62,7 @@ def is_url(text: str) -> bool:
 def means_url(given: str) -> bool:
     """Whether the user means a URL. One that has lost a slash is refused."""
     if slip := re.match(r"(s3|gs|az|https?):(?!//)", given, re.I):
-        raise UsageError(f"That address lacks a slash. Begin it with {slip[1]}://.")
+        raise UsageError(f"That address lacks a slash. Begin the address with {slip[1]}://.")
     return is_url(given)
 
 

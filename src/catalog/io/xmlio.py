@@ -31,12 +31,18 @@ def parse(data: bytes, *, compact: bool = False) -> Element:
     try:
         root = etree.fromstring(data, parser)
     except etree.XMLSyntaxError as error:
-        message = f"It is not well-formed XML: {error.msg}. Repair it or export it again."
+        message = (
+            f"This file holds text that is not well-formed XML: {error.msg}. Repair the XML, or "
+            "export it again."
+        )
         raise DataError(message, line=error.lineno) from None
     dtd = root.getroottree().docinfo.internalDTD
     # Without a DOCTYPE, a reference to an entity is not well-formed.
     if dtd is not None and (dtd.entities() or next(root.iter(etree.Entity), None) is not None):
-        raise DataError("It uses XML entities, which are never expanded. Write their text out.")
+        raise DataError(
+            "This file uses XML entities, which are never expanded. Replace each entity with its "
+            "text."
+        )
     return root
 
 

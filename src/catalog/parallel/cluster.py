@@ -22,7 +22,10 @@ PATIENCE = 120  # seconds to wait for a worker to join, or for the scheduler to 
 
 def _run(version: str, work: Callable[[T], R], task: T) -> R | Failure:
     if version != __version__:
-        raise UsageError(f"A worker has catalog {__version__}, not {version}. Install the same.")
+        raise UsageError(
+            f"A worker has catalog {__version__}, not {version}. Install the same version on "
+            "every worker."
+        )
     return attempt(work, task)
 
 
@@ -106,8 +109,8 @@ def _wait_for_a_worker(client: Any, address: str) -> None:
     while not _has_workers(client, address):
         if time.monotonic() > deadline:
             raise CatalogError(
-                f"The scheduler at {address} has had no workers for {PATIENCE} s. "
-                "Start some and run again."
+                f"The scheduler at {address} has had no workers for {PATIENCE} s. Start some "
+                "workers and run again."
             )
         time.sleep(0.5)
 
@@ -124,6 +127,6 @@ def _has_workers(client: Any, address: str) -> bool:
 
 def _lost(address: str) -> CatalogError:
     return CatalogError(
-        f"The scheduler at {address} stopped answering or cancelled the work. "
-        "Check it and run again."
+        f"The scheduler at {address} stopped answering or cancelled the work. Check the scheduler "
+        "and run again."
     )

@@ -35,10 +35,10 @@ def attempt(work: Callable[[T], R], task: T) -> R | Failure:
         if stops_the_run or os.environ.get("CATALOG_DEBUG"):
             raise
         text = f"{type(error).__name__}: {error}"
-        return Failure(f"catalog failed on it ({text}). Please report this.", exception=text)
+        return Failure(f"catalog failed on this file ({text}). Please report this.", exception=text)
 
 
 CRASHED = Failure(
-    "The process that worked on it crashed or was killed. Run again; if that repeats, "
-    "the file is damaged or too large for this machine's memory."
+    "The process that worked on this file crashed or was killed. Run again; if that repeats, the "
+    "file is damaged or too large for this machine's memory."
 )

@@ -44,9 +44,12 @@ def prepare(workspace: Workspace) -> tuple[str, dict[str, str]]:
         header, start = _header(file)
         shape = [_number(header.get(key, b"")) for key in (b"ncols", b"nrows")]
         if not all(0.5 < each < 2**31 and abs(each - round(each)) < 0.01 for each in shape):
-            raise DataError("Its header has no whole numbers for ncols and nrows. Repair it.")
+            raise DataError(
+                "The header of this raster has no whole numbers for ncols and nrows. Repair the "
+                "header."
+            )
         columns, rows = map(round, shape)
-        workspace.job.limits.enforce("gigapixels", columns * rows / 1e9, "Its size")
+        workspace.job.limits.enforce("gigapixels", columns * rows / 1e9, "The size of this raster")
         nodata = _number(header.get(b"nodata_value", b"nan"))
         survey = _survey(file, start, nodata)
         written = header.get(b"nodata_value", b"0")
@@ -69,19 +72,19 @@ def prepare(workspace: Workspace) -> tuple[str, dict[str, str]]:
         example = survey.example[:20].decode("latin-1") or "nan"
         misread.append(f'Cells that hold no number, such as "{example}", count as nodata.')
     if is_wide:
-        misread.append("Its values do not fit 32 bits, so they were read with 64.")
+        misread.append("The values of this raster do not fit 32 bits, so they were read with 64.")
     if survey.exceeds_float64:
-        misread.append("Its whole numbers of more than 15 digits were rounded.")
+        misread.append("In this raster, whole numbers of more than 15 digits were rounded.")
     if [int(each) for each in shape] != [columns, rows]:
-        misread.append(f"Its size was rounded to {columns} × {rows} cells.")
+        misread.append(f"The size of this raster was rounded to {columns} × {rows} cells.")
     if survey.has_odd_spelling:
-        misread.append("Its exponents are written with D.")
+        misread.append("The exponents in this raster are written with D.")
     if misread:
-        remedy = "GDAL and QGIS may show other numbers. Deliver it as a GeoTIFF."
+        remedy = "GDAL and QGIS may show other numbers. Deliver the raster as a GeoTIFF."
         workspace.report("data.values", " ".join([*misread, remedy]))
     if survey.count > columns * rows:
         surplus = counted(survey.count - columns * rows, "value")
-        message = f"It has {surplus} more than its header says, which were left out."
+        message = f"This raster has {surplus} more than its header says, which were left out."
         workspace.report("data.values", f"{message} Correct ncols and nrows.")
     if is_wide:
         return str(path), {"DATATYPE": "Float64"}
@@ -111,7 +114,9 @@ def _chunks(file: BinaryIO, start: int) -> Iterator[bytes]:
         end = max(map(text.rfind, (b" ", b"\t", b"\r", b"\n"))) + 1
         rest = text[end:]
         if len(rest) > 500:
-            raise DataError("It holds something other than numbers and spaces. Replace it.")
+            raise DataError(
+                "This file holds something other than numbers and spaces. Replace the file."
+            )
         yield text[:end].replace(b",", b".")
     yield rest.replace(b",", b".").rstrip(b"\x1a\0")
 

@@ -94,8 +94,8 @@ def _nodata(reader: Reader, given: str | None, at: int) -> NoData | None:
         return _NOT_FINITE[str(value)]
     if (held := matchable(value, dtype)) is None:
         message = (
-            f"Its nodata value {value} cannot occur in {dtype}, so it has none. Correct or "
-            f"unset it."
+            f"The nodata value {value} of this raster cannot occur in {dtype}, so no cell counts "
+            "as nodata. Correct or unset the nodata value."
         )
         reader.workspace.report("data.nodata", message)
         return None
@@ -143,15 +143,15 @@ def doubts(raster: Raster, alpha: int | None, trust_alpha: bool = False) -> Iter
         seen = {value: count for value, count in counts.items() if value}
         if not counts or (len(seen) > 16 and 2 * seen[max(seen)] < sum(seen.values())):
             yield (
-                f"Band {alpha + 1} is marked as alpha but looks like data, such as near infrared, "
-                "and its zeros hide cells. If it is data, set its colour interpretation to "
-                "undefined."
+                f"Band {alpha + 1} of this raster is marked as alpha but looks like data, such as "
+                "near infrared, and its zeros hide cells. If the band is data, set its colour "
+                "interpretation to undefined."
             )
     fills = (_fill(band, len(raster.bands)) for at, band in enumerate(raster.bands) if at != alpha)
     if (fill := next(filter(None, fills), None)) is not None:
         yield (
-            f"The value {figure(fill)} looks like a fill value, but counts in the statistics. "
-            "If it is one, declare it as nodata."
+            f"The value {figure(fill)} in this raster looks like a fill value, but counts in the "
+            "statistics. If it is a fill value, declare it as nodata."
         )
 
 

@@ -200,7 +200,9 @@ class Reader:
             confirm_tiff(path := self.workspace.path("msk"))
             with open_tiff(path) as mask:
                 if mask.shape != self.source.shape or mask.count not in (1, self.source.count):
-                    raise DataError("It is the mask of another grid. Remove it.")
+                    raise DataError(
+                        "The mask file is the mask of another grid. Remove the mask file."
+                    )
             return path
 
         return None if self._inner_mask else self.workspace.sidecar("msk", check)

@@ -27,7 +27,7 @@ def read(workspace: Workspace, reader: Reader) -> Pam:
                     found.tables.append(read_table(table, path, int(item.get("sample", 0)) + 1))
     except DataError as error:
         workspace.report(
-            "data.sidecar-unreadable", f"The attribute table in it was not used. {error}"
+            "data.sidecar-unreadable", f"The attribute table in this raster was not used. {error}"
         )
     found.tags = {band: _tags(source, band) for band in (0, *source.indexes)}
     found.statistics = [
@@ -45,7 +45,9 @@ def _tags(source: DatasetReader, band: int) -> dict[str, str]:
 def _through_vrt(workspace: Workspace, source: DatasetReader) -> Pam:
     """rasterio shows no attribute table, but a VRT copy spells it out."""
     rasterio.shutil.copy(source, target := workspace.scratch / "copy.vrt", driver="VRT")
-    workspace.job.limits.enforce("sidecar_mb", target.stat().st_size / 1e6, "Its table")
+    workspace.job.limits.enforce(
+        "sidecar_mb", target.stat().st_size / 1e6, "The size of the attribute table"
+    )
     root = xmlio.parse_leniently(target.read_bytes())[0]
     root.tag = "PAMDataset"
     for band in root.iter("VRTRasterBand"):

@@ -98,12 +98,12 @@ class FieldStatistics:
         if self.kind == "string":
             return (
                 "data.encoding",
-                f"{found} not in UTF-8, read as Windows-1252 ({example}). Save it as UTF-8.",
+                f"{found} not in UTF-8, read as Windows-1252 ({example}). Save the data as UTF-8.",
             )
         return "data.field-values", (
-            f"{found} that its type ({self.kind}) cannot hold, such as {example}. Each counts "
-            f"as the "
-            "number that it plainly is, or else as null. Correct them, or the field's type."
+            f"{found} that its type ({self.kind}) cannot hold, such as {example}. Each counts as "
+            "the number that it plainly is, or else as null. Correct those values, or the field's "
+            "type."
         )
 
     def result(self, recode: Callable[[str], str], dimension: int | None) -> tuple[Field, Integers]:

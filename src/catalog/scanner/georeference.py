@@ -9,7 +9,7 @@ from catalog.scanner.workspace import Workspace
 def choose_crs(workspace: Workspace, given: str | None, stated: dict[str, str | None]) -> Crs:
     """The `crs` key, else the first of the stated ones. Those that differ are reported."""
     found: dict[str, Crs] = {}
-    problem = DataError(f"It has no CRS. {systems.REMEDY}", "data.crs")
+    problem = DataError(f"This dataset has no CRS. {systems.REMEDY}", "data.crs")
     for source, text in ({"catalog.toml": given} | stated).items():
         try:
             found |= {source: systems.identify(text)} if text else {}
@@ -30,8 +30,8 @@ def choose_crs(workspace: Workspace, given: str | None, stated: dict[str, str | 
     if not chosen.code:
         workspace.report(
             "data.crs-unidentified",
-            f'Its CRS "{chosen.name}" matches no EPSG code for certain, so its WKT is kept. '
-            "If you know the code, set the `crs` key in catalog.toml.",
+            f'The CRS "{chosen.name}" of this dataset matches no EPSG code for certain, so its '
+            "WKT is kept. If you know the code, set the `crs` key in catalog.toml.",
         )
     return chosen
 
@@ -40,8 +40,8 @@ def report_contradiction(workspace: Workspace, code: str, used: str) -> None:
     """Warn of a CRS whose definition and code disagree."""
     workspace.report(
         "data.georeference",
-        f"Its CRS cites {code}, but its definition puts the data elsewhere. The {used} was used. "
-        "Set the `crs` key in catalog.toml to the right one.",
+        f"The CRS of this dataset cites {code}, but its definition puts the data elsewhere. The "
+        f"{used} was used. Set the `crs` key in catalog.toml to the right CRS.",
     )
 
 

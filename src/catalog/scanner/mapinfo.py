@@ -27,7 +27,7 @@ def read_tab(workspace: Workspace) -> Registration:
     """Have GDAL read the file beside a stand-in image, since it knows MapInfo's systems."""
     data = workspace.small("tab").read_bytes()
     if not RASTER_TAB.search(data):
-        raise DataError("It registers no raster. Convert its table to GeoPackage.")
+        raise DataError("This file registers no raster. Convert its table to GeoPackage.")
     folder = workspace.scratch / "tab"
     folder.mkdir(exist_ok=True)
     (folder / "image.tab").write_bytes(data)
@@ -40,7 +40,7 @@ def read_tab(workspace: Workspace) -> Registration:
         transform = None if image.transform.is_identity else image.transform[:6]
         points, crs = image.gcps[0], image.crs or image.gcps[1]
     if not (transform or points):
-        raise DataError("It has no control points. Register the raster again.")
+        raise DataError("This file has no control points. Register the raster again.")
     is_earth = crs and not re.search(rb"(?i)CoordSys\s+NonEarth", data)
     found = [(each.col, each.row, each.x, each.y) for each in points]
     return Registration(transform, found, crs.to_wkt() if is_earth else None)

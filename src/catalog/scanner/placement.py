@@ -44,8 +44,9 @@ def place(workspace: Workspace, source: DatasetReader, structure: Structure, pam
         if is_even and not shown.equals_exact(edge, abs(transform[0]) / 2):
             workspace.report(
                 "data.georeference",
-                "Its coordinates place it, but GDAL and QGIS will not draw it there. Give them "
-                "the attributes `axis`, `standard_name` and `units`, in the unit of the CRS.",
+                "This raster is placed by its coordinates, but GDAL and QGIS will not draw it "
+                "there. Give the coordinates the attributes `axis`, `standard_name` and `units`, "
+                "in the unit of the CRS.",
             )
         return Placement(crs, transform, edge, "grid" if is_even else "bent")
     tab = workspace.sidecar("tab", lambda _: read_tab(workspace)) or Registration(None, [], None)
@@ -66,8 +67,8 @@ def place(workspace: Workspace, source: DatasetReader, structure: Structure, pam
     if not (grid or points):
         raise DataError(
             (
-                "It has no grid position, control points or RPCs. Georeference it, or add a "
-                "world file."
+                "This raster has no grid position, control points or RPCs. Georeference the "
+                "raster, or add a world file."
             ),
             "data.georeference"
             if any(stated.values()) or workspace.job.options.crs
@@ -173,7 +174,10 @@ def _by_points(crs: Crs, points: list[ControlPoint], height: int, width: int) ->
         found = np.vstack([found, [found[0, 0], found[1, 1], found[0, 2], found[1, 3]]])
         cells = np.column_stack([found[:, :2], np.ones(3)])
     if not np.isfinite(found).all() or np.linalg.matrix_rank(cells) < 3:
-        raise DataError("Its control points do not fix a position. Add more.", "data.georeference")
+        raise DataError(
+            "The control points of this raster do not fix a position. Add more control points.",
+            "data.georeference",
+        )
     origin = found[0, 2:]
     fit = np.linalg.lstsq(cells, found[:, 2:] - origin, rcond=None)[0]
     size = math.hypot(*fit[0])
@@ -182,7 +186,10 @@ def _by_points(crs: Crs, points: list[ControlPoint], height: int, width: int) ->
     fit[np.abs(fit) < 1e-10 * size] = 0
     a, b, c, d, e, f = (float(f"{value:.13g}") for value in fit.T.ravel())
     if not _is_grid(transform := (a, b, c, d, e, f)):
-        raise DataError("Its control points lie on one line. Add more.", "data.georeference")
+        raise DataError(
+            "The control points of this raster lie on one line. Add more control points.",
+            "data.georeference",
+        )
     if miss < size / 4:
         edge = shapely.polygons(_corners(transform, height, width))
         return Placement(crs, transform, edge, "control points")
@@ -212,5 +219,5 @@ def _world_file(workspace: Workspace) -> Transform:
     try:
         a, d, b, e, x, y = map(float, lines[:6])
     except ValueError:
-        raise DataError("It does not hold six numbers. Repair it.") from None
+        raise DataError("The world file does not hold six numbers. Repair the file.") from None
     return a, b, x - (a + b) / 2, d, e, y - (d + e) / 2  # It gives the first cell's centre.

@@ -47,9 +47,13 @@ def open_raster(workspace: Workspace, pam: Pam) -> Reader:
     source = workspace.enter_context(closing(open_image()))
     limits = workspace.job.limits
     limits.enforce("bands", source.count, "The number of bands")
-    limits.enforce("gigapixels", source.width * source.height * source.count / 1e9, "Its size")
+    limits.enforce(
+        "gigapixels", source.width * source.height * source.count / 1e9, "The size of this raster"
+    )
     if len(set(source.dtypes)) != 1:
-        raise DataError("It has no bands, or bands of several types. Save each as its own file.")
+        raise DataError(
+            "This raster has no bands, or bands of several types. Save each band as its own file."
+        )
     if not structure:
         widths = tuple(math.ceil(source.width / factor) for factor in source.overviews(1))
         rows, columns = source.block_shapes[0]
@@ -137,11 +141,16 @@ def _overview_widths(workspace: Workspace, structure: Structure) -> tuple[int, .
 
 def _remark(workspace: Workspace, reader: Reader, raster: Raster) -> None:
     if not any(band.valid for band in raster.bands):
-        workspace.report("data.empty", "Every pixel is nodata, so it has no statistics.", "info")
+        workspace.report(
+            "data.empty",
+            "Every pixel of this raster is nodata, so there are no statistics.",
+            "info",
+        )
     if reader.structure.further_images:
         workspace.report(
             "data.skipped",
-            "It holds several images, and only the first is described. Save each as its own file.",
+            "This file holds several images, and only the first is described. Save each image as "
+            "its own file.",
         )
     # The alpha band of a table of tiles is never mislabelled data.
     for message in bands.doubts(raster, reader.alpha, trust_alpha=bool(workspace.layer)):
@@ -149,7 +158,7 @@ def _remark(workspace: Workspace, reader: Reader, raster: Raster) -> None:
     if raster.cog_faults and re.search(
         r"(?i)(?<![a-z])cog(eo)?(?![a-z])", workspace.dataset.main.name
     ):
-        message = f"It is no COG ({'; '.join(raster.cog_faults)}). {COG_ADVICE}"
+        message = f"This raster is not a COG ({'; '.join(raster.cog_faults)}). {COG_ADVICE}"
         workspace.report("data.not-cog", message, "info")
     if reader.dtype.kind == "c":
         workspace.report("data.complex", "As in GDAL, statistics are of the real part.", "info")

@@ -34,8 +34,9 @@ def records_beside(workspace: Workspace, layer: str | None) -> list[DeliveredRec
             workspace.understood.add(path)
         elif record.about != About():
             message = (
-                "It is no ISO 19139 record of a dataset. Its texts, parties, keywords, dates and "
-                "terms were taken, with its descriptions of fields, and nothing else."
+                "The metadata in this file is not an ISO 19139 record of a dataset. Its texts, "
+                "parties, keywords, dates and terms were taken, with its descriptions of fields, "
+                "and nothing else."
             )
             workspace.findings.append(Finding("metadata.converted", "info", path, message))
         return record
@@ -64,10 +65,14 @@ def records_within(workspace: Workspace, documents: Iterable[str]) -> list[Deliv
     for document in documents:
         reader = DateReader(workspace.dataset.path)
         try:
-            workspace.job.limits.enforce("sidecar_mb", len(document) / 1e6, "Its size")
+            workspace.job.limits.enforce(
+                "sidecar_mb", len(document) / 1e6, "The size of the stored metadata"
+            )
             records.append(read_record(xmlio.parse_leniently(document.encode())[0], reader))
         except DataError as error:
-            workspace.report("data.sidecar-unreadable", f"Metadata in it was not used. {error}")
+            workspace.report(
+                "data.sidecar-unreadable", f"Metadata in this file was not used. {error}"
+            )
             workspace.terms_unread = True
         workspace.findings += reader.findings
     return records

@@ -85,9 +85,9 @@ def with_records(
     for text in overruled:
         workspace.report(
             "metadata.access",
-            "A code in its record says that access is open, which was followed, but its terms say "
-            f'"{text}". '
-            "Set `access` or `share` in catalog.toml, or correct the record.",
+            "A code in the record of this dataset says that access is open, which was followed, "
+            f'but the record\'s terms say "{text}". Set `access` or `share` in catalog.toml, or '
+            "correct the record.",
         )
     return replace(sidecars, record=next(iter(records), None), about=about, tagged=tagged.about)
 
@@ -101,6 +101,6 @@ def _vat(workspace: Workspace, path: str) -> Table:
     text.see(cell for row in rows for cell in row if isinstance(cell, str))
     encoding, doubt = text.verdict()
     if doubt:
-        workspace.report("data.encoding", f"In its .vat.dbf: {doubt}")
+        workspace.report("data.encoding", f"In the .vat.dbf of this raster: {doubt}")
     cells = [[dbf.recode(c, encoding) if isinstance(c, str) else c for c in row] for row in rows]
     return attribute_tables.interpret(path, 1, columns, cells)

@@ -44,7 +44,7 @@ class Structure:
     @classmethod
     def of_other(cls, block: tuple[int, int], overview_widths: tuple[int, ...]) -> "Structure":
         """The structure of a raster that is no TIFF."""
-        none, faults = np.zeros(0, np.int64), ("it is no TIFF",)
+        none, faults = np.zeros(0, np.int64), ("the file is not a TIFF",)
         return cls(False, block, none, none, 1, 1, False, "<", None, overview_widths, 0, faults)
 
 
@@ -53,9 +53,11 @@ def confirm_tiff(path: Path) -> None:
     with path.open("rb") as file:
         magic = file.read(4)
     if not magic:
-        raise DataError("It is empty. Fetch it again.")
+        raise DataError("This file is empty. Fetch the file again.")
     if magic not in _MAGIC:
-        raise DataError("It is not a TIFF file, whatever its name. Convert it to GeoTIFF.")
+        raise DataError(
+            "This file is not a TIFF file, whatever its name. Convert the data to GeoTIFF."
+        )
 
 
 def read_structure(path: Path) -> Structure:
@@ -65,7 +67,9 @@ def read_structure(path: Path) -> Structure:
     with tifffile.TiffFile(path, is_ome=False) as tiff:
         pages: list[TiffPage] = list(islice(tiff.pages, 100))
         if not pages or any(_end(page) > size for page in pages):
-            raise DataError("It is truncated: its pixels lie past its end. Fetch it again.")
+            raise DataError(
+                "This file is truncated: its pixels lie past its end. Fetch the file again."
+            )
         main, *rest = pages
         overviews = [page for page in rest if page.is_reduced and not page.is_mask]
         tiff.filehandle.seek(0)
@@ -139,7 +143,7 @@ def _cog_faults(main: TiffPage, overviews: list[TiffPage], head: bytes) -> tuple
         for each in levels
     )
     faults = {
-        "tiling: it is stored in strips, not tiles": any(in_strips),
+        "tiling: the raster is stored in strips, not tiles": any(in_strips),
         "overviews: they do not run from large to small": any(
             a.imagewidth < b.imagewidth or a.imagelength < b.imagelength
             for a, b in pairwise(levels)
@@ -150,6 +154,7 @@ def _cog_faults(main: TiffPage, overviews: list[TiffPage], head: bytes) -> tuple
             or (bool(starts) and starts[-1] < levels[-1].offset)
         ),
         "layout: its smaller overviews do not come first": any(a < b for a, b in pairwise(starts)),
-        "layout: it was edited after it was written": b"KNOWN_INCOMPATIBLE_EDITION=YES" in head,
+        "layout: the file was edited after it was written": b"KNOWN_INCOMPATIBLE_EDITION=YES"
+        in head,
     }
     return tuple(fault for fault, found in faults.items() if found)

@@ -59,22 +59,23 @@ def _layer(path: Path, name: str, workspace: Workspace) -> RasterLayer:
                 cells, transform = source.width * source.height, source.transform[:6]
     if cells > most:
         raise DataError(
-            "Its finest zoom level has a few tiles that lie far apart. "
-            "Save each area as a table of its own."
+            "The finest zoom level of this raster has a few tiles that lie far apart. Save each "
+            "area as a table of its own."
         )
     if tiles_crs:
         crs = choose_crs(workspace, workspace.job.options.crs, {"the file": tiles_crs})
         grid = Grid(crs, transform, is_even=True)
         workspace.report(
             "data.georeference",
-            "Its extent is stated in another CRS than that of its tiles, which was used. GDAL "
-            "and QGIS will misplace it. Give gpkg_contents the srs_id of gpkg_tile_matrix_set.",
+            "The extent of this raster is stated in another CRS than that of its tiles, which was "
+            "used. GDAL and QGIS will misplace the raster. Give gpkg_contents the srs_id of "
+            "gpkg_tile_matrix_set.",
         )
     elif by_tiles:
         workspace.report(
             "data.stale-header",
-            "Its stated extent is far larger than that of its finest tiles, which was used. "
-            "GDAL shows that grid with the open option USE_TILE_EXTENT=YES.",
+            "The stated extent of this raster is far larger than that of its finest tiles, which "
+            "was used. GDAL shows that grid with the open option USE_TILE_EXTENT=YES.",
         )
     _confirm_tiles(path, name)
     documents = [text for key, text in items if key.startswith("GPKG_METADATA_ITEM_")]
@@ -128,8 +129,8 @@ def _confirm_tiles(path: Path, name: str) -> None:
                         tile.load()
             except (OSError, SyntaxError, ValueError):
                 raise DataError(
-                    f"Its tile in column {column}, row {row} is damaged or no image. "
-                    "Export the table again."
+                    f"The tile in column {column}, row {row} of this raster is damaged or not an "
+                    "image. Export the table again."
                 ) from None
 
 

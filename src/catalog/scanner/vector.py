@@ -40,14 +40,14 @@ def scan_vector(workspace: Workspace, source: Source) -> tuple[Layer, preview.Pr
         # The picture and the choice of where to measure went by the header, so start again.
         if source.bounds and not source.bounds_are_rounded:
             message = (
-                "The extent in its header is not that of its features, which was used. "
-                "Recompute or export it."
+                "The extent in the header of this file is not that of its features, which was "
+                "used. Recompute the extent, or export the data again."
             )
             workspace.report("data.stale-header", message, "info")
         totals = _Totals(replace(source, bounds=totals.bounds), crs, options)
         totals.run(workspace.job.threads)
     if not totals.count:
-        workspace.report("data.empty", "It has no features, so it has no extent.")
+        workspace.report("data.empty", "This layer has no features, so it has no extent.")
     elif totals.shapeless:
         missing = counted(totals.shapeless, "feature")
         workspace.report(
@@ -60,7 +60,8 @@ def scan_vector(workspace: Workspace, source: Source) -> tuple[Layer, preview.Pr
         workspace.report(
             "data.invalid-geometry",
             f"{counted(totals.invalid, 'polygon')} with crossing or wrongly wound rings (first "
-            f"FID {totals.first_invalid}) counted with the ground that they cover. Repair them.",
+            f"FID {totals.first_invalid}) counted with the ground that they cover. Repair those "
+            "polygons.",
         )
     for accumulator in totals.statistics:
         if oddity := accumulator.oddity():

@@ -90,14 +90,19 @@ class Workspace(ExitStack):
 
     def small(self, role: str) -> Path:
         """The path of a sidecar that is within the limit on size."""
-        self.job.limits.enforce("sidecar_mb", self.dataset.files[role].size / 1e6, "Its size")
+        self.job.limits.enforce(
+            "sidecar_mb", self.dataset.files[role].size / 1e6, "The size of the sidecar"
+        )
         return self.path(role)
 
     def xml(self, role: str) -> xmlio.Element:
         """Parse a sidecar as XML."""
         root, guessed = xmlio.parse_leniently(self.small(role).read_bytes())
         if guessed:
-            message = "What does not fit its encoding was read as Windows-1252. Save it as UTF-8."
+            message = (
+                "Some text in this file does not fit its encoding, and was read as Windows-1252. "
+                "Save the file as UTF-8."
+            )
             path = self.dataset.files[role].path
             self.findings.append(Finding("metadata.encoding", "warning", path, message, guessed))
         return root
@@ -110,7 +115,7 @@ class Workspace(ExitStack):
         """The encoding that a `.cpg` file names, if there is one."""
         name = self.sidecar(role, lambda _: self.text(role))
         if name and not named_in_cpg(name):
-            message = f'Its .cpg names the code page "{name[:40]}", which is not known. '
+            message = f'The .cpg file names the code page "{name[:40]}", which is not known. '
             self.report("data.encoding", f"{message}Set the `encoding` key in catalog.toml.")
         return named_in_cpg(name) if name else None
 
@@ -123,7 +128,9 @@ class Workspace(ExitStack):
         if table in (self.rasters or ()):
             return
         self.unread.append(table)
-        message = f'Its part "{table}" was skipped: only features and rasters are read.'
+        message = (
+            f'The part "{table}" of this file was skipped: only features and rasters are read.'
+        )
         self.report("data.skipped", message)
 
     def sidecar(self, role: str, read: Callable[[str], T]) -> T | None:
@@ -149,7 +156,9 @@ class Workspace(ExitStack):
         except DataError:
             raise
         except MemoryError:
-            raise DataError("Reading it ran out of memory. Free some, or use --jobs 1.") from None
+            raise DataError(
+                "Reading this dataset ran out of memory. Free some memory, or use --jobs 1."
+            ) from None
         except Exception as error:
             if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT):
                 raise
@@ -161,6 +170,10 @@ class Workspace(ExitStack):
                 text = text.replace(file.location or file.name, file.name)
             if self._scratch:
                 text = text.replace(f"{self._scratch}{os.sep}", "")
-            remedy = "Check its permissions" if isinstance(cause, PermissionError) else "Replace it"
+            remedy = (
+                "Check the file's permissions"
+                if isinstance(cause, PermissionError)
+                else "Replace the file"
+            )
             text = " ".join(text.split())[:300].rstrip(".")
-            raise DataError(f"It cannot be read ({text}). {remedy}.") from None
+            raise DataError(f"This dataset cannot be read ({text}). {remedy}.") from None

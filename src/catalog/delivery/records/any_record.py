@@ -29,7 +29,10 @@ def read_record(root: Element, reader: DateReader, signed: bool = False) -> Deli
         items = xmlio.find(root, "Metadata[not(@domain)]/MDI")
         record = read_tags({each.get("key", ""): each.text or "" for each in items}, reader.path)
     else:
-        raise DataError("It is no single ISO, Esri, FGDC or QGIS record. Export it as one.")
+        raise DataError(
+            "The XML in this file is not a single ISO, Esri, FGDC or QGIS record. Export the "
+            "metadata in one of those forms."
+        )
     return replace(record, about=join_records([record])[0])
 
 

@@ -45,7 +45,9 @@ def read_iso(root: Element, reader: DateReader, signed: bool) -> DeliveredRecord
     """What a record says. `signed` tells that we wrote it and nobody has edited it."""
     etree.strip_tags(root, etree.Comment, etree.ProcessingInstruction)
     if not (sections := nodes(root, "identificationInfo/*")):
-        raise DataError("It has no identification section. Complete it.")
+        raise DataError(
+            "The ISO record in this file has no identification section. Add that section."
+        )
     found = sections[0]
     taken = own.take_out_ours(root, signed) if own.was_written_by_us(root) else About()
     about = _about(root, found, reader)

@@ -18,7 +18,9 @@ def read_lyrx(data: bytes) -> QgisLegend | None:
             if legend:
                 return legend
     except (ValueError, LookupError, TypeError, AttributeError, ArithmeticError, RecursionError):
-        raise DataError("It is not a layer file. Save it again from ArcGIS Pro.") from None
+        raise DataError(
+            "This file is not a layer file. Save the file again from ArcGIS Pro."
+        ) from None
     return None
 
 

@@ -83,7 +83,7 @@ class DateReader:
         starts, ends = [], []
         for start, end in periods:
             if start and end and dates.first_moment(start) > dates.last_moment(end):
-                self._warn(f"Its period ends ({end}) before it begins ({start})", None)
+                self._warn(f"The record's period ends ({end}) before it begins ({start})", None)
             else:
                 starts += [start] if start else []
                 ends += [end] if end else []
@@ -93,5 +93,8 @@ class DateReader:
         return start, None if beyond else end
 
     def _warn(self, problem: str, line: int | None) -> None:
-        message = f"{problem}, so that was not used. Correct it, or set the dates in catalog.toml."
+        message = (
+            f"{problem}, so that was not used. Correct the record, or set the dates in "
+            "catalog.toml."
+        )
         self.findings.append(Finding("metadata.date", "warning", self.path, message, line))

@@ -89,7 +89,7 @@ class QgisLegend:
 def read_qml(root: Element) -> QgisLegend | None:
     """The classes of a paletted or categorised legend; None for any other kind."""
     if root.tag != "qgis":
-        raise DataError("It is not a QGIS style. Save it again from QGIS.")
+        raise DataError("The XML in this file is not a QGIS style. Save the style again from QGIS.")
     for renderer in root.iterfind(".//rasterrenderer"):
         exact = ".//paletteEntry | .//colorrampshader[@colorRampType = 'EXACT']/item"
         styles = {

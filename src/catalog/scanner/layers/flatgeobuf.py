@@ -27,10 +27,12 @@ def layers(workspace: Workspace) -> Layers:
     with workspace.path("data").open("rb") as file:
         start = file.read(12)
         if start.startswith((b"fgb\x01", b"fgb\x02")):
-            raise DataError("It is in a draft version of FlatGeobuf. Export it again.")
+            raise DataError("This file is in a draft version of FlatGeobuf. Export the data again.")
         # Its header's size ends in a zero byte, past which no driver for text looks.
         if not re.fullmatch(rb"fgb\x03fgb.{4}\0", start, re.S):
-            raise DataError("It is empty or not a FlatGeobuf file, whatever its name. Replace it.")
+            raise DataError(
+                "This file is empty or not a FlatGeobuf file, whatever its name. Replace the file."
+            )
         header = file.read(int.from_bytes(start[8:], "little"))
     return {None: partial(_open, workspace, header)}
 
@@ -42,7 +44,9 @@ def _open(workspace: Workspace, header: bytes) -> Source:
         at = _position(header, _GEOMETRY_TYPE)
         kind = header[at] if at else 0
     except (struct.error, IndexError):
-        raise DataError("Its header is damaged or cut short. Fetch it again.") from None
+        raise DataError(
+            "The header of this file is damaged or cut short. Fetch the file again."
+        ) from None
     workspace.alias("data", "layer.fgb")
     virtual = workspace.scratch / "layer.vrt"
     element = escape((name or b"layer").decode("latin-1"), {" ": "&#32;"})

@@ -27,13 +27,15 @@ def layers(workspace: Workspace) -> Layers:
     for name in (name for name, geometry in listed if not geometry):
         workspace.skip(name)
     definitions: Definitions = {}
-    with optional(workspace, "Its list of tables and domains"):
+    with optional(workspace, "The geodatabase's list of tables and domains"):
         numbers, (names,) = _system_table(path, _CATALOGUE, "Name")
         tables = dict(zip(names, (f"a{number:08x}.gdbtable" for number in numbers), strict=True))
         _report_hidden(workspace, tables, {name.casefold() for name, _ in listed})
         if _ITEMS in tables:  # ArcGIS 9 had none.
             size = (workspace.scratch / "layers.gdb" / tables[_ITEMS]).stat().st_size
-            workspace.job.limits.enforce("block_mb", size / 1e6, "The size of its definitions")
+            workspace.job.limits.enforce(
+                "block_mb", size / 1e6, "The size of the geodatabase's definitions"
+            )
             _, (names, texts) = _system_table(path, _ITEMS, "Name", "Definition")
             for name, text in zip(names, texts, strict=True):
                 if name and text:
@@ -60,13 +62,15 @@ def _report_hidden(workspace: Workspace, tables: dict[str, str], listed: set[str
         if not name or name.casefold() in listed or name.lower().startswith(("gdb_", "fras_")):
             continue
         if {f"{file}.cdf", f"{file}.sdc"} & files:
-            cause = "it is compressed. Run Uncompress File Geodatabase Data in ArcGIS"
+            cause = "the layer is compressed. Run Uncompress File Geodatabase Data in ArcGIS"
         elif file not in files:
             cause = f"its table, {file}, is missing. Copy the whole geodatabase again"
         else:
-            cause = "it is a raster, or damaged. Export it to GeoTIFF or GeoPackage"
+            cause = "the layer is a raster, or damaged. Export it to GeoTIFF or GeoPackage"
         workspace.unread.append(name)
-        workspace.report("data.skipped", f'Its layer "{name}" was skipped: {cause}.')
+        workspace.report(
+            "data.skipped", f'The layer "{name}" of this dataset was skipped: {cause}.'
+        )
 
 
 def _feature_class(workspace: Workspace, path: str, name: str, definitions: Definitions) -> Source:
@@ -74,7 +78,7 @@ def _feature_class(workspace: Workspace, path: str, name: str, definitions: Defi
     documents = tuple(text for column in found for text in column if text and text.strip())
     source = replace(ogr.open_layer(workspace, "OpenFileGDB", path, name), documents=documents)
     if (False, name.casefold()) in definitions:
-        with optional(workspace, "Its aliases and domains"):
+        with optional(workspace, "The layer's aliases and domains"):
             source = _labelled(workspace, source, name, definitions)
     return source
 

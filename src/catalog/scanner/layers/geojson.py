@@ -32,7 +32,8 @@ def geojson(workspace: Workspace) -> Layers:
         keys = _CRS_KEY.finditer(chunk, 0, _CHUNK + _REACH)
         if any(_may_link(chunk[key.end() : key.end() + _REACH]) for key in keys):
             raise DataError(
-                "Its CRS is a link, which is never followed, or is malformed. Name it by its code.",
+                "The CRS of this file is a link, which is never followed, or is malformed. Name "
+                "the CRS by its code.",
                 "data.unsafe",
             )
         records += sum(each.start() < _CHUNK for each in NEXT_RECORD.finditer(chunk))
@@ -46,14 +47,16 @@ def esri_json(workspace: Workspace) -> Layers:
     """Return the one layer of an Esri feature set."""
     _require_object(workspace)
     needed = workspace.dataset.main.size * _ESRI_MEMORY / 1e6
-    workspace.job.limits.enforce("block_mb", needed, "The memory that reading it needs")
+    workspace.job.limits.enforce("block_mb", needed, "The memory that reading this file needs")
     return {None: partial(_open, workspace, "ESRIJSON", FEATURE_SERVER_PAGING="NO")}
 
 
 def _require_object(workspace: Workspace) -> None:
     with workspace.path("data").open("rb") as file:
         if file.read(_REACH).lstrip(BEFORE_JSON)[:1] != b"{":
-            raise DataError("It is empty or not GeoJSON in UTF-8, whatever its name. Replace it.")
+            raise DataError(
+                "This file is empty or not GeoJSON in UTF-8, whatever its name. Replace the file."
+            )
 
 
 def _chunks(workspace: Workspace) -> Iterator[bytes]:
@@ -70,9 +73,11 @@ def _open(workspace: Workspace, driver: str, **options: str) -> Source:
     totals = _server_totals(workspace)
     matched = totals.get("numberMatched") or totals.get("totalFeatures") or ""
     if totals.get("exceededTransferLimit") == "true":
-        ogr.report_partial(workspace, "it says exceededTransferLimit")
+        ogr.report_partial(workspace, "the file says exceededTransferLimit")
     elif matched.isdigit() and int(matched) > source.count:
-        ogr.report_partial(workspace, f"it holds {source.count:,} of {int(matched):,} features")
+        ogr.report_partial(
+            workspace, f"the file holds {source.count:,} of {int(matched):,} features"
+        )
     return source
 
 
@@ -86,7 +91,7 @@ def _open_sequence(workspace: Workspace, records: int) -> Source:
     with workspace.path("data").open("rb") as file:
         file.seek(max(workspace.dataset.main.size - _REACH, 0))
         if not file.read().rstrip().endswith(b"}"):
-            raise DataError("Its last line is cut short. Fetch it again.")
+            raise DataError("The last line of this file is cut short. Fetch the file again.")
 
     def read(size: int) -> Iterator[Batch]:
         count = 0
@@ -95,7 +100,10 @@ def _open_sequence(workspace: Workspace, records: int) -> Source:
             yield batch
         if count < records:
             lost = counted(records - count, "line")
-            message = f"No feature could be read from {lost} of it. Write one feature on each line."
+            message = (
+                f"No feature could be read from {lost} of this file. Write one feature on each "
+                "line."
+            )
             workspace.report("data.partial", message)
 
     return replace(source, read=read)

@@ -45,10 +45,13 @@ def layers(workspace: Workspace) -> Layers:
     """A GeoPackage's tables of features."""
     with workspace.path("data").open("rb") as file:
         if file.read(16) != b"SQLite format 3\0":
-            raise DataError("It is empty or not a GeoPackage, whatever its name. Replace it.")
+            raise DataError(
+                "This file is empty or not a GeoPackage, whatever its name. Replace the file."
+            )
     if "wal" in workspace and workspace.dataset.files["wal"].size:
         raise DataError(
-            "It has unsaved changes in a -wal file. Close the program that has it open."
+            "This file has unsaved changes in a -wal file. Close the program that has the "
+            "GeoPackage open."
         )
     path = workspace.alias("data", "layers.gpkg")
     with _connect(path) as database:
@@ -61,7 +64,9 @@ def layers(workspace: Workspace) -> Layers:
         documents = _documents(database)
     contents = [each for each in contents if each[0] not in (_PLACEHOLDER, "layer_styles")]
     if not contents:
-        workspace.report("data.empty", "It holds no layers. Export it again, or remove it.")
+        workspace.report(
+            "data.empty", "This file holds no layers. Export the data again, or remove the file."
+        )
     for name in (name for name, usable in contents if not usable):
         workspace.skip(name)
     return {
@@ -92,7 +97,7 @@ def _open(
             [name],
         ).fetchone()
         if not found:
-            raise DataError("It has no geometry column. Export it again.")
+            raise DataError("This layer has no geometry column. Export the layer again.")
         geometry, kind, system, title, description, *bounds = found
         columns = database.execute(
             "SELECT name, upper(type), pk FROM pragma_table_xinfo(?)", [name]
@@ -101,9 +106,9 @@ def _open(
         crs = _crs(workspace, database, system)
         labels: dict[str, FieldLabels] = {}
         legend = None
-        with optional(workspace, "Its column descriptions and domains"):
+        with optional(workspace, "The layer's column descriptions and domains"):
             labels = _labels(database, name)
-        with optional(workspace, "Its stored style"):
+        with optional(workspace, "The layer's stored style"):
             legend = _legend(workspace, database, name)
     fields = [
         _field(column, declared)

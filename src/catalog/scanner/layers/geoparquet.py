@@ -47,7 +47,9 @@ def _open(workspace: Workspace) -> Source:
         primary = "geometry" if "geometry" in native else next(iter(native))
         geo = {"primary_column": primary, "columns": native}
     else:
-        raise DataError("It is Parquet without GeoParquet's metadata. Export it as GeoParquet.")
+        raise DataError(
+            "This file is Parquet without GeoParquet's metadata. Export the data as GeoParquet."
+        )
     geometry = geo["columns"][geo["primary_column"]]
     sizes = [about.row_group(n).total_byte_size for n in range(about.num_row_groups)]
     workspace.job.limits.enforce(

@@ -69,7 +69,10 @@ class _Survey:
         self.open_elements.append(name)
         self.names.add(name)
         if len(self.open_elements) > _DEEPEST or len(self.names) > _MOST_NAMES:
-            raise DataError("Its elements are too deep or too varied for GML. Export it again.")
+            raise DataError(
+                "The elements of this file are too deep or too varied for GML. Export the data "
+                "again."
+            )
 
     @property
     def is_recent(self) -> bool:
@@ -102,7 +105,10 @@ def layers(workspace: Workspace) -> Layers:
         kinds = _apply_kinds(node, declared.get(name, {}))
         found[name] = partial(_open, workspace, str(path), name, survey, kinds, options)
     if not len(schema.findall("GMLFeatureClass")):
-        workspace.report("data.empty", "It holds no GML features. Export it again, or remove it.")
+        workspace.report(
+            "data.empty",
+            "This file holds no GML features. Export the data again, or remove the file.",
+        )
     stored = path.with_suffix(".gfs")
     stored.write_text(xmlio.to_text(schema), "utf-8")
     newest = max(stored.stat().st_mtime, path.stat().st_mtime + 1)  # GDAL ignores an older one.
@@ -112,7 +118,10 @@ def layers(workspace: Workspace) -> Layers:
 
 def _survey(path: Path) -> _Survey:
     def refuse_entities(*_: object) -> None:
-        raise DataError("It uses XML entities, which are never expanded. Write their text out.")
+        raise DataError(
+            "This file uses XML entities, which are never expanded. Replace each entity with its "
+            "text."
+        )
 
     survey, parser = _Survey(), expat.ParserCreate()
     parser.StartElementHandler, parser.EndElementHandler = survey.start, survey.end
@@ -120,14 +129,16 @@ def _survey(path: Path) -> _Survey:
     with path.open("rb") as file:
         head = file.read(1 << 16)
         if b"opengis.net/gml" not in head or _FOREIGN.search(head):
-            raise DataError("It is empty or not GML in UTF-8, whatever its name. Replace it.")
+            raise DataError(
+                "This file is empty or not GML in UTF-8, whatever its name. Replace the file."
+            )
         file.seek(0)
         try:
             for chunk in iter(partial(file.read, 1 << 20), b""):
                 parser.Parse(chunk)
             parser.Parse(b"", True)
         except expat.ExpatError as error:
-            message = f"It is not well-formed XML: {error}. Fetch it or export it again."
+            message = f"This file is not well-formed XML: {error}. Fetch or export the file again."
             raise DataError(message, line=error.lineno) from None
     return survey
 
@@ -136,11 +147,13 @@ def _report_partial(workspace: Workspace, survey: _Survey) -> None:
     matched, returned = (survey.root.get(key, "") for key in ("numberMatched", "numberReturned"))
     # A server that streams its answer may state 0 for the number that it returns.
     if matched.isdecimal() and returned.isdecimal() and 0 < int(returned) < int(matched):
-        ogr.report_partial(workspace, f"it holds {int(returned):,} of {int(matched):,} features")
+        ogr.report_partial(
+            workspace, f"the file holds {int(returned):,} of {int(matched):,} features"
+        )
     elif "truncatedResponse" in survey.names:
-        ogr.report_partial(workspace, "it says truncatedResponse")
+        ogr.report_partial(workspace, "the file says truncatedResponse")
     elif survey.root.get("next") and not matched.isdecimal():
-        ogr.report_partial(workspace, "it links to a next page")
+        ogr.report_partial(workspace, "the file links to a next page")
 
 
 def _inferred_schema(path: Path, options: dict[str, str]) -> xmlio.Element:
@@ -197,7 +210,10 @@ def _open(
         if len(set(map(_crs_of, stated))) == 1:
             source = replace(source, crs=_crs_of(stated[0]))
         elif name in survey.crs_names:
-            message = f"Its geometries are in several systems ({quoted(stated)}). Export it in one."
+            message = (
+                f"The geometries of this layer are in several systems ({quoted(stated)}). Export "
+                "the layer in one CRS."
+            )
             raise DataError(message, "data.crs")
     if stated and all(_SHORT_NAME.fullmatch(each) for each in stated):
         return _east_first(workspace, source, is_recent=survey.is_recent)
@@ -215,8 +231,11 @@ def _east_first(workspace: Workspace, source: Source, *, is_recent: bool) -> Sou
     x, y = (left + right) / 2, (bottom + top) / 2
     if not _is_in_use(crs, y, x):
         return source
-    unclear = f'Its CRS "{crs.label}" is named in a form that leaves the order of axes open, and'
-    remedy = "Name it as http://www.opengis.net/def/crs/EPSG/0/… and write north first."
+    unclear = (
+        f'The CRS "{crs.label}" of this layer is named in a form that leaves the order of axes '
+        "open, and"
+    )
+    remedy = "Name the CRS as http://www.opengis.net/def/crs/EPSG/0/… and write north first."
     if not _is_in_use(crs, x, y):
         message = f"{unclear} north was taken first, as only that fits its area of use. {remedy}"
         workspace.report("data.axis-order", message)

@@ -96,5 +96,5 @@ def optional(workspace: Workspace, what: str) -> Iterator[None]:
 
 def stored_xml(workspace: Workspace, text: str) -> xmlio.Element:
     """Parse XML that a data file holds, within the limit for a sidecar."""
-    workspace.job.limits.enforce("sidecar_mb", len(text) / 1e6, "Its size")
+    workspace.job.limits.enforce("sidecar_mb", len(text) / 1e6, "The size of the stored XML")
     return xmlio.parse_leniently(text.encode())[0]

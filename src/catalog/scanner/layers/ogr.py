@@ -29,7 +29,10 @@ _JSON_DRIVERS = ("GeoJSON", "GeoJSONSeq", "ESRIJSON")
 
 def report_partial(workspace: Workspace, evidence: str) -> None:
     """Warn that a file is only part of a server's answer."""
-    message = f"The server that sent it left features out: {evidence}. Download all of its pages."
+    message = (
+        f"The server that sent this file left features out: {evidence}. Download all pages of the "
+        "response."
+    )
     workspace.report("data.partial", message)
 
 
@@ -47,7 +50,9 @@ def open_layer(
     typed = {key: value for key, value in options.items() if key != "DATE_AS_STRING"}
     info = pyogrio.read_info(path, name, force_feature_count=True, force_total_bounds=True, **typed)
     if info["driver"] != driver or not info["geometry_type"]:
-        raise DataError("It holds no features of the format that its name says. Replace it.")
+        raise DataError(
+            "This file holds no features of the format that its name says. Replace the file."
+        )
     stated_kinds = {
         field: _MOMENTS.get(kind)
         for field, kind in zip(info["fields"], info["ogr_types"], strict=True)
@@ -81,12 +86,13 @@ def open_layer(
                 )
         if count < info["features"] and driver == "GML":  # GDAL stops there.
             raise DataError(
-                f"The geometry of its feature {count + 1:,} is not valid GML. Repair it."
+                f"The geometry of feature {count + 1:,} in this file is not valid GML. Repair "
+                "that geometry."
             )
         if count < info["features"] and driver != "GeoJSONSeq":  # That counts any line.
             raise DataError(
-                f"It holds {count:,} of the {info['features']:,} features that it declares. "
-                f"Fetch it again."
+                f"This file holds {count:,} of the {info['features']:,} features that it "
+                "declares. Fetch the file again."
             )
 
     stated = info["layer_metadata"] or {}

@@ -42,7 +42,9 @@ def layers(workspace: Workspace) -> Layers:
 def _open(workspace: Workspace) -> Source:
     for role in ("shx", "dbf"):
         if role not in workspace:
-            message = f"Its .{role} file is missing. Put it beside the .shp."
+            message = (
+                f"The .{role} file is missing from this shapefile. Put that file beside the .shp."
+            )
             raise DataError(message, "data.incomplete")
     kind, *bounds = struct.unpack("<i4d", _header(workspace.path("data"), "shp")[32:68])
     _header(workspace.path("shx"), "shx")
@@ -50,7 +52,8 @@ def _open(workspace: Workspace) -> Source:
     shapes = (workspace.path("shx").stat().st_size - 100) // 8
     if table.rows != shapes:
         raise DataError(
-            f"It has {shapes:,} shapes but {table.rows:,} rows in its .dbf. Export it again.",
+            f"This shapefile has {shapes:,} shapes but {table.rows:,} rows in its .dbf. Export "
+            "the shapefile again.",
             "data.incomplete",
         )
     workspace.alias("shx", "layer.shx")
@@ -74,12 +77,16 @@ def _header(path: Path, suffix: str) -> bytes:
     with path.open("rb") as file:
         header = file.read(100)
     if len(header) < 100:
-        raise DataError(f"Its .{suffix} file is empty or truncated. Fetch it again.")
+        raise DataError(
+            f"The .{suffix} file of this shapefile is empty or truncated. Fetch the file again."
+        )
     code, words = struct.unpack(">i20xI", header[:28])
     if code != 9994:
-        raise DataError(f"Its .{suffix} file is not part of a shapefile, whatever its name.")
+        raise DataError(
+            f"The .{suffix} file of this dataset is not part of a shapefile, whatever its name."
+        )
     if path.stat().st_size < 2 * words:
-        raise DataError(f"Its .{suffix} file is truncated. Fetch it again.")
+        raise DataError(f"The .{suffix} file of this shapefile is truncated. Fetch the file again.")
     return header
 
 

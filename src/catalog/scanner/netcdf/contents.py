@@ -126,14 +126,19 @@ class Contents:
         self._stack.callback(library.GDALGroupRelease, group)
         for name in _strings(library.GDALGroupGetMDArrayNames(group, _SHOW_ALL)):
             if len(self.variables) >= MOST_VARIABLES:
-                raise DataError(f"It has more than {MOST_VARIABLES:,} variables. Split it.")
+                raise DataError(
+                    f"This file has more than {MOST_VARIABLES:,} variables. Split the file."
+                )
             array = _checked(library.GDALGroupOpenMDArray(group, name, None))
             self._stack.callback(library.GDALMDArrayRelease, array)
             path = prefix + decode(name)[0]
             self._handles[path], self.variables[path] = array, _variable(path, array)
         for name in _strings(library.GDALGroupGetGroupNames(group, None)):
             if prefix.count("/") >= MOST_DEPTH:
-                raise DataError(f"Its groups are nested more than {MOST_DEPTH} deep. Flatten it.")
+                raise DataError(
+                    f"The groups of this file are nested more than {MOST_DEPTH} deep. Flatten the "
+                    "groups."
+                )
             inner = _checked(library.GDALGroupOpenGroup(group, name, None))
             self._add_group(inner, f"{prefix}{decode(name)[0]}/")
 
@@ -159,7 +164,8 @@ class Contents:
     def _read(self, variable: Variable) -> Floats:
         if variable.type == "other" or not 0 < math.prod(variable.shape) <= MOST_VALUES:
             raise DataError(
-                f'Its coordinate "{variable.name}" is not 1 to {MOST_VALUES:,} numbers. Correct it.'
+                f'The coordinate "{variable.name}" of this file is not 1 to {MOST_VALUES:,} '
+                "numbers. Correct the coordinate."
             )
         library, rank, values = _library(), len(variable.shape), np.empty(variable.shape)
         start, count = (c_uint64 * rank)(), (c_size_t * rank)(*variable.shape)
@@ -173,7 +179,9 @@ class Contents:
 
 def _checked(result: int | None) -> int:
     if not result:
-        raise DataError("It is damaged, or a kind of netCDF that GDAL does not read. Replace it.")
+        raise DataError(
+            "This file is damaged, or a kind of netCDF that GDAL does not read. Replace the file."
+        )
     return result
 
 

@@ -103,12 +103,14 @@ def locate(workspace: Workspace, contents: Contents, variable: Variable, axes: A
     top, down, y_error = _spacing(axes.y, y[::-1] if axes.is_south_up else y)
     error = max(x_error, y_error)
     if error > 1:
-        raise DataError(f"Its coordinates are unevenly spaced. {_REGRID}", "data.georeference")
+        raise DataError(
+            f"The coordinates of this raster are unevenly spaced. {_REGRID}", "data.georeference"
+        )
     if error:
         workspace.report(
             "data.georeference",
-            f"Its coordinates lie up to {error:.2g} cells from an even grid, so STAC has no "
-            f"transform, and its picture and areas are approximate. {_REGRID}",
+            f"The coordinates of this raster lie up to {error:.2g} cells from an even grid, so "
+            f"STAC has no transform, and its picture and areas are approximate. {_REGRID}",
         )
     return Grid(crs, (across, 0.0, left, 0.0, -abs(down), top), is_even=not error)
 
@@ -171,8 +173,8 @@ def _factor(axis: Variable, crs: Crs, mapping: Variable | None) -> float:
     is_own_unit = re.search("f(ee|oo)?t|^[0-9]\\.[0-9]+ m" if crs.metres else "^deg", units)
     if units not in ("", "1", "none", "unknown") and not is_own_unit:
         raise DataError(
-            f'Its coordinate "{axis.name}" is in "{units[:40]}", which does not fit the CRS '
-            f'"{crs.name}". Correct its units or its grid mapping.',
+            f'The coordinate "{axis.name}" of this file is in "{units[:40]}", which does not fit '
+            f'the CRS "{crs.name}". Correct its units or its grid mapping.',
             "data.crs",
         )
     return 1
@@ -181,15 +183,18 @@ def _factor(axis: Variable, crs: Crs, mapping: Variable | None) -> float:
 def _spacing(axis: Variable, values: Floats) -> tuple[float, float, float]:
     """Return the first edge, the step, and by how many cells the values stray from those."""
     if not np.isfinite(values).all():
-        raise DataError(f'Its coordinate "{axis.name}" has gaps. Fill them.', "data.georeference")
+        raise DataError(
+            f'The coordinate "{axis.name}" of this file has gaps. Fill the gaps.',
+            "data.georeference",
+        )
     first, last, noise = float(values[0]), float(values[-1]), 0.0
     if axis.type == "float32":  # 0.1 was meant, not 0.100000001.
         first, last = (float(str(np.float32(each))) for each in (first, last))
         noise = 2 * float(np.spacing(np.float32(np.abs(values).max())))
     if len(values) == 1 or first == last:
         raise DataError(
-            f'Its coordinate "{axis.name}" has one value, so its cells have no size. '
-            "Deliver it as points.",
+            f'The coordinate "{axis.name}" of this file has one value, so the cells have no size. '
+            "Deliver the data as points.",
             "data.georeference",
         )
     step = float(f"{(last - first) / (len(values) - 1):.14g}")

@@ -7,7 +7,7 @@ from typing import BinaryIO
 from catalog.model.findings import DataError
 
 _SIZES = {1: 1, 2: 1, 3: 2, 4: 4, 5: 4, 6: 8}  # of a value, by the number of its type
-_TRUNCATED = "It is truncated or damaged: its values lie past its end. Fetch it again."
+_TRUNCATED = "This file is truncated or damaged: its values lie past its end. Fetch the file again."
 
 
 def confirm_whole(path: Path) -> None:
@@ -18,9 +18,11 @@ def confirm_whole(path: Path) -> None:
         if magic == b"\x89HDF":
             return
         if magic == b"CDF\x05":
-            raise DataError("GDAL does not read CDF-5. Convert it with nccopy -k nc4.")
+            raise DataError("GDAL does not read CDF-5. Convert this file with nccopy -k nc4.")
         if magic not in (b"CDF\x01", b"CDF\x02"):
-            raise DataError("It is empty or not a netCDF file, whatever its name. Replace it.")
+            raise DataError(
+                "This file is empty or not a netCDF file, whatever its name. Replace the file."
+            )
         try:
             end = _Header(file, size).end(offset_bytes=4 * magic[3])
         except LookupError:

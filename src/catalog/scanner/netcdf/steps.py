@@ -31,8 +31,8 @@ def read_steps(workspace: Workspace, contents: Contents, variable: Variable, cou
     period = _period(contents, axis, clock) if axis and clock else None
     if axis and not period:
         message = (
-            f'Its times ("{axis.attributes.text("units")[:80]}") give no dates from the year 1000 '
-            "on. Set `start` and `end` in catalog.toml if it has a period."
+            f'The times in this file ("{axis.attributes.text("units")[:80]}") give no dates from '
+            "the year 1000 on. Set `start` and `end` in catalog.toml if the data has a period."
         )
         workspace.report("metadata.date", message)
     times, labels = [], []

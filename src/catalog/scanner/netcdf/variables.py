@@ -48,7 +48,7 @@ def layers(workspace: Workspace) -> RasterLayers:
         message = f"Skipped {counted(len(names), 'variable')} ({listed}): {reason}."
         workspace.report("data.skipped", message)
     if not (gridded or skipped):
-        workspace.report("data.skipped", "It was skipped: it holds only coordinates.")
+        workspace.report("data.skipped", "This file was skipped: it holds only coordinates.")
     long_names = Counter(_long_name(contents.variables[name]) for name in gridded)
     return {
         name: partial(_layer, path, contents, contents.variables[name], axes, long_names)
@@ -105,8 +105,8 @@ def _layer(
     count = min(total, MOST_BANDS)
     if count < total:
         message = (
-            f"It has {total:,} time steps or levels. The period covers them all, but only the "
-            f"first {count} are measured and listed as bands."
+            f"This raster has {total:,} time steps or levels. The period covers them all, but "
+            f"only the first {count} are measured and listed as bands."
         )
         workspace.report("data.bands", message, "info")
     steps = read_steps(workspace, contents, variable, count)
@@ -156,7 +156,9 @@ def _classes(workspace: Workspace, variable: Variable) -> dict[int, str]:
     if not (values and meanings) or "flag_masks" in attributes.numbers:
         return {}
     if len(values) != len(meanings) or any(value % 1 != 0 for value in values):
-        message = "Its flag_values and flag_meanings do not pair up, so they were not used."
+        message = (
+            "The flag_values and flag_meanings in this file do not pair up, so they were not used."
+        )
         workspace.report("metadata.classes", f"{message} Give one word for each whole number.")
         return {}
     is_unsigned_byte = attributes.text("_Unsigned") == "true" and min(values) >= -128

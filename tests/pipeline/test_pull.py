@@ -268,7 +268,7 @@ def test_a_link_out_of_the_catalogue_is_refused(tmp_path, site, out, file, old, 
     shutil.copytree(site, copy := tmp_path / "site")
     (tmp_path / "secret").write_text("secret")
     (copy / file).write_text((copy / file).read_text("utf-8").replace(old, new), "utf-8")
-    with pytest.raises(catalog.CatalogError, match=r"no file of this|of its folder|Upgrade"):
+    with pytest.raises(catalog.CatalogError, match=r"not a file of this|of its folder|Upgrade"):
         catalog.pull(copy, out, jobs=1)
     assert not out.exists()
 

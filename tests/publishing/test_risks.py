@@ -48,7 +48,7 @@ def test_the_plan_comes_before_anything_is_sent(delivery, out, build, site):
     found = [paths(plans[0], f"plan.{kind}") for kind in ("public", "changed", "withdrawn")]
     assert found == [{"c"}, {"a"}, {"b"}] and not make.rules(plans[0], "warning")
     text = make.run("publish", out, site, "--delete").stdout
-    assert text.count("It becomes public") == 1 and "Published to" in text
+    assert text.count("The dataset becomes public") == 1 and "Published to" in text
 
 
 def test_a_forgotten_add_warns_twice_and_a_pull_mends_it(delivery, site, work):

@@ -83,7 +83,7 @@ def test_earlier_faults_are_no_dataset_and_do_not_outlast_their_report(delivery)
     (delivery / "r.faults.gpkg").write_text("mine")
     with pytest.raises(catalog.UsageError, match="Move that file away"):
         catalog.check(delivery, report=delivery / "r.html")
-    with pytest.raises(catalog.UsageError, match=r"End it in \.html"):
+    with pytest.raises(catalog.UsageError, match=r"End the name in \.html"):
         catalog.check(delivery, report=delivery / make.tile_name())
 
 

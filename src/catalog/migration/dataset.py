@@ -46,12 +46,15 @@ def recover(staging: Staging, catalog: CatalogDocument | None, task: RecoveryTas
         document = documents.load(DatasetDocument, documents.dump(_read(item)), path)
         document = _verified(document, item, catalog)
     except DAMAGE as error:
-        raise DataError(f"Its files are missing or damaged ({type(error).__name__}).") from None
+        raise DataError(
+            f"The dataset's files are missing or damaged ({type(error).__name__})."
+        ) from None
     document, findings = _without_personal_values(document, item.folder)
     if task.had_document:
         message = (
-            "It was missing or damaged, and has been made again from the dataset's other files. "
-            "Edited values stay, but a new delivery would now replace them."
+            "The stored document of this dataset was missing or damaged, and has been made again "
+            "from the dataset's other files. Edited values stay, but a new delivery would now "
+            "replace them."
         )
         findings.append(Finding("metadata.document", "warning", path, message))
     staging.write(path, documents.dump(document))

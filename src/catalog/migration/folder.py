@@ -86,7 +86,9 @@ class LegacyFolder:
             (root / path).exists() for path in (layout.ROOT, _IDENTITIES, LEGACY_JOURNAL)
         )
         if (root / LEGACY_JOURNAL / "pull").exists() and not pulling:
-            raise CatalogError(f"The last pull into {root} did not finish. Run it again first.")
+            raise CatalogError(
+                f"The last pull into {root} did not finish. Run that pull again first."
+            )
 
     def _json(self, path: str) -> JsonObject:
         with suppress(*DAMAGE):

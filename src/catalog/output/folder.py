@@ -19,7 +19,8 @@ def location(given: str | os.PathLike[str]) -> Path:
     text = os.fspath(given)
     if storage.means_url(text):
         raise UsageError(
-            f"The output is a local folder. Build it, then run `catalog publish OUT {text}`."
+            "The output must be a local folder. Build into one, then run `catalog publish OUT "
+            f"{text}`."
         )
     return Path(text).expanduser().resolve()
 
@@ -51,7 +52,9 @@ def _locked(root: Path) -> Iterator[None]:
     try:
         held = FileLock(root / layout.STATE / "lock").acquire(timeout=0)
     except Timeout:
-        raise CatalogError(f"{root} is in use by another run of catalog. Wait for it.") from None
+        raise CatalogError(
+            f"{root} is in use by another run of catalog. Wait for that run to finish."
+        ) from None
     with held:
         transaction.finish(root)
         yield
@@ -101,7 +104,8 @@ def open_for_reading(root: Path) -> Iterator[Manifest]:
         manifest = Manifest.read(root)
         if not manifest or (root / LEGACY_JOURNAL).exists():
             raise CatalogError(
-                f"The last build of {root}, or pull into it, did not finish. Run it again first."
+                f"The last build of {root}, or pull into it, did not finish. Run that command "
+                "again first."
             )
         yield manifest
 

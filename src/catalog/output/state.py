@@ -53,10 +53,10 @@ def are_intact(root: Path, files: Mapping[str, FileEntry]) -> bool:
 def overwritten_advice(item: str) -> str:
     """Say what to do about a data file in the output folder that is not as it was measured."""
     return (
-        "It is missing, or no longer has the bytes that were measured: overwriting a delivered "
-        "file changes its hard link here too. If the old edition is published, delete this file "
-        "and `catalog pull`. Otherwise put the old file back, or withdraw the dataset with "
-        f"`catalog remove OUT {item}`. `catalog build --add --data copy` prevents this."
+        "This file is missing, or no longer has the bytes that were measured: overwriting a "
+        "delivered file changes its hard link here too. If the old edition is published, delete "
+        "the file and `catalog pull`. Otherwise put the old file back, or withdraw the dataset "
+        f"with `catalog remove OUT {item}`. `catalog build --add --data copy` prevents this."
     )
 
 

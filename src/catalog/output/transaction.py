@@ -53,7 +53,8 @@ def _drop_unwanted(staging: Staging, wanted: Collection[str]) -> None:
             Path(folder).rmdir()
         elif system.is_link(f"{staging.root}/{prefix}"):
             raise UsageError(
-                f"{staging.root / prefix} is a link, and nothing is written through one. Remove it."
+                f"{staging.root / prefix} is a link, and nothing is written through a link. "
+                "Remove the link."
             )
 
 

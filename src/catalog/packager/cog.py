@@ -53,8 +53,9 @@ def write_tile(
 def _beyond_tiles(grid: Grid, tile: Tile) -> Finding:
     x, y = map(number, grid.point(tile.rows.stop, tile.columns.start))
     message = (
-        f"It has data in the tile whose lower left corner is ({x}, {y}), for which the product has "
-        "no name. Check its position, or give --area if it shows an area with a name of its own."
+        f"This raster has data in the tile whose lower left corner is ({x}, {y}), for which the "
+        "product has no name. Check its position, or give --area if the raster shows an area with "
+        "a name of its own."
     )
     return Finding("spec.extent", "error", tile.sources[0].source.input.path, message)
 

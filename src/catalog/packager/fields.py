@@ -48,8 +48,8 @@ class FieldFiller:
                 field = by_name.get(rule.name.casefold()[:LONGEST_NAME])
             if field and field.type in _NOT_CONVERTED:
                 raise DataError(
-                    f"Its field {field.name} is of the type {field.type}, which cannot be "
-                    f"packaged. Make it {rule.type}.",
+                    f"The field {field.name} of this layer is of the type {field.type}, which "
+                    f"cannot be packaged. Change its type to {rule.type}.",
                     "spec.fields",
                 )
             if field:
@@ -87,7 +87,11 @@ class FieldFiller:
         """Say which fields are left out, left empty and computed."""
         notes: list[tuple[Severity, str, list[str]]] = [
             ("warning", "These fields are not in the product, and were left out", self._unused()),
-            ("warning", "It lacks these optional fields, which were left empty", self._empty),
+            (
+                "warning",
+                "These optional fields are missing from the source, and were left empty",
+                self._empty,
+            ),
             ("info", "These fields were computed", [rule.name for rule in self._derived]),
         ]
         for severity, text, names in notes:
@@ -191,7 +195,8 @@ class FieldFiller:
         if rule in self._derived:
             raise DataError(
                 f"{rule.name} was computed as {examples(wrong)}, but must be one of "
-                f"{allowed_values(rule, self._match) or 'its values'}. Correct what it comes from.",
+                f"{allowed_values(rule, self._match) or 'its values'}. Correct the values that it "
+                "is computed from.",
                 "spec.codes",
             )
         raise vector_fixes.illegal_codes(self._layer, self._match, rule, self.origins, wrong)

@@ -53,9 +53,11 @@ class Input:
         if self.layer in known:
             return self.layer
         if self.layer:
-            raise DataError(f'It has no layer "{self.layer}". {suggest(self.layer, known)}')
+            raise DataError(f'This file has no layer "{self.layer}". {suggest(self.layer, known)}')
         if len(known) > 1:
-            raise DataError(f"It has several layers ({', '.join(known)}). Name one with --layer.")
+            raise DataError(
+                f"This file has several layers ({', '.join(known)}). Name one with --layer."
+            )
         return known[0]
 
 

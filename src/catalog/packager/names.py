@@ -208,7 +208,7 @@ def _recognised(
 ) -> Match:
     """Confirm that `check` will take a name for this product, with these parts."""
     if re.search(r'^\.|[\x00-\x1f\\/:*?"<>|]', stem):
-        raise UsageError(f'"{stem}" cannot be the name of a file. Correct its parts.')
+        raise UsageError(f'"{stem}" cannot be the name of a file. Correct the parts of the name.')
     _parse(product, stem)
     first_year = product.layer.first_year or 0
     if int(given.get("year", first_year)) < first_year:

@@ -61,17 +61,20 @@ def _obstacles(files: list[Path], present: list[Path], overwrite: bool) -> Itera
             if not (overwrite or _is_same(new[old.name], old)):
                 message = (
                     "The delivery has another file of this name, so nothing was written. Give "
-                    "--overwrite to replace it, or another --version."
+                    "--overwrite to replace that file, or another --version."
                 )
                 yield Finding("package.exists", "error", old.name, message)
         elif _is_main(old) or system.folded(old.name) in spellings:
             message = (
-                f"The delivery would hold both this and {files[-1].name}, so nothing was written. "
-                "Remove it, or give another --version."
+                f"The delivery would hold both this file and {files[-1].name}, so nothing was "
+                "written. Remove the existing file, or give another --version."
             )
             yield Finding("package.exists", "error", old.name, message)
         elif not has_same_data:
-            message = f"It was kept, but may not fit the new {files[-1].name}. Check or remove it."
+            message = (
+                f"This file was kept, but may not fit the new {files[-1].name}. Check or remove "
+                "the kept file."
+            )
             yield Finding("package.stale", "warning", old.name, message)
 
 

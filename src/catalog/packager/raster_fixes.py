@@ -68,7 +68,8 @@ def other_bands(source: SourceRaster, wanted: int) -> DataError:
     chosen = [word for band in range(1, wanted + 1) for word in ("-b", band)]
     return refusal(
         "spec.data-type",
-        f"It has {len(source.bands)} bands, and {wanted} can be packaged. To keep the first, run",
+        f"This raster has {len(source.bands)} bands, and {wanted} can be packaged. To keep the "
+        "first band, run",
         ["gdal_translate", *chosen, *_COMPACT, source.gdal_name, source.input.fixed_path(".tif")],
     )
 
@@ -78,8 +79,8 @@ def scaled(source: SourceRaster) -> DataError:
     band, files = source.bands[0], (source.gdal_name, source.input.fixed_path(".tif"))
     return refusal(
         "spec.values",
-        f"Its cells have a scale of {number(band.scale)} and an offset of {number(band.offset)}, "
-        "which the packaged files cannot have. To apply them, run",
+        f"The cells of this raster have a scale of {number(band.scale)} and an offset of "
+        f"{number(band.offset)}, which the packaged files cannot have. To apply them, run",
         ["gdal_translate", "-unscale", "-ot", "Float64", *_COMPACT, *files],
     )
 
@@ -94,8 +95,8 @@ def nodata_is_class(source: SourceRaster, storage: Storage, value: float) -> Dat
         as_nodata[1:1] = ["-ot", _gdal_type(storage.data_type)]
     return refusal(
         "spec.nodata",
-        f"Its nodata value {number(value)} is also a class of the product. If those cells are of "
-        f"that class, run {typed(as_class)}. If they have no data, run",
+        f"The nodata value {number(value)} of this raster is also a class of the product. If "
+        f"those cells are of that class, run {typed(as_class)}. If they have no data, run",
         as_nodata,
     )
 
@@ -130,8 +131,9 @@ def illegal_values(source: SourceRaster, storage: Storage, found: str) -> DataEr
         allowed += f"; nodata is {number(nodata)}"
     return refusal(
         "spec.values",
-        f"It holds {found}, which the product cannot hold ({allowed}). Reclassify or rescale it, "
-        "as from shares to percent. Or, to round what can be rounded and make all else nodata, run",
+        f"This raster holds {found}, which the product cannot hold ({allowed}). Reclassify or "
+        "rescale the values, as from shares to percent. Or, to round what can be rounded and make "
+        "all else nodata, run",
         *commands,
     )
 

@@ -144,17 +144,24 @@ def _grid_fault(source: SourceRaster, grid: Grid, storage: Storage) -> DataError
         abs(a / grid.cell_width - 1) * source.width, abs(-e / grid.cell_height - 1) * source.height
     )
     if not systems.same(source.crs, grid.crs):
-        rule, reason = "spec.crs", f'Its CRS is "{source.crs.label}", not {grid.crs.label}.'
+        rule, reason = (
+            "spec.crs",
+            f'The CRS of this raster is "{source.crs.label}", not {grid.crs.label}.',
+        )
     elif not source.is_north_up:
-        rule, reason = "spec.resolution", "Its grid is rotated, flipped or set by control points."
+        rule, reason = (
+            "spec.resolution",
+            "The grid of this raster is rotated, flipped or set by control points.",
+        )
     elif drift > _SLACK:
         rule = "spec.resolution"
-        reason = f"Its cells are {number(a)} × {number(-e)}, not {' × '.join(cell)}."
+        reason = f"The cells of this raster are {number(a)} × {number(-e)}, not {' × '.join(cell)}."
     elif not all(map(_is_whole, grid.position(x, y))):
         rule = "spec.origin"
         reason = (
-            f"Its corner ({number(x)}, {number(y)}) is not a whole number of cells from "
-            f"({number(grid.x)}, {number(grid.y)}), so it is not aligned with the grid."
+            f"The corner ({number(x)}, {number(y)}) of this raster is not a whole number of cells "
+            f"from ({number(grid.x)}, {number(grid.y)}), so the raster is not aligned with the "
+            "grid."
         )
     else:
         return None
@@ -185,8 +192,9 @@ def _band_fault(source: SourceRaster, storage: Storage, band_count: int) -> Data
             if scaling != (1, 0):
                 return raster_fixes.scaled(source)
             return DataError(
-                "Its cells have no scale or offset, but those of other source files have. "
-                "Apply them there with `gdal_translate -unscale`.",
+                "The cells of this raster have no scale or offset, but those of other source "
+                "files have. Apply the scale and offset in those files with `gdal_translate "
+                "-unscale`.",
                 "spec.values",
             )
     return None

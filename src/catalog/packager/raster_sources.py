@@ -51,7 +51,10 @@ def survey(given: Input) -> SourceRaster:
     with Workspace(given.job) as outer, outer.explained():
         layers = list_rasters(outer)
         if not layers and given.job.dataset.format in _SUBDATASET_PREFIXES:
-            raise DataError("It holds no raster, as the product is. Take it out of the source.")
+            raise DataError(
+                "This file holds no raster, but the product is a raster product. Take the file "
+                "out of the source."
+            )
         given = replace(given, layer=given.choose_layer(layers))
         workspace = raster_workspace(outer, given.layer)
         pam = delivered_pam(workspace)
@@ -59,7 +62,10 @@ def survey(given: Input) -> SourceRaster:
         placed = place(workspace, reader.source, reader.structure, pam)
         stated = bands.stated(reader, pam, embedded.read(workspace, reader))
         if reader.dtype.kind == "c":
-            raise DataError("It holds complex numbers, which cannot be packaged. Convert it.")
+            raise DataError(
+                "This raster holds complex numbers, which cannot be packaged. Convert the values "
+                "to real numbers."
+            )
         return SourceRaster(
             given,
             placed.crs,

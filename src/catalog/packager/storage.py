@@ -128,7 +128,9 @@ def _free_value(
     for end in ends:
         if end not in classes:
             return end
-    raise UsageError(f"{name} leaves no value for nodata. Give it a class with `outside = true`.")
+    raise UsageError(
+        f"{name} leaves no value for nodata. Give the product a class with `outside = true`."
+    )
 
 
 def _colors(

@@ -54,8 +54,8 @@ def other_crs(layer: SourceLayer, crs: Crs) -> DataError:
     """Refuse a layer in another CRS."""
     return refusal(
         "spec.crs",
-        f'Its CRS is "{layer.crs.label}", not {crs.label}. Packaging never moves a vertex. To '
-        "reproject it, run",
+        f'The CRS of this layer is "{layer.crs.label}", not {crs.label}. Packaging never moves a '
+        "vertex. To reproject the layer, run",
         layer.ogr2ogr(layer.input.fixed_path(".gpkg"), "-t_srs", crs.code or crs.wkt),
     )
 
@@ -66,13 +66,13 @@ def missing_fields(layer: SourceLayer, rules: Sequence[FieldRule], unused: list[
     parents = {rule.parent for rule in rules}
     needed = [rule for rule in rules if rule.name not in parents] or rules
     listed = ", ".join(f"{rule.name} ({rule.type})" for rule in needed)
-    reason = f"It lacks fields that the product demands: {listed}."
+    reason = f"This layer lacks fields that the product demands: {listed}."
     if not unused:
-        return DataError(f"{reason} Add them.", "spec.fields")
+        return DataError(f"{reason} Add those fields.", "spec.fields")
     wanted = needed[0].name
     reason += (
-        f" It has fields that the product lacks: {', '.join(unused)}. Add or rename them. If "
-        f"{unused[0]} holds {wanted}, run"
+        f" The layer has fields that the product lacks: {', '.join(unused)}. Add the missing "
+        f"fields, or rename these. If {unused[0]} holds {wanted}, run"
     )
     statement = f"ALTER TABLE fixed RENAME COLUMN {_name(unused[0])} TO {_name(wanted)}"
     return _edited(layer, "spec.fields", reason, statement)
@@ -82,12 +82,17 @@ def wrong_type(
     layer: SourceLayer, rule: FieldRule, field: str, values: Sequence[Value | None]
 ) -> DataError:
     """Refuse values that would change in the field's specified type."""
-    reason = f"Its field {field} holds {_shown(values)}, which would change as {rule.type}."
+    reason = (
+        f"The field {field} of this layer holds {_shown(values)}, which would change as "
+        f"{rule.type}."
+    )
     if rule.type == "integer" and all(isinstance(e, float) and abs(e) < 2**63 for e in values):
         action, statement = "round them", f"UPDATE fixed SET {_name(field)} = ROUND({_name(field)})"
     else:
         action, statement = _without(rule, field, _is_among(field, values))
-    return _edited(layer, "spec.fields", f"{reason} Correct them. Or, to {action}, run", statement)
+    return _edited(
+        layer, "spec.fields", f"{reason} Correct those values. Or, to {action}, run", statement
+    )
 
 
 def too_wide(
@@ -115,8 +120,8 @@ def too_wide(
     else:
         action, statement = _without(rule, field, _is_among(field, values))
     reason = (
-        f"Its field {field} holds {_shown(values)}, but {rule.name} has room for {width} {unit}. "
-        f"Correct them. Or, to {action}, run"
+        f"The field {field} of this layer holds {_shown(values)}, but {rule.name} has room for "
+        f"{width} {unit}. Correct those values. Or, to {action}, run"
     )
     return _edited(layer, "spec.fields", reason, statement)
 
@@ -130,10 +135,12 @@ def illegal_codes(
 ) -> DataError:
     """Refuse values that the product does not allow. `origins` are the source's field names."""
     field, allowed = origins[rule.name], allowed_values(rule, match)
-    reason = f"Its field {field} holds {_shown(values)}"
+    reason = f"The field {field} of this layer holds {_shown(values)}"
     if rule.equals:
         statement = f"UPDATE fixed SET {_name(field)} = {_literal(allowed)}"
-        reason += f", but the name says {allowed}. Correct the name's parts. Or, to set it, run"
+        reason += (
+            f", but the name says {allowed}. Correct the name's parts. Or, to set the field, run"
+        )
         return _edited(layer, "spec.unit", reason, statement)
     condition = _is_among(field, values)
     by_name = {name.casefold(): origin for name, origin in origins.items()}
@@ -148,6 +155,7 @@ def illegal_codes(
                 condition += f" AND NOT COALESCE({text} GLOB {_literal(str(code))}{also}, 0)"
     action, statement = _without(rule, field, condition)
     reason += (
-        f", but {rule.name} must be {allowed or 'filled in'}. Correct them. Or, to {action}, run"
+        f", but {rule.name} must be {allowed or 'filled in'}. Correct those values. Or, to "
+        f"{action}, run"
     )
     return _edited(layer, "spec.codes", reason, statement)

@@ -46,8 +46,8 @@ class SourceLayer:
                         continue
                     if cells.misfits:
                         raise DataError(
-                            f'Its field {field.name} holds "{cells.misfits[0]}", which is no valid '
-                            f"{field.type}. Correct the value.",
+                            f'The field {field.name} of this layer holds "{cells.misfits[0]}", '
+                            f"which is not a valid {field.type}. Correct the value.",
                             "data.field-values",
                         )
                     columns[field.name] = self._decoded(field.name, cells.values)
@@ -60,8 +60,8 @@ class SourceLayer:
         texts = [value and dbf.recode(value, self.encoding) for value in values]
         if any(text and "\ufffd" in text for text in texts):
             raise DataError(
-                f"Its field {name} holds text that is not valid {self.encoding}. Set the "
-                "`encoding` key in catalog.toml to the right one.",
+                f"The field {name} of this layer holds text that is not valid {self.encoding}. "
+                "Set the `encoding` key in catalog.toml to the right encoding.",
                 "data.encoding",
             )
         return texts
@@ -82,7 +82,10 @@ def open_layer(given: Input, workspace: Workspace) -> SourceLayer:
     with workspace.explained():
         layers = open_layers(workspace)
         if not layers:
-            raise DataError("It holds no features, as the product does. Take it out of the source.")
+            raise DataError(
+                "This file holds no features, but the product is a vector product. Take the file "
+                "out of the source."
+            )
         given = replace(given, layer=given.choose_layer(layers))
         source = layers[given.layer]()
         crs, options = layer_crs(workspace, source)

@@ -55,7 +55,7 @@ def write_vector(
         if any(finding.severity == "error" for finding in findings):
             return findings
         if not collected.count:
-            message = "It holds no features, so there is nothing to package."
+            message = "This layer holds no features, so there is nothing to package."
             return [*findings, Finding("data.none", "error", inputs[0].path, message)]
         try:
             with warnings.catch_warnings(action="ignore"):
@@ -126,7 +126,9 @@ class _Collected:
     def _see_geometries(self, features: Features) -> None:
         for stored, shape in zip(features.wkb.to_pylist(), features.shapes, strict=True):
             if stored and shape is None:
-                raise DataError("It holds a geometry that cannot be read. Repair the layer.")
+                raise DataError(
+                    "This layer holds a geometry that cannot be read. Repair the layer."
+                )
             if stored:
                 self._types.add(_geometry_type(stored))
                 self._wkb_bytes += len(stored)
@@ -135,7 +137,8 @@ class _Collected:
             others = features.shapes[(dimensions == 0) | (dimensions == 1)]
             if len(others):
                 raise DataError(
-                    f"It holds a {others[0].geom_type}, but the product has polygons. Remove it.",
+                    f"This layer holds a {others[0].geom_type}, but the product has polygons. "
+                    "Remove that feature.",
                     "spec.geometry",
                 )
 
@@ -146,9 +149,11 @@ class _Collected:
         kinds = self._shape_types()
         table_bytes = self.count * (1 + sum(size.width for size in self._sizes))
         if len(kinds) > 1 or any(kind is None for kind, _ in kinds):
-            reason = "It holds curves, collections, or geometries of several kinds or dimensions"
+            reason = (
+                "This layer holds curves, collections, or geometries of several kinds or dimensions"
+            )
         elif max(table_bytes, self._wkb_bytes + 52 * self.count) >= _SHAPEFILE_BYTES:
-            reason = "It needs over 2 GB"
+            reason = "This layer needs over 2 GB"
         else:
             return
         message = f"{reason}, which a shapefile cannot hold. Use --format geopackage."

@@ -45,15 +45,20 @@ def read_reference(given: Location, limits: Limits, workers: WorkerPool) -> Refe
     path = Path(given).expanduser()
     if path.suffix.lower()[1:] not in _NOT_TABLES:
         if storage.means_url(str(given)) or not path.is_file():
-            raise UsageError(f"--reference: {given} is no file on this machine. Check the path.")
+            raise UsageError(f"--reference: {given} is not a file on this machine. Check the path.")
         try:
-            limits.enforce("sidecar_mb", path.stat().st_size / 1e6, "Its size")
+            limits.enforce(
+                "sidecar_mb", path.stat().st_size / 1e6, "The size of the reference file"
+            )
         except DataError as error:
             raise UsageError(f"--reference: {given}: {error}") from None
         return read_table(path.read_bytes(), path.name, limits)
     with temporary_inventory(given, None, limits) as found:
         if [each.kind for each in found.datasets] != ["vector"]:
-            raise UsageError(f"--reference: {given} is not one vector dataset or table. Give one.")
+            raise UsageError(
+                f"--reference: {given} is not one vector dataset or table. Give a file that holds "
+                "exactly one."
+            )
         jobs = found.jobs(found.datasets, 1)
         ((_, result),) = workers.map("Reading the samples", read_layer, jobs)
     if isinstance(result, Failure):
@@ -100,7 +105,7 @@ def assess(
         if result:
             assessed.results.append((layer, result))
         else:
-            assessed.reasons[layer.label] = "None of its samples could be used."
+            assessed.reasons[layer.label] = "None of the layer's samples could be used."
     if not (assessed.results or assessed.findings):
         raise UsageError("\n".join([f"No sample of {reference.name} can be used.", *notes]))
     assessed.findings += (Finding("data.reference", "warning", reference.name, e) for e in notes)
@@ -142,7 +147,9 @@ def outcomes(
         if not assessed:
             reason = "No reference samples were given."
         elif match.label in labels:
-            reason = "It has no classes, or another version of its place was assessed."
+            reason = "The dataset has no classes, or another version of its place was assessed."
         else:
-            reason = assessed.reasons.get(match.label, "The reference file has no samples for it.")
+            reason = assessed.reasons.get(
+                match.label, "The reference file has no samples for the dataset."
+            )
         yield key, NotRun(targets.RULE, reason)

@@ -48,7 +48,7 @@ class DeliveredDocuments:
         hint = suggest(name, others)
         raise UsageError(
             f'{config}: `attach` names "{name}", which is not in the delivery. '
-            f"{hint if hint.startswith('Did') else 'Put it there, or correct the path.'}"
+            f"{hint if hint.startswith('Did') else 'Put the file there, or correct the path.'}"
         )
 
 

@@ -122,7 +122,10 @@ def _boundary(
 ) -> tuple[Boundary, CheckedFile]:
     with temporary_inventory(given, None, inventory.limits) as found:
         if len(found.datasets) != 1:
-            raise UsageError(f"--boundary: {given} is not one vector or raster dataset. Give one.")
+            raise UsageError(
+                f"--boundary: {given} is not one vector or raster dataset. Give a file that holds "
+                "exactly one."
+            )
         ((job, result),) = workers.map(
             "Reading the boundary", boundary.read, found.jobs(found.datasets, 1)
         )
@@ -223,7 +226,12 @@ def _uncovered(layers: list[CheckedLayer]) -> Iterator[Finding]:
         )
     else:
         yield from (
-            Finding("data.no-specification", "info", path, f"No specification covers it. {remedy}")
+            Finding(
+                "data.no-specification",
+                "info",
+                path,
+                f"No specification covers this dataset. {remedy}",
+            )
             for path in paths
         )
 

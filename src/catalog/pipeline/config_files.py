@@ -49,7 +49,7 @@ class _ConfigFiles:
             return _read_local(name, self.limits)
         if not (disk.is_plain(name) and name in self.delivered):
             raise UsageError(
-                f"{self.path}: the {what} {name} is not in the delivery. Put it there."
+                f"{self.path}: the {what} {name} is not in the delivery. Put the file there."
             )
         try:
             return self.delivered[name].read(self.limits)

@@ -73,5 +73,5 @@ def unused_rows(config: Config, used: Iterable[int]) -> Iterator[Finding]:
     for number in sorted(rules.keys() - {0, *used}):
         stated = rules[number].model_dump(include={"id", "match", "pattern", "layer"})
         selectors = ", ".join(f'{key} = "{text}"' for key, text in stated.items() if text)
-        message = f"{selectors} fits no dataset. Correct it."
+        message = f"{selectors} fits no dataset. Correct or remove that row."
         yield Finding("metadata.unused", "warning", config.field_table or "", message, number)

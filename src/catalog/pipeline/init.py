@@ -38,7 +38,7 @@ def init(inventory: Inventory, workers: WorkerPool, table: bool = False) -> Repo
         table and is_there and (target.is_symlink() or not inventory.source.folder)
     ):
         name = taken if os.path.lexists(taken) else target
-        raise UsageError(f"{name} exists already. Edit it, or move it away to start again.")
+        raise UsageError(f"{name} exists already. Edit that file, or move it away to start again.")
     if not inventory.datasets:
         return Report(counts={"datasets": 0}, findings=fold(inventory.findings))
     results = scans(inventory, workers)

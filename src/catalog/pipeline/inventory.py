@@ -203,7 +203,9 @@ def take_inventory(
         for row, rule in config.unused(dataset.path for dataset in datasets):
             findings.append(unused_rule(config, row, rule))
     if not datasets:
-        message = "It holds no raster or vector file in a format that is read. Check the path."
+        message = (
+            "The delivery holds no raster or vector file in a format that is read. Check the path."
+        )
         findings.append(Finding("data.none", "error", source.only or ".", message))
     if source.only:
         files = [file for each in datasets for file in each.files.values() if file.location]
@@ -233,5 +235,7 @@ def _one_for_each_path(datasets: list[Dataset], findings: list[Finding]) -> list
 def unused_rule(config: Config, row: int | None, rule: Override) -> Finding:
     """Warn that a `[[dataset]]`, or the row with this number, fits no file of the delivery."""
     key = "pattern" if rule.pattern else "match"
-    message = f'{key} = "{rule.pattern or rule.match}" fits no dataset. Correct it.'
+    message = (
+        f'{key} = "{rule.pattern or rule.match}" fits no dataset. Correct or remove that entry.'
+    )
     return Finding("metadata.unused", "warning", (row and config.table) or CONFIG, message, row)

@@ -30,7 +30,7 @@ def opened(out: Path, workers: WorkerPool) -> Iterator[Store]:
     with folder.open_for_writing(out), workers:
         store = load(out, workers)
         if not store.catalog:
-            raise CatalogError(f"The root of {out} is damaged. Pull or build it again.")
+            raise CatalogError(f"The root of {out} is damaged. Pull or build the catalogue again.")
         yield store
 
 

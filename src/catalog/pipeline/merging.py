@@ -23,7 +23,8 @@ from catalog.publishing.base import Base
 from catalog.publishing.download import stored_names
 
 _PERHAPS_WITHDRAWN = (
-    "An unfinished publication of this folder had sent it, and somebody may have withdrawn it."
+    "An unfinished publication of this folder had sent the dataset, and somebody may have "
+    "withdrawn it."
 )
 
 
@@ -172,7 +173,9 @@ class Merge:
             return False
         if not self._is_theirs_unchanged(theirs):
             self._report(
-                name, "It was withdrawn here and changed or added there. It stays withdrawn."
+                name,
+                "This dataset was withdrawn here and changed or added there, in the published "
+                "catalogue. The dataset stays withdrawn.",
             )
         return True
 
@@ -187,7 +190,10 @@ class Merge:
         if self._is_ours_unchanged(own, self.ours.staging.read(own.path) or b""):
             self.findings.append(self._dropped(name))
         else:
-            message = "It was withdrawn there, so it is gone here too, with what you changed in it."
+            message = (
+                "This dataset was withdrawn from the published catalogue, so it is gone here too, "
+                "with what you changed in it."
+            )
             self._report(name, message)
         self.ours.remove(name)
         self.ours.history.unnamed.add(name)  # Whoever unlisted it may not have meant to.
@@ -195,11 +201,14 @@ class Merge:
     def _dropped(self, name: str) -> Finding:
         if self.ours.data_file(name) and not self.ours.has_a_copy(name):
             message = (
-                "It was withdrawn or unlisted there, so its data is deleted here too. If that was "
-                "not meant, look for the data at the destination, and add it again."
+                "The dataset was withdrawn or unlisted in the published catalogue, so its data "
+                "is deleted here too. If that was not meant, look for the data at the "
+                "destination, and add it again."
             )
             return Finding("data.dropped", "warning", name, message)
-        return Finding("data.dropped", "info", name, "It was withdrawn there.")
+        return Finding(
+            "data.dropped", "info", name, "The dataset was withdrawn from the published catalogue."
+        )
 
     def _has_published_since(self) -> bool:
         """Tell whether anybody else has published since our unfinished publication."""
@@ -259,7 +268,9 @@ class Merge:
     def _report_conflicts(self, name: str, conflicts: list[Conflict]) -> None:
         for key, dropped, is_ours in conflicts:
             side = "Yours" if is_ours else "Theirs"
-            message = f"Its {key} was changed both here and there."
+            message = (
+                f"The {key} of this entry was changed both here and in the published catalogue."
+            )
             self._report(name, f"{message} {side} was dropped: {quoted([dropped])}.")
 
     def _report(self, name: str, message: str) -> None:

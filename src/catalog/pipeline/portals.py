@@ -41,6 +41,6 @@ def refuse_empty_restriction(
         if member.share == "data":
             raise UsageError(
                 f'The collection "{collection.id}" has a restricting `access`, but the data of '
-                f'"{member.identity.id}" would go out: [[collection]] only describes a collection. '
-                "Set `access` for its datasets, or remove it from the collection."
+                f'"{member.identity.id}" would go out: [[collection]] only describes a '
+                "collection. Set `access` for its datasets, or remove the key from the collection."
             )

@@ -39,9 +39,11 @@ def pull(
         }
         lost = sorted(set(found.items) - readable)
         if lost or not theirs.catalog:
-            what = some(lost) or "its root"
+            what = some(lost) or "the catalogue's root"
             cause = next(iter(theirs.unrecovered.values()), "")
-            raise CatalogError(f"{url}: {what} cannot be read. {cause} Build and publish it again.")
+            raise CatalogError(
+                f"{url}: {what} cannot be read. {cause} Build and publish the catalogue again."
+            )
 
         store = loading.load(root, workers, pulling=True)
         base = Base(root, address)
@@ -86,8 +88,8 @@ def _unfinished(source: Readable, found: Download, is_ours: bool, limits: Limits
         )
     else:
         message = (
-            "Its last publication did not finish, or its files were changed since. What it lists "
-            "was pulled; publish from here to make it whole."
+            "The catalogue's last publication did not finish, or its files were changed since. "
+            "What the catalogue lists was pulled; publish from here to complete it."
         )
     return Finding("publish.unfinished", "warning", layout.ROOT, message)
 

@@ -16,7 +16,7 @@ def target(given: Location) -> Path:
     """Resolve the path of the report. Raise `UsageError` if it cannot be written there."""
     path = Path(given).expanduser().absolute()
     if path.suffix.lower() not in (".html", ".htm") or path.is_dir():
-        raise UsageError(f"--report: {given} is not the name of a page. End it in .html.")
+        raise UsageError(f"--report: {given} is not the name of a page. End the name in .html.")
     beside = path.with_name(path.stem + FAULTS)
     if beside.exists() and b'CREATE TABLE "faults"' not in beside.read_bytes():
         raise UsageError(

@@ -44,4 +44,8 @@ def hint(store: Store, name: str) -> str:
     """Suggest the id that was probably meant."""
     known = [*store.collections, *store.datasets]
     nearest = suggest(name, known)
-    return nearest if nearest.startswith("Did") else "The ids are the names of its folders."
+    return (
+        nearest
+        if nearest.startswith("Did")
+        else "The ids are the names of the folders in the output folder."
+    )

@@ -67,8 +67,8 @@ def drop_outdated(store: Store) -> Iterator[Finding]:
             each.result.label for each in state.document.accuracy if each.key not in kept
         }:
             message = (
-                f"The accuracy of {label} is no longer stated, since its datasets have changed "
-                "or are withheld. To assess it again, build with --reference."
+                f"The accuracy of {label} is no longer stated, since its datasets have changed or "
+                "are withheld. To assess the layer again, build with --reference."
             )
             yield Finding("metadata.accuracy", "warning", f"{name}/", message)
         accuracy = tuple(kept[key] for key in sorted(kept))

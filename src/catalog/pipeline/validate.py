@@ -33,12 +33,16 @@ def validate(paths: Iterable[Location], limits: Limits, workers: WorkerPool) -> 
         findings += verdict.findings
         if not verdict.known:
             message = (
-                "It is not an ISO 19139 record, a PAM file, STAC or a download service's feed, "
-                "so it was not validated."
+                "This file is not an ISO 19139 record, a PAM file, STAC or a download service's "
+                "feed, so it was not validated."
             )
             rule = "stac.json" if path.lower().endswith("json") else "inspire.C.2"
             if found[path] in named:
-                findings.append(Finding(rule, "error", path, f"{message} Export it as one."))
+                findings.append(
+                    Finding(
+                        rule, "error", path, f"{message} Export the metadata in one of those forms."
+                    )
+                )
             else:
                 findings.append(Finding("data.skipped", "info", path, message))
     findings += inspire.repeated(code for each in verdicts.values() for code in each.codes)

@@ -47,7 +47,8 @@ def withhold_other_formats(store: Store) -> list[Finding]:
             withheld.append(entry)
             message = (
                 f'"{strictest.source}" is the same dataset, and its share is "{strictest.share}". '
-                f'So is that of "{entry.source}". To release the data, set `share` for both files.'
+                f'So "{entry.source}" gets that share too. To release the data, set `share` for '
+                "both files."
             )
             findings.append(Finding("data.withheld", "info", entry.source, message))
     return findings + withhold_whole_files(store, withheld)
@@ -78,7 +79,10 @@ def drop_replaced_copies(store: Store) -> list[Finding]:
     for entry in entries:
         if owned.get(entry.data_path, entry.checksum) != entry.checksum:
             _take_files(store, store.datasets[entry.identity.id])
-            message = "Another edition of its file won, so it has no download. Add it again."
+            message = (
+                "This dataset has no download, because another edition of its file won. Add its "
+                "delivery again."
+            )
             findings.append(Finding("data.replaced", "warning", entry.identity.id, message))
     return findings
 
@@ -93,7 +97,8 @@ def _take_files(store: Store, dataset: DatasetState) -> None:
 def whole_file_withheld(path: str, layers: list[str]) -> Finding:
     """Warn that these layers have no download, since another layer of their file is withheld."""
     message = (
-        "It holds a layer that is withheld or withdrawn, so the whole file is, and its other "
-        f"layers have no download ({quoted(layers)}). Put them in a file of their own."
+        "This file holds a layer that is withheld or withdrawn, so the whole file is withheld, "
+        f"and its other layers have no download ({quoted(layers)}). Put those layers in a file of "
+        "their own."
     )
     return Finding("data.withheld", "warning", path, message)

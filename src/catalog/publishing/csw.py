@@ -80,7 +80,9 @@ def _finish(
             if delete and not manifest.failed:
                 deleted += _withdraw(client, sent_log, identifier)
             elif client.fetch(identifier) is not None:
-                message = "This record was withdrawn, but the CSW still has it. Add --delete."
+                message = (
+                    "This record was withdrawn, but the CSW still has the record. Add --delete."
+                )
                 findings.append(Finding("csw.withdrawn", "warning", identifier, message))
         except DataError as error:
             findings.append(error.finding(identifier))
@@ -91,7 +93,10 @@ def _finish(
     try:
         for identifier, path in stored.items():
             if client.fetch(identifier, as_visitor=True) is None:
-                message = "The CSW shows it only after a login. Ask its operator to publish it."
+                message = (
+                    "The CSW shows this record only after a login. Ask its operator to publish "
+                    "the record."
+                )
                 findings.append(Finding("csw.private", "warning", path, message))
     except NoAnswer:
         raise
@@ -113,7 +118,8 @@ def _send(
     client.send(data, exists=theirs is not None)
     if not _is_same(tree, client.fetch(identifier)):
         message = (
-            "The CSW accepted it but does not return it. It may await approval; ask its operator."
+            "The CSW accepted this record but does not return it. The record may await approval; "
+            "ask the CSW's operator."
         )
         raise DataError(message, "csw.not-stored")
     sent_log.note({identifier: sha256})
@@ -125,7 +131,9 @@ def _withdraw(client: Client, sent_log: SentLog, identifier: str) -> bool:
     if present:
         client.delete(identifier)
         if client.fetch(identifier) is not None:
-            raise DataError("The CSW still has this record. Ask its operator.", "csw.refused")
+            raise DataError(
+                "The CSW still has this record. Ask the CSW's operator to delete it.", "csw.refused"
+            )
     sent_log.note({identifier: None})
     return present
 
@@ -153,7 +161,9 @@ def harvest(root: Path, client: Client, *, delete: bool, progress: Progress) -> 
         try:
             by_hand = bool(stale) and not _request(root, manifest, client, stale)
         except DataError as error:
-            message = f"{error} Check that it is published, and that the server can reach it."
+            message = (
+                f"{error} Check that the record is published, and that the server can reach it."
+            )
             return Report(
                 counts=counts, findings=(Finding(error.rule, "error", base_url, message),)
             )
@@ -168,7 +178,8 @@ def harvest(root: Path, client: Client, *, delete: bool, progress: Progress) -> 
                     _send(client, sent_log, identifier, sha256, data, tree)
                 elif not is_there:
                     message = (
-                        "The CSW does not have this edition of it. Publish, then harvest again."
+                        "The CSW does not have the current edition of this record. Publish, then "
+                        "harvest again."
                     )
                     raise DataError(message, "csw.not-stored")
                 sent_log.note({identifier: sha256})

@@ -53,7 +53,7 @@ class _Service(CatalogueServiceWeb):  # type: ignore[misc]
             )
         except requests.ReadTimeout:
             raise NoAnswer(
-                f"{self.url} gave no answer for {self.timeout} s. Run again when it is back; "
+                f"{self.url} gave no answer for {self.timeout} s. Run again when the CSW is back; "
                 "records that it has stored are not sent twice."
             ) from None
         except (requests.ConnectionError, requests.exceptions.ChunkedEncodingError):
@@ -121,7 +121,7 @@ class Client:
                 raise CatalogError(
                     f"{self.url} refuses: {text}. Check your rights there."
                 ) from None
-            raise DataError(f"The CSW refused it: {text}.", "csw.refused") from None
+            raise DataError(f"The CSW refused the request: {text}.", "csw.refused") from None
         except Exception as error:  # OWSLib passes on whatever its parsers raise.
             if isinstance(error, CatalogError) and not isinstance(error, DataError):
                 raise

@@ -41,8 +41,8 @@ def download(
         return _Walk(source, folder, limits).run(progress)
     except NoCatalogError:
         raise NoCatalogError(
-            f"{url}: it holds no catalog.json ({NoCatalogError.rule}). Check the address, or for "
-            "a first publication, build without a pull."
+            f"{url} holds no catalog.json ({NoCatalogError.rule}). Check the address, or for a "
+            "first publication, build without a pull."
         ) from None
     except DataError as error:
         raise CatalogError(f"{url}: {error}") from None
@@ -83,8 +83,8 @@ class _Walk:
         root = published.parsed(data)
         if "catalog:generator" not in root:
             raise DataError(
-                "it holds no catalog.json that catalog wrote. Check the address, and that it "
-                "may be read."
+                "the address holds no catalog.json that catalog wrote. Check the address, and "
+                "that the catalogue may be read."
             )
         further = list(self.listed if listing else _AT_THE_ROOT)
         collections = list(dict.fromkeys(published.children(root, layout.ROOT)))
@@ -96,7 +96,9 @@ class _Walk:
             self.limits.enforce("pulled_items", len(items), "The number of items")
         ids = [path.split("/")[1] for path in items]
         if len(set(map(str.casefold, ids))) < len(ids):
-            raise DataError("two of its items have one id. Build and publish it again.")
+            raise DataError(
+                "two of the catalogue's items have one id. Build and publish the catalogue again."
+            )
         names = {None, *map(layout.collection_of, collections)}
         for path in (layout.CATALOG_DOCUMENT, *further):
             if path not in self.fetched and layout.collection_of(path) in names:
@@ -147,14 +149,16 @@ class _Walk:
     def require(self, path: str) -> bytes:
         data = self.get(path)
         if data is None:
-            raise DataError(f"{path} is missing. Publish it again from the folder that has it.")
+            raise DataError(
+                f"{path} is missing. Publish the catalogue again from the folder that has the file."
+            )
         return data
 
     def collection(self, path: str) -> list[str]:
         """Fetch a collection's own files, and return the paths of its STAC items."""
         name, collection = path.partition("/")[0], published.parsed(self.require(path))
         if "catalog:identifier" not in collection:
-            raise DataError(f"{path} is damaged. Build and publish it again.")
+            raise DataError(f"{path} is damaged. Build and publish the catalogue again.")
         items = list(published.children(collection, path))
         ids = {item.split("/")[1] for item in items}
         listing = contents.load(self.get(f"{name}/{layout.CONTENTS}"), f"The published {name}")
@@ -187,7 +191,7 @@ class _Walk:
             document = documents.load(DatasetDocument, data, path)
         except DataError as error:
             raise DataError(
-                f"{path}: {error} Publish it again from the folder that has it."
+                f"{path}: {error} Publish the catalogue again from the folder that has the file."
             ) from None
         for file in stored_names(document):
             self.require(f"{folder}/{file}")
@@ -207,9 +211,11 @@ class _Walk:
             hrefs = [each["href"] for key, each in assets if not names[key]]
             outside = [e for e in hrefs if not re.match(r"(s3|gs|az|file)://|\.\./\.\./", e)]
         except DAMAGE:
-            raise DataError(f"{path} is damaged. Build and publish it again.") from None
+            raise DataError(f"{path} is damaged. Build and publish the catalogue again.") from None
         if outside or not names.get("metadata"):
-            raise DataError(f"{path} links out of its folder ({some(outside)}). Publish it again.")
+            raise DataError(
+                f"{path} links out of its folder ({some(outside)}). Publish the catalogue again."
+            )
         self.require(f"{folder}/{layout.PAGE}")
         self.listed[layout.item_record(path.split("/")[1])] = checksums["metadata"]
         for key, name in names.items():

@@ -54,16 +54,18 @@ def _datasets(
     changed = set(filter(None, map(layout.item_of, uploads)))
     for item in changed:
         if item in released:
-            yield Finding("plan.public", "info", item, "It becomes public, with its data.")
+            yield Finding("plan.public", "info", item, "The dataset becomes public, with its data.")
         elif item not in remote.items:
-            yield Finding("plan.public", "info", item, "It becomes public, without its data.")
+            yield Finding(
+                "plan.public", "info", item, "The dataset becomes public, without its data."
+            )
         else:
-            yield Finding("plan.changed", "info", item, "It changes.")
+            yield Finding("plan.changed", "info", item, "The dataset changes.")
     for item in set(filter(None, map(layout.item_of, stale))):
         if item not in held:
-            yield Finding("plan.withdrawn", "info", item, "It is withdrawn.")
+            yield Finding("plan.withdrawn", "info", item, "The dataset is withdrawn.")
         elif item in withheld:
-            yield Finding("plan.withdrawn", "info", item, "Its data is withdrawn.")
+            yield Finding("plan.withdrawn", "info", item, "The dataset's data is withdrawn.")
 
 
 def _uploads(remote: RemoteState, uploads: list[str]) -> Iterator[Finding]:
@@ -71,18 +73,23 @@ def _uploads(remote: RemoteState, uploads: list[str]) -> Iterator[Finding]:
     for path in uploads:
         if path in elsewhere:
             message = (
-                "It was not pulled, and the destination does not have it. Publish to where it was "
-                "pulled from, copy it there, or add its delivery again."
+                "This file was not pulled, and the destination does not have it. Publish to the "
+                "place that was pulled from, copy the file to the destination, or add its "
+                "delivery again."
             )
             yield Finding("publish.missing", "error", path, message)
         elif remote.is_foreign(path):
             message = (
                 "The destination has a file of this name that catalog did not write, or that was "
-                "changed there, and publishing replaces it. To keep it, publish to a subfolder."
+                "changed there, and publishing replaces it. To keep that file, publish to a "
+                "subfolder."
             )
             yield Finding("publish.replaces", "warning", path, message)
     if remote.manifest.refers_to_disk:
-        message = "Its assets refer to local files, which are not sent. Build with --data link."
+        message = (
+            "The catalogue's assets refer to local files, which are not sent. Build with --data "
+            "link."
+        )
         yield Finding("publish.reference", "warning", layout.ROOT, message)
 
 

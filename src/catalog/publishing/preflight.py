@@ -57,9 +57,9 @@ def inspect(
         findings.append(Finding("publish.restricted", "warning", layout.ROOT, message))
     if not manifest.base_url:
         message = (
-            "It was built without a base URL, so the ISO records have no download links or "
-            "preview, and cannot be harvested by address. Build with --base-url, or set base_url "
-            "in catalog.toml."
+            "The catalogue was built without a base URL, so the ISO records have no download "
+            "links or preview, and cannot be harvested by address. Build with --base-url, or set "
+            "base_url in catalog.toml."
         )
         findings.append(Finding("publish.base-url", "warning", layout.ROOT, message))
     return findings
@@ -120,7 +120,9 @@ def _altered(root: Path, manifest: Manifest, paths: list[str]) -> Iterator[Findi
 
     for path in paths:
         if not is_as_built(path):
-            message = "It is missing or has changed since it was written. Run `catalog edit OUT`."
+            message = (
+                "This file is missing or has changed since it was written. Run `catalog edit OUT`."
+            )
             if not outputs.position(path):
                 message = overwritten_advice(layout.item_of(path) or path)
             yield Finding("publish.changed", "error", path, message)
@@ -128,7 +130,10 @@ def _altered(root: Path, manifest: Manifest, paths: list[str]) -> Iterator[Findi
 
 def deletion_blocked(manifest: Manifest) -> list[Finding]:
     """Warn of each unreadable dataset, since nothing may be deleted while there is one."""
-    message = "It could not be read in the last build, so nothing was deleted. Repair or remove it."
+    message = (
+        "This dataset could not be read in the last build, so nothing was deleted. Repair or "
+        "remove the dataset."
+    )
     return [Finding("publish.kept", "warning", path, message) for path in manifest.failed]
 
 
@@ -151,12 +156,12 @@ def unserved(root: Path, base_url: str, severity: Severity) -> Iterator[Finding]
             return
         if found:
             problem = (
-                "It serves another catalog.json. Check the base URL, or wait for its cache to "
-                "expire."
+                "The base URL serves another catalog.json. Check the base URL, or wait for its "
+                "cache to expire."
             )
         else:
             problem = (
-                "It does not serve catalog.json. Check the base URL, and let the public read the "
-                "bucket."
+                "The base URL does not serve catalog.json. Check the base URL, and let the public "
+                "read the bucket."
             )
     yield Finding("publish.unserved", severity, base_url, problem)

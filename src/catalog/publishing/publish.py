@@ -13,7 +13,9 @@ from catalog.publishing.lease import OvertakenError
 from catalog.publishing.plan import make_plan
 from catalog.publishing.remote import BEHIND, RemoteState
 
-_DECLINED = Finding("publish.declined", "error", layout.ROOT, "Its plan was not confirmed.")
+_DECLINED = Finding(
+    "publish.declined", "error", layout.ROOT, "The plan of this publication was not confirmed."
+)
 
 
 def publish(
@@ -69,4 +71,6 @@ def _refused(findings: list[Finding]) -> Report:
 
 
 def _preview(paths: list[str], what: str) -> list[Finding]:
-    return [Finding("publish.dry-run", "info", path, f"It would be {what}.") for path in paths]
+    return [
+        Finding("publish.dry-run", "info", path, f"This file would be {what}.") for path in paths
+    ]

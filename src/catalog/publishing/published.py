@@ -73,7 +73,8 @@ class Website:
             cause = f"answers with status {status}" if status else "does not answer"
             raise CatalogError(f"{url} {cause}. Check the address and the network.") from None
         raise CatalogError(
-            f"{self.url}{quote(path)} redirects to {url}. Use that address if it is the right one."
+            f"{self.url}{quote(path)} redirects to {url}. Use that address if it is the right "
+            "catalogue."
         )
 
 
@@ -136,8 +137,8 @@ def children(document: JsonObject, path: str) -> Iterator[str]:
             or not target.endswith(href[len(start) + 1 :])
         ):
             raise DataError(
-                f'{path} links to "{href}", which is no file of this catalogue. '
-                "Build and publish it again.",
+                f'{path} links to "{href}", which is not a file of this catalogue. Build and '
+                "publish the catalogue again.",
                 "data.unsafe",
             )
         yield target

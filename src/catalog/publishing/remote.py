@@ -164,8 +164,8 @@ class RemoteState:
         if names:
             message = (
                 f"The destination lists {counted(len(names), 'dataset')} that this folder never "
-                f"held ({some(names)}), and publishing unlists them. To keep them, `catalog pull` "
-                "it and build with --add."
+                f"held ({some(names)}), and publishing unlists them. To keep them, run `catalog "
+                "pull` and build with --add."
             )
             yield Finding("publish.unlists", "warning", layout.ROOT, message)
 

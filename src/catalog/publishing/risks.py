@@ -42,11 +42,11 @@ def doubtful_releases(
     for item in released | _data_files(uploads).keys():
         reason = manifest.doubts.get(item)
         if item in released and (item in once_withheld or item in remote.items):
-            reason = "It was withheld before."
+            reason = "The dataset was withheld before."
         if reason:
             message = (
-                f"Its data becomes public, and may not be meant to. {reason} To hold it back, "
-                "run `catalog edit OUT ID --set share=metadata` first."
+                f"The dataset's data becomes public, and may not be meant to. {reason} To hold "
+                "the data back, run `catalog edit OUT ID --set share=metadata` first."
             )
             yield Finding("publish.releases", "warning", item, message)
 
@@ -57,15 +57,15 @@ def lost_data(remote: RemoteState, deletions: list[str]) -> Iterator[Finding]:
     for item, paths in _only_copies(remote, deletions).items():
         names = some(path.rpartition("/")[2] for path in paths)
         if item in withheld:
-            remedy = "To keep it, do not publish this folder: `catalog pull` into a new one."
+            remedy = "To keep the data, do not publish this folder: `catalog pull` into a new one."
         else:
             remedy = (
-                "To keep it, run `catalog pull` before you publish, which brings it back. To "
-                "confirm, name it in `catalog remove` first."
+                "To keep the data, run `catalog pull` before you publish, which brings it back. "
+                "To confirm, name the dataset in `catalog remove` first."
             )
         message = (
-            f"Its data is deleted ({names}), though nobody withdrew it by name and this folder "
-            f"has no copy. {remedy}"
+            f"The data of this dataset is deleted ({names}), though nobody withdrew the dataset "
+            f"by name and this folder has no copy. {remedy}"
         )
         yield Finding("publish.deletes", "warning", item, message)
 
@@ -75,8 +75,9 @@ def unlisted_data(remote: RemoteState, kept: list[str]) -> Iterator[Finding]:
     items = _only_copies(remote, kept).keys()
     for item in items & set(remote.unlisted()) if items else ():
         message = (
-            "Publishing unlists it, though nobody withdrew it by name, and then no pull can bring "
-            "it back. To keep it, run `catalog pull` first. To confirm, `catalog remove` it."
+            "Publishing unlists this dataset, though nobody withdrew it by name, and then no pull "
+            "can bring it back. To keep the dataset, run `catalog pull` first. To confirm, name "
+            "it in `catalog remove`."
         )
         yield Finding("publish.unlists", "warning", item, message)
 

@@ -159,8 +159,9 @@ def _delivered(
                 usable[key] = identifier
             else:
                 message = (
-                    f"Its record's fileIdentifier \"{identifier}\" is another dataset's too, so it "
-                    "was given its own. Give each delivered record a different one."
+                    f'The fileIdentifier "{identifier}" in the record of this dataset is another '
+                    "dataset's too, so the dataset was given a new one. Give each delivered "
+                    "record a different fileIdentifier."
                 )
                 findings.append(
                     Finding("metadata.duplicate-identifier", "warning", key[0], message)

@@ -46,8 +46,8 @@ def catalog_document(
             ):
                 raise UsageError(
                     f"catalog.toml has base_url = {config.base_url}, but the output is for "
-                    f"{earlier.base_url}. Name the right one with --base-url; all links then "
-                    "follow it."
+                    f"{earlier.base_url}. Name the right address with --base-url; all links then "
+                    "follow that address."
                 )
             kept, document = CATALOG_FIELDS, replace(document, name=earlier.name)
             if not has_own_config and name != earlier.name:

@@ -22,7 +22,7 @@ from catalog.pipeline.config_files import CONFIG, read_configuration
 from catalog.pipeline.inventory import Inventory
 
 _CONFIG_NAME = re.compile(r"[ck]atalog.*\.toml(\.txt)?", re.I)  # Notepad adds the .txt.
-_CORRECT_IT = " Correct it, and build again."
+_CORRECT_IT = " Correct the rule, and build again."
 _TABLE_NAMES = ("datasets.csv", "datasets.xlsx")
 
 
@@ -48,11 +48,14 @@ def find(
         if layers:
             paths = some(dict.fromkeys(path for path, _ in layers))
             message = (
-                f"It is not used in this build, and would withhold data that goes out ({paths}). "
-                "Use it, or state `share` for those datasets in the configuration that is used."
+                "This file is not used in this build, and would withhold data that goes out "
+                f"({paths}). Use that configuration, or state `share` for those datasets in the "
+                "configuration that is used."
             )
             finding = Finding("metadata.passed-over", "warning", name, message)
-            yield Doubt(f"{Path(name).name}, which was passed over, withholds it.", layers, finding)
+            yield Doubt(
+                f"{Path(name).name}, which was passed over, withholds the dataset.", layers, finding
+            )
 
 
 def _unused_rules(
@@ -79,7 +82,9 @@ def _unused_rules(
         layers = [key for key in shared if rule.words(key[0]) is not None]
         finding = None
         if layers and not any(layer for _, layer in layers):
-            message = f'layer = "{rule.layer}" fits no layer, as this format has none. Remove it.'
+            message = (
+                f'layer = "{rule.layer}" fits no layer, as this format has none. Remove the key.'
+            )
             finding = Finding("metadata.unused", "warning", layers[0][0], message)
         yield Doubt(
             f'The withholding rule for layer "{rule.layer}" fits no layer.{_CORRECT_IT}',
@@ -99,11 +104,11 @@ def _unmatched_records(inventory: Inventory, layers: list[DatasetKey]) -> Iterat
         bare = [key for key in bare if not inventory.config.settings(*key).access]
         near = [key for key in bare if posixpath.dirname(key[0]) == file.folder]
         message = (
-            "It limits access, and belongs to no dataset by its name, so nothing was withheld. "
-            "Name it after its data file."
+            "This record limits access, and belongs to no dataset by its name, so nothing was "
+            "withheld. Name the record after its data file."
         )
         finding = Finding("metadata.passed-over", "warning", file.path, message)
-        reason = f"The record {file.name} limits access, and may be meant for it."
+        reason = f"The record {file.name} limits access, and may be meant for the dataset."
         yield Doubt(reason, near or bare, finding if bare else None)
 
 

@@ -26,19 +26,21 @@ def drop(store: Store, plan: Plan, inventory: Inventory) -> list[Finding]:
         dataset, delivery = store.datasets[name], store.history.deliveries.get(name)
         remedy = "To keep what a folder holds, build with --add."
         if dataset.entry.content in contents:
-            message = "This build drops it. Its data is in the catalogue under another name."
+            message = (
+                "This build drops the dataset. Its data is in the catalogue under another name."
+            )
             findings.append(Finding("data.dropped", "info", name, message))
         elif dataset.entry.checksum and not store.has_a_copy(name):
             message = (
-                "This build drops it, and we know of no copy of its data but any that is "
-                f"published. {remedy} If it is published, `catalog pull` brings it back."
+                "This build drops the dataset, and no copy of its data is known, unless one is "
+                f"published. {remedy} If the dataset is published, `catalog pull` brings it back."
             )
             findings.append(Finding("data.dropped", "warning", name, message))
         elif delivery != inventory.source.location:
-            message = f"This build drops it, as it came from another delivery. {remedy}"
+            message = f"This build drops the dataset, which came from another delivery. {remedy}"
             findings.append(Finding("data.dropped", "warning", name, message))
         else:
-            message = "This build drops it, as it has left the delivery."
+            message = "This build drops the dataset, which has left the delivery."
             findings.append(Finding("data.dropped", "info", name, message))
         store.remove(name)
         store.history.unnamed.add(name)
@@ -71,8 +73,8 @@ def withhold(store: Store, plan: Plan, inventory: Inventory, workers: WorkerPool
     findings = apply_requests(store, requests, workers).findings
     store.history.unnamed |= unnamed
     message = (
-        "It is of an earlier delivery, and this build's configuration withholds it too. "
-        "`catalog publish --delete` takes its data offline."
+        "This dataset is from an earlier delivery, and this build's configuration withholds it "
+        "too. `catalog publish --delete` takes its data offline."
     )
     return findings + [Finding("data.withheld", "warning", name, message) for name in requests]
 
@@ -101,8 +103,8 @@ def rules_for_them(plan: Plan, inventory: Inventory, findings: list[Finding]) ->
         findings = [each for each in findings if each != warning]
         if not rule.withholds:
             message = (
-                f'"{rule.pattern or rule.match}" fits only datasets of earlier deliveries, which a '
-                "build does not describe again. Apply it with `catalog edit OUT --config`."
+                f'"{rule.pattern or rule.match}" fits only datasets of earlier deliveries, which '
+                "a build does not describe again. Apply the rule with `catalog edit OUT --config`."
             )
             findings.append(Finding(warning.rule, "warning", warning.path, message, row))
     return findings
@@ -115,7 +117,10 @@ def newly_deprecated(store: Store, plan: Plan) -> Iterator[Finding]:
     for entry in plan.kept:
         place = entry.place
         if place and earlier[place.version_of] == place.rank < now.get(place.version_of, ()):
-            message = "This delivery has a newer version of it, so it is now deprecated."
+            message = (
+                "This delivery has a newer version of this dataset, so the older version is now "
+                "deprecated."
+            )
             yield Finding("data.deprecated", "info", entry.identity.id, message)
 
 
@@ -144,9 +149,9 @@ def keys_that_miss_them(
         keys.append("license")
     if keys:
         message = (
-            f"Its {' and '.join(keys)} did not reach {counted(len(names), 'dataset')} of earlier "
-            f"deliveries ({some(sorted(names))}). If that was meant, run `catalog edit OUT "
-            "--config` with it."
+            f"The configuration's {' and '.join(keys)} did not reach "
+            f"{counted(len(names), 'dataset')} of earlier deliveries ({some(sorted(names))}). If "
+            "that was meant, run `catalog edit OUT --config` with that configuration."
         )
         path = inventory.configuration.path or CONFIG
         yield Finding("metadata.not-applied", "warning", path, message)

@@ -149,9 +149,11 @@ def _replaced(
         earlier = paired.get(item.key)
         if not earlier or earlier.checksum in (None, item.summary.checksum):
             continue
-        message = f'It replaces the earlier "{earlier.identity.id}".'
+        message = f'This dataset replaces the earlier "{earlier.identity.id}".'
         if item.grouped_by == "delivery" and item.collection != own_collection:
-            message += " To keep both, give it another `collection`, and add both again."
+            message += (
+                " To keep both, give the new dataset another `collection`, and add both again."
+            )
             yield Finding("data.replaced", "warning", item.key[0], message)
         else:
             yield Finding("data.replaced", "info", item.key[0], message)

@@ -55,7 +55,7 @@ class Options:
             raise UsageError(f'--data cannot be "{self.data}". {suggest(str(self.data), _MODES)}')
         if self.sidecars and not source.folder:
             raise UsageError(
-                "--sidecars needs a delivery in a local folder. Unpack or download it."
+                "--sidecars needs a delivery in a local folder. Unpack or download the delivery."
             )
         base_url = checked_base_url(self.base_url)
         data = self.data or ("reference" if source.remote else "link")
@@ -246,8 +246,8 @@ def _remarks(
     for name, dataset in store.datasets.items():
         if dataset.entry.source in store.failed and name not in names:
             message = (
-                "Its outputs from an earlier build were kept. "
-                "Repair it, or remove it to withdraw them."
+                "The outputs that an earlier build wrote for this dataset were kept. Repair the "
+                "dataset, or remove it from the delivery to withdraw those outputs."
             )
             yield Finding("data.kept", "warning", dataset.entry.source, message)
     problems = file_names.problems(inventory.datasets, inventory.matches, inventory.products)
@@ -256,6 +256,7 @@ def _remarks(
     base_url = store.catalog and store.catalog.base_url
     if base_url and not LOCATOR.match(base_url):
         message = (
-            "Its host has no dot, so the records' locators fail INSPIRE 1.8. Use a public one."
+            "The base URL's host has no dot, so the records' locators fail INSPIRE 1.8. Use a "
+            "public host name."
         )
         yield Finding("metadata.base-url", "warning", base_url, message)

@@ -28,7 +28,7 @@ def leave_out(
     kept = inventory.without(known | paths | doubtful)
     paths = {each.path for each in inventory.datasets} - {each.path for each in kept.datasets}
     paths -= doubtful
-    message = "It holds reference samples, so it is left out of the catalogue."
+    message = "This file holds reference samples, so it is left out of the catalogue."
     findings = [Finding("data.reference", "info", path, message) for path in sorted(paths)]
     return kept, [*findings, *warnings, *_withdraw(store, known | paths)]
 
@@ -48,10 +48,12 @@ def _lookalikes(
                 continue
             if inventory.config.settings(path, layer.layer).share:
                 continue
-            outcome = 'If it does, set share = "nothing" for it, and otherwise share = "data".'
+            outcome = (
+                'If it does, set share = "nothing" for the file, and otherwise share = "data".'
+            )
             if known and path not in catalogued:
                 left_out.add(path)
-                outcome = 'So it is left out. To publish it, set share = "data" for it.'
+                outcome = 'So the file is left out. To publish the file, set share = "data" for it.'
             message = (
                 f'{path} has points with a field "reference", and may hold reference samples. '
             )
@@ -65,7 +67,8 @@ def _withdraw(store: Store, known: set[str]) -> Iterator[Finding]:
             store.remove(name)
             store.history.withdrawn.add(name)
             message = (
-                "It holds reference samples, and an earlier build catalogued it. It is withdrawn. "
-                "If it is published, `catalog publish --delete` takes it offline."
+                "This file holds reference samples, and an earlier build catalogued it. The "
+                "dataset is now withdrawn. If it is published, `catalog publish --delete` takes "
+                "it offline."
             )
             yield Finding("data.reference", "warning", name, message)

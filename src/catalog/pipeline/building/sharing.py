@@ -69,7 +69,7 @@ class Sharing:
         def report(rule: str, message: str, severity: Severity = "warning") -> None:
             self.findings.append(Finding(rule, severity, path, message))
 
-        name = f'its layer "{layer.layer}"' if len(scan.layers) > 1 else "it"
+        name = f'the layer "{layer.layer}" of this file' if len(scan.layers) > 1 else "this dataset"
         access = self._stated_access(key, earlier)
         level = self._by_access(key, access, layer.restricted)
         default = self.inventory.config.defaults.share or "data"  # It never opens anything.
@@ -78,15 +78,16 @@ class Sharing:
             return Share(default)
         if before and is_stricter(before.share, level):
             message = (
-                f'The catalogue withholds {name}, as "{before.identity.id}", so that stays so. To '
-                'release it, set share = "data" for it in catalog.toml.'
+                f'The catalogue withholds {name}, as "{before.identity.id}", so the data stays '
+                'withheld. To release the data, set share = "data" for it in catalog.toml.'
             )
             report("metadata.share", message)
             return Share(before.share, is_kept=True)
         if level != "data" and earlier and earlier.share_inherited:
             message = (
-                f"Access to {name} is restricted, but release 1.0.0 put its data here, so it "
-                'stays. Set share = "metadata" in catalog.toml to withdraw it, or "data" to keep.'
+                f"Access to {name} is restricted, but release 1.0.0 put its data here, so the "
+                'data stays. Set share = "metadata" in catalog.toml to withdraw the data, or '
+                '"data" to keep it.'
             )
             report("metadata.share", message)
             return Share("data", inherited=True)
@@ -98,16 +99,21 @@ class Sharing:
             return Share("data")
 
         if scan.terms_unread:
-            reason = "Its record cannot be read, and may restrict access."
+            reason = "The record of this dataset cannot be read, and may restrict access."
             remedy = "Repair the record, or set `access` or `share` in catalog.toml."
         else:
-            reason = "Its record says something about access that was not understood."
+            reason = (
+                "The record of this dataset says something about access that was not understood."
+            )
             remedy = "Set `access` or `share` in catalog.toml."
         if earlier and earlier.share == "data":
             self.doubts[key] = reason
-            report("metadata.share", f"{reason} Its data is out already, so it stays. {remedy}")
+            report(
+                "metadata.share",
+                f"{reason} The dataset's data is in the catalogue already, so it stays. {remedy}",
+            )
             return Share("data")
-        report("metadata.share", f"{reason} So its data is withheld. {remedy}")
+        report("metadata.share", f"{reason} So the dataset's data is withheld. {remedy}")
         return Share("metadata")
 
     def _withheld_before(self, key: DatasetKey, layer: LayerSummary) -> DatasetEntry | None:

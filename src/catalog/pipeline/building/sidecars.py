@@ -84,15 +84,15 @@ class SidecarWriter:
         made = []
         for item in items:
             if item.share.level != "data":
-                message = "No sidecars were written for it, as its content is withheld."
+                message = "No sidecars were written for this dataset, as its content is withheld."
                 yield Finding("data.sidecar-unwritten", "info", item.dataset.path, message)
             elif item.alone and not item.dataset.main.packed:
                 paths = _rendered_sidecars(self.root, store.datasets[plan.identities[item.key].id])
                 made.append((item.dataset, paths, scans[item.dataset.path].understood))
             else:
                 message = (
-                    "No sidecars were written for it, as it lies in a zip or has several layers. "
-                    "Take them from the output folder."
+                    "No sidecars were written for this dataset, which lies in a zip or has "
+                    "several layers. Take the sidecars from the output folder."
                 )
                 yield Finding("data.sidecar-unwritten", "warning", item.dataset.path, message)
         yield from self._complete(made)
@@ -114,7 +114,8 @@ class SidecarWriter:
                 path = next(free, None)
                 if not path:
                     message = (
-                        "It was not understood, so it was left in place. Remove it to get ours."
+                        "This sidecar was not understood, so it was left in place. Remove the "
+                        "file to have a new one written."
                     )
                     yield Finding("data.sidecar-unwritten", "warning", names[0], message)
                     continue
@@ -135,7 +136,9 @@ class SidecarWriter:
             except OSError as error:
                 if error.errno in (errno.ENOSPC, errno.EDQUOT):
                     raise
-                message = f"It cannot be written: {error.strerror}. Make the delivery writable."
+                message = (
+                    f"This sidecar cannot be written: {error.strerror}. Make the delivery writable."
+                )
                 yield Finding("data.sidecar-unwritten", "error", change.path, message)
 
     def _is_free(self, delivery: Path, path: str) -> bool:

@@ -78,11 +78,13 @@ def _unclassified(document: DatasetDocument) -> DatasetDocument:
 def _classified(document: DatasetDocument) -> DatasetDocument:
     raster = document.facts.raster
     if not raster:
-        raise DataError(f"It has no class field, and choosing one needs its data. {_AGAIN}")
+        raise DataError(
+            f"This dataset has no class field, and choosing one needs its data. {_AGAIN}"
+        )
     if raster.bands[0].counts is None:
         raise DataError(
-            "Its values were not counted: it has fractions or too many, or an earlier release "
-            f"catalogued it. {_AGAIN}"
+            "The values of this dataset were not counted: the data has fractions or too many "
+            f"values, or an earlier release catalogued it. {_AGAIN}"
         )
     settings = Settings.model_construct(classified=True)
     first, *_ = classes.of_raster(raster, settings, Sidecars(tables=document.tables), None, False)
@@ -112,7 +114,7 @@ def _with_empty_class(document: DatasetDocument, value: int | str) -> DatasetDoc
     first, *others = document.classifications
     kind = type(first.legend.classes[0].value) if first.legend.classes else int
     if document.product or (kind is not str and isinstance(value, str)):
-        raise DataError(f'It has no class "{value}". Correct the value.')
+        raise DataError(f'This dataset has no class "{value}". Correct the value.')
     added = (classes.plain_class(str(value) if kind is str else value), 0, 0.0)
     rows = [*zip(first.legend.classes, first.counts, first.measures, strict=True), added]
     listed, counts, measures = zip(*sorted(rows, key=lambda row: row[0].value), strict=True)

@@ -78,7 +78,7 @@ class _Editor:
         for column in (c for c, text in cells.items() if not text):
             if column.key not in ("classes", "same_as", "attach") or column.attribute:
                 raise UsageError(
-                    f"{request.origin}: `{column.name}` cannot be empty. Give it a value."
+                    f"{request.origin}: `{column.name}` cannot be empty. Give the key a value."
                 )
         whole = {key: value for key, value in request.keys.items() if key not in KEYS}
         settings = settings_of(cells, language, request.origin).model_copy(update=whole)
@@ -89,8 +89,8 @@ class _Editor:
         self.describe_fields()
         if self.document.kept_files and self.changed and not self.is_withheld_now(settings):
             message = (
-                f"It was not edited ({some(self.changed)}), since it keeps the files of an earlier "
-                "release."
+                f"This dataset was not edited ({some(self.changed)}), since it keeps the files of "
+                "an earlier release."
             )
             self.report("metadata.not-migrated", message)
             self.document, self.changed = self.shown.document, []
@@ -163,8 +163,8 @@ class _Editor:
         left = [part for part in parts_left_from(about, shown.about) if part not in stated_parts]
         if left and "contact" not in request.keys:
             message = (
-                f"Its contact has a new organisation, and the old one's {some(left)}. "
-                "Set those too; an empty value clears one."
+                "The contact of this dataset has a new organisation, and the old one's "
+                f"{some(left)}. Set those too; an empty value clears one."
             )
             self.report("metadata.edited", message)
 
@@ -196,8 +196,8 @@ class _Editor:
         if added and edits.class_styles(before):
             keys = sorted(key.removesuffix(".name") for key in added if key.endswith(".name"))
             message = (
-                f"The data has no such value, and the legend now lists it ({some(keys)}). If that "
-                f"is a slip, --set {keys[0]}= removes it."
+                f"The data has no such value, and the legend now lists that value ({some(keys)}). "
+                f"If that is a slip, --set {keys[0]}= removes it."
             )
             self.report("metadata.classes", message)
         if document.files != before.files:
@@ -211,7 +211,10 @@ class _Editor:
         is_redrawn = colors[0] != colors[1] or document.classified != before.classified
         has_one_band = not document.facts.raster or len(document.facts.raster.bands) < 3
         if is_redrawn and has_one_band and document.thumbnail and not document.thumbnail.values:
-            message = f"Its {layout.THUMBNAIL} keeps its colours until its delivery is added again."
+            message = (
+                f"The {layout.THUMBNAIL} of this dataset keeps its colours until the delivery is "
+                "added again."
+            )
             self.report("metadata.classes", message)
 
     def describe_fields(self) -> None:
@@ -232,7 +235,10 @@ class _Editor:
             return
         if not document.data_checksum or self.is_withheld_now(settings):
             if settings.attach:
-                self.report("data.withheld", "Its data is withheld, so nothing was attached.")
+                self.report(
+                    "data.withheld",
+                    "The data of this dataset is withheld, so nothing was attached.",
+                )
             return
         stored = {file.name: file for file in document.files if file.is_attachment}
         attached: list[File | StoredFile] = []
@@ -269,7 +275,9 @@ class _Editor:
             self.document = marked
         else:
             if "access" in self.changed and document.withheld and not document.about.restricted:
-                message = "Its data stays withheld until its delivery is added again."
+                message = (
+                    "The data of this dataset stays withheld until the delivery is added again."
+                )
                 self.report("data.withheld", message, "info")
             return
         self.changed.append("share")

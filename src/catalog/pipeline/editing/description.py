@@ -52,12 +52,14 @@ def stated_keys(
         else:
             cells = {column: text for column, text in current.items() if column.key == key} | own
         if not any(cells.values()) and key not in _OPTIONAL:
-            raise UsageError(f"{request.origin}: `{key}` cannot be empty. Give it a value.")
+            raise UsageError(f"{request.origin}: `{key}` cannot be empty. Give the key a value.")
         if key == "service" and own.get(Column("service", "url")) == "":
             cells = {}
         if key in TEXT_KEYS and own.get(Column(key)) == "":
             if key not in _OPTIONAL:
-                raise UsageError(f"{request.origin}: `{key}` cannot be empty. Give it a value.")
+                raise UsageError(
+                    f"{request.origin}: `{key}` cannot be empty. Give the key a value."
+                )
             cells = {}
         cleared = [column.language for column, text in own.items() if not text]
         given = given_about(settings_of(cells, language, request.origin), about, language, cleared)
@@ -157,6 +159,7 @@ def refuse_lost_translations(old: About, new: About, stated: dict[str, About], o
                 <= new.translations.get(text, {}).items()
             ):
                 raise UsageError(
-                    f'{origin}: "{text}" is its `{key}` and the text of another key too, and a '
-                    "text has one translation in each language. Give both the same, or reword one."
+                    f'{origin}: "{text}" is the dataset\'s `{key}` and the text of another key '
+                    "too, and a text has one translation in each language. Give both the same "
+                    "translation, or reword one."
                 )

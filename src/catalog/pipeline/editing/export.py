@@ -40,7 +40,9 @@ def export(root: Path, workers: WorkerPool, table: bool) -> Report:
     target, sheet = Path.cwd() / CONFIG, Path.cwd() / TABLE
     for file in (target, sheet) if table else (target,):
         if os.path.lexists(file):
-            raise UsageError(f"{file} exists already. Move it away, or run this in another folder.")
+            raise UsageError(
+                f"{file} exists already. Move that file away, or run this in another folder."
+            )
     with loading.opened(root, workers) as store:
         assert store.catalog
         rows, fields = _rows(store, workers) if table else ({}, [])

@@ -80,7 +80,9 @@ def edit_collection(
     """
     for column in request.cells:
         if column.key not in (*KEYS, *COLLECTION_OPTIONS):
-            raise UsageError(f"{request.origin}: a collection has no `{column.key}`. Remove it.")
+            raise UsageError(
+                f"{request.origin}: a collection has no `{column.key}`. Remove the key."
+            )
     own = document.about.language
     about, keys = _edit_about(replace(document.about, language=own or language), request)
     if "language" not in keys:

@@ -103,7 +103,7 @@ def parse_values(values: Mapping[str, object]) -> Cells:
         except ValueError as error:
             raise UsageError(f"--set {name}: {error}") from None
         if column.key in SELECTORS:
-            raise UsageError(f"--set {name}: it selects datasets, and cannot be edited.")
+            raise UsageError(f"--set {name}: that key selects datasets, and cannot be edited.")
         if isinstance(value, list | tuple):
             value = "".join(f"{each}; " for each in value)
         cells[column] = "" if value is None else str(value).strip()
@@ -146,7 +146,7 @@ class ConfigRequests:
         except ValueError:
             place = f"{self._table_name}, row {number}"
             raise UsageError(
-                f"{place}: it needs an `id`, `match` or `pattern`. Give one."
+                f"{place}: the row needs an `id`, `match` or `pattern`. Give one of these keys."
             ) from None
         self._rows[number] = {c: text for c, text in cells.items() if c.key not in SELECTORS}
 
@@ -228,12 +228,16 @@ class ConfigRequests:
                 )
             stated = ", ".join(f'{k} = "{getattr(rule, k)}"' for k in SELECTORS if getattr(rule, k))
             yield Finding(
-                "metadata.unused", "warning", name, f"{stated} fits no dataset. Correct it.", row
+                "metadata.unused",
+                "warning",
+                name,
+                f"{stated} fits no dataset. Correct or remove that entry.",
+                row,
             )
         yield from unused_rows(self.config, self._used_field_rows)
         for key in sorted(self._top_level.keys() - self._applied - {"abstract", "fields"}):
             message = (
-                f"Its `{key}` changes no dataset, since a row or a [[dataset]] states that key for "
-                "each. Change it there, or empty those cells."
+                f"The top-level `{key}` changes no dataset, since a row or a [[dataset]] states "
+                "that key for each. Change the key there, or empty those cells."
             )
             yield Finding("metadata.unused", "warning", self.name, message)

@@ -50,7 +50,9 @@ def edit(
             "Name the items or collections that --set is for, or / for the catalogue's own texts."
         )
     if ids and not (values or config):
-        raise UsageError("Say what to change in them, with --set KEY=VALUE.")
+        raise UsageError(
+            "Say what to change in the named items or collections, with --set KEY=VALUE."
+        )
     with loading.opened(root, workers) as store:
         edits = _Edits(store)
         if config:
@@ -58,8 +60,8 @@ def edit(
         for position, name in enumerate(ids if cells else ()):
             if position and not is_known(store, name) and name != "/":
                 raise UsageError(
-                    f'{root} holds no item or collection "{name}". If it is part of a value, put '
-                    f"that in quotes. {hint(store, name)}"
+                    f'{root} holds no item or collection "{name}". If that word is part of a '
+                    f"value, put the value in quotes. {hint(store, name)}"
                 )
             edits.add_cells(name, cells)
         edits.settings |= site_fields(of_site, edits.earlier, limits)
@@ -168,7 +170,7 @@ class _Edits:
             if share not in (None, "nothing"):
                 raise UsageError(needs_the_data(origin, "share"))
             if request.origin == _SET and request.cells and not share:
-                message = 'Its share is "nothing", so it has no metadata to edit.'
+                message = 'The share of this dataset is "nothing", so there is no metadata to edit.'
                 self.findings.append(
                     Finding("metadata.unused", "warning", entry.identity.id, message)
                 )
@@ -194,7 +196,7 @@ class _Edits:
             if stated != text:
                 raise UsageError(
                     f'{request.origin}: the collection "{collection}" is given two new titles, '
-                    f'"{stated}" and "{text}". Give it one.'
+                    f'"{stated}" and "{text}". Give only one title.'
                 )
 
     def _add_options(self, collection: str, request: Request) -> None:
@@ -218,8 +220,9 @@ class _Edits:
         for entry in applied.withheld:
             if entry.identity.id not in self.store.datasets:
                 message = (
-                    'Only this folder remembers that its share is "nothing". Put that in its '
-                    "delivery's catalog.toml too, or a build elsewhere publishes it again."
+                    'Only this folder remembers that the share of this dataset is "nothing". Put '
+                    "that key in the delivery's catalog.toml too, or a build elsewhere publishes "
+                    "the dataset again."
                 )
                 self.findings.append(Finding("data.withheld", "info", entry.identity.id, message))
 
@@ -263,9 +266,9 @@ class _Edits:
         ]
         if "base_url" in self.changed_in_catalog and self.earlier.base_url:
             message = (
-                f"Our links now lead to {self.settings['base_url']}. Data that this folder does "
-                "not hold must be copied there first: copy all that is published, with "
-                "`rclone copy OLD NEW`, `aws s3 sync OLD NEW` or the like. Then publish this "
+                f"The catalogue's links now lead to {self.settings['base_url']}. Data that this "
+                "folder does not hold must be copied there first: copy all that is published, "
+                "with `rclone copy OLD NEW`, `aws s3 sync OLD NEW` or the like. Then publish this "
                 "folder to the new place."
             )
             findings.append(Finding("publish.base-url", "info", layout.ROOT, message))

@@ -34,7 +34,9 @@ def site_fields(
         key, _, part = name[len("site.") :].partition(".")
         key, text = key.lower(), str(value or "").strip()
         if key not in SITE_KEYS:
-            raise UsageError(f"--set {name}: it is no key of the site. {suggest(key, SITE_KEYS)}")
+            raise UsageError(
+                f"--set {name}: the site has no key of that name. {suggest(key, SITE_KEYS)}"
+            )
         if key not in current and not part:
             keys[key] = text or None
         elif key in current and not (part or text):

@@ -35,6 +35,6 @@ def needs_the_data(origin: str, key: str) -> str:
     """Explain that a key cannot be edited, and what to do instead."""
     why = _WHY.get(key, f"another `{key}` needs the data")
     return (
-        f"{origin}: {why}, so it cannot be edited. State it in the delivery's catalog.toml, and "
-        "run `catalog build DELIVERY -o OUT --add`. Nothing was changed."
+        f"{origin}: {why}, so the key cannot be edited. State the key in the delivery's "
+        "catalog.toml, and run `catalog build DELIVERY -o OUT --add`. Nothing was changed."
     )

@@ -52,7 +52,7 @@ def write_rasters(
         elif tile.stem:
             written.empty.append(tile.stem)
     if plan.tiles and not written.stems:
-        message = "Every cell is nodata, so there is nothing to package."
+        message = "Every cell of the source is nodata, so there is nothing to package."
         written.findings.append(Finding("data.none", "error", inputs[0].path, message))
     return written
 

@@ -100,7 +100,7 @@ def _staging(delivery: Path) -> Iterator[Path]:
         lock = FileLock(hidden / "lock").acquire(timeout=0)
     except Timeout:
         raise CatalogError(
-            f"{delivery} is in use by another run of catalog. Wait for it."
+            f"{delivery} is in use by another run of catalog. Wait for that run to finish."
         ) from None
     work = hidden / "work"
     try:
@@ -225,5 +225,8 @@ def _write_sidecars(
 
 def _outdated_tiles(empty: Sequence[str], delivery: Path) -> Iterator[Finding]:
     for files in placing.files_by_stem(delivery, empty).values():
-        message = "The source has no data in this tile, but the delivery's was kept. Check it."
+        message = (
+            "The source has no data in this tile, but the delivery's tile was kept. Check this "
+            "file."
+        )
         yield Finding("package.stale", "warning", files[-1].name, message)

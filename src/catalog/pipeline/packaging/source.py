@@ -22,7 +22,9 @@ _READING_KEYS = {"crs", "encoding"}  # They are about the source's files, and no
 def confirm_apart(source: Source, delivery: Path) -> None:
     """Raise `UsageError` unless the source is local, and would be no part of the delivery."""
     if source.remote:
-        raise UsageError(f"{source.location} is in a bucket. Download it, and package the copy.")
+        raise UsageError(
+            f"{source.location} is in a bucket. Download the source, and package the copy."
+        )
     if Path(source.location).is_relative_to(delivery):
         raise UsageError(
             f"{delivery} is or holds the source, which is never changed. Give -o another folder."
@@ -67,10 +69,16 @@ def choose_inputs(
         if dataset.kind == product.layer.kind or may_fit:
             inputs.append(Input(inventory.job(dataset), root, layer))
         else:
-            message = f"It is no {product.layer.kind}, as {product.id} is, so it was not packaged."
+            message = (
+                f"This dataset is not {product.layer.kind} data, which {product.id} needs, so it "
+                "was not packaged."
+            )
             findings.append(Finding("data.skipped", "info", dataset.path, message))
     if inventory.datasets and not inputs:
-        message = f"It holds no {product.layer.kind} data, as {product.id} needs. Check --product."
+        message = (
+            f"The source holds no {product.layer.kind} data, as {product.id} needs. Check "
+            "--product."
+        )
         findings = [Finding("data.none", "error", inventory.source.only or ".", message)]
     return inputs, findings
 
@@ -95,8 +103,9 @@ def describing_config(config: Config, inputs: Sequence[Input]) -> tuple[Config, 
         rules.append(rule)
         if found and rule.given.keys() - _READING_KEYS:
             message = (
-                f'The keys for "{rule.pattern or rule.match}" differ among the source files, which '
-                "are joined, so they were not used. Give them for all, or for the packaged names."
+                f'The keys for "{rule.pattern or rule.match}" differ among the source files, '
+                "which are joined, so the keys were not used. Give the same keys for all source "
+                "files, or for the packaged names."
             )
             findings.append(Finding("metadata.unused", "warning", CONFIG, message))
     # A delivery has its sidecars, whatever a catalogue may show of it.

@@ -66,4 +66,4 @@ def test_a_log_gets_plain_lines_unless_it_is_quiet(delivery, out, monkeypatch):
     result = run("build", delivery, "-o", out, "--jobs", 1, "--json")
     assert "Scanning: 1 of 1\n" in result.stderr and json.loads(result.stdout)["summary"]
     result = run("build", delivery, "-o", out, "--jobs", 1, "--force", "--quiet")
-    assert not result.stderr and "warning" in result.stdout and "Look at it" not in result.stdout
+    assert not result.stderr and "warning" in result.stdout and "catalog serve" not in result.stdout

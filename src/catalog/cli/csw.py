@@ -14,17 +14,29 @@ from catalog.model.findings import Report, UsageError
 if TYPE_CHECKING:
     from catalog.publishing.csw_client import Client
 
-app = Group("csw", help="Get the ISO records into a CSW.")
-_url = click.argument("url", help="The CSW's address for transactions.")
+_HELP = """Put a catalogue's records into a CSW server.
+
+A record is the ISO 19139 metadata of a dataset. A CSW (Catalogue Service for the Web) is a
+server such as GeoNetwork or pycsw, in which people and portals search for records.
+
+\b
+Example:
+  catalog csw push site https://csw.example.org/csw --user editor
+"""
+
+app = Group("csw", help=_HELP)
+_url = click.argument("url", help="The address at which the CSW accepts changes (transactions).")
 _user = click.option(
     "--user",
     metavar="NAME",
     envvar="CSW_USER",
     show_envvar=True,
-    help="Log in. The password is asked, or CSW_PASSWORD.",
+    help="Log in as this user. The password is read from CSW_PASSWORD, or else asked for.",
 )
 _delete = click.option(
-    "--delete", is_flag=True, help="Withdraw records that we sent or pulled and no longer have."
+    "--delete",
+    is_flag=True,
+    help="Delete from the CSW the records that OUT once sent or pulled, and no longer holds.",
 )
 
 
@@ -49,7 +61,16 @@ def _client(url: str, user: str | None) -> "Client":
 @options.quiet
 @options.as_json
 def push(out: Path, url: str, user: str | None, delete: bool, strict: bool, as_json: bool) -> None:
-    """Insert or update the records, and read each back."""
+    """Send the catalogue's records to a CSW.
+
+    A record is the ISO 19139 metadata of a dataset, and a CSW is a catalogue server such as
+    GeoNetwork or pycsw. push inserts or updates the records, and reads each one back to confirm
+    that the CSW stored it.
+
+    \b
+    Example:
+      catalog csw push site https://csw.example.org/csw --user editor
+    """
     from catalog.publishing.csw import push
 
     client = _client(url, user)
@@ -73,7 +94,16 @@ def push(out: Path, url: str, user: str | None, delete: bool, strict: bool, as_j
 @options.quiet
 @options.as_json
 def harvest(out: Path, url: str, user: str | None, delete: bool, as_json: bool) -> None:
-    """Ask the CSW to harvest the published records."""
+    """Ask a CSW to fetch the published records.
+
+    A record is the ISO 19139 metadata of a dataset, and a CSW is a catalogue server such as
+    GeoNetwork or pycsw. The CSW fetches the records from the catalogue's base URL, so build with
+    --base-url and publish first.
+
+    \b
+    Example:
+      catalog csw harvest site https://csw.example.org/csw
+    """
     from catalog.publishing.csw import harvest
 
     client = _client(url, user)

@@ -15,15 +15,23 @@ _SHOWN = 20  # lines of each kind, for one dataset
 
 
 @click.command()
-@click.argument("old", help="A delivery, an output folder or a published catalogue.")
-@click.argument("new", help="Likewise.")
+@click.argument("old", help="The earlier delivery, output folder or published catalogue.")
+@click.argument("new", help="The later delivery, output folder or published catalogue.")
 @options.profile
 @options.jobs
 @options.limit
 @options.quiet
 @options.as_json
 def diff(old: str, new: str, as_json: bool, **given: Any) -> None:
-    """Say which datasets were added, removed and changed."""
+    """List the datasets that were added, removed or changed.
+
+    OLD and NEW can each be a delivery (a folder or zip of geodata), an output folder or a published
+    catalogue.
+
+    \b
+    Example:
+      catalog diff s3://my-bucket/survey new-data
+    """
     with terminal.progress() as progress:
         report = api.diff(old, new, progress=progress, **given)
     for dataset in () if as_json else report.datasets:
@@ -38,11 +46,11 @@ def _lines(dataset: DatasetComparison) -> Iterator[str]:
     yield f"{dataset.status} {' -> '.join(names)}"
     if dataset.only_packaging:
         yield (
-            "  Its bytes differ, but no measured figure does. Either only the packaging changed, "
-            "or values moved: cells and features were not compared one by one."
+            "  The files' bytes differ, but no measured figure does. Either only the packaging "
+            "changed, or values moved: cells and features were not compared one by one."
         )
     elif dataset.status == "changed" and dataset.same_data is None:
-        yield "  Its data is withheld, and was not compared."
+        yield "  The dataset's data is withheld, and was not compared."
     for row in sorted(dataset.classes, key=lambda e: e.before == e.after)[:_SHOWN]:
         name = f"{row.value} ({row.name})" if row.name else row.value
         difference = f"{row.after - row.before:+,.6g}" if row.after != row.before else "the same"

@@ -16,21 +16,33 @@ def _limits(context: click.Context, _: click.Parameter, given: tuple[str, ...]) 
         raise UsageError("Write --limit as NAME=NUMBER, such as --limit zip_gb=500.") from None
 
 
-delivery = click.argument("delivery", help="A folder, a zip, one file, or s3://bucket/prefix.")
-out = click.argument("out", type=PATH, help="The folder that `catalog build` wrote.")
-config = click.option(
-    "--config", type=PATH, metavar="FILE", help="Use this instead of the delivery's catalog.toml."
+delivery = click.argument(
+    "delivery", help="The geodata to read: a folder, a zip, one file, or s3://bucket/prefix."
 )
-jobs = click.option("--jobs", type=int, metavar="N", help="Cores to use. By default, all.")
+out = click.argument(
+    "out", type=PATH, help="The output folder that `catalog build` or `catalog pull` wrote."
+)
+config = click.option(
+    "--config",
+    type=PATH,
+    metavar="FILE",
+    help="Read this configuration file instead of the delivery's catalog.toml.",
+)
+jobs = click.option(
+    "--jobs",
+    type=int,
+    metavar="N",
+    help="The number of processor cores to use. By default, all of them.",
+)
 limit = click.option(
     "--limit",
     "limits",
     multiple=True,
     callback=_limits,
     metavar="NAME=NUMBER",
-    help="Raise a limit on the size of input.",
+    help="Raise a safety limit on the size of the input, such as zip_gb=500. Can be repeated.",
 )
-profile = click.option("--profile", metavar="NAME", help="An AWS profile.")
+profile = click.option("--profile", metavar="NAME", help="Use this AWS profile to reach S3.")
 as_json = click.option(
     "--json", "as_json", is_flag=True, help="Print the report as JSON, and nothing else."
 )
@@ -47,7 +59,7 @@ quiet = click.option(
     is_flag=True,
     expose_value=False,
     callback=_remember,
-    help="Show no progress, information or advice.",
+    help="Show only warnings, errors and the summary.",
 )
 allow = click.option(
     "--allow",
@@ -55,9 +67,12 @@ allow = click.option(
     expose_value=False,
     callback=_remember,
     metavar="RULE",
-    help="With --strict, accept the warnings of this rule.",
+    help="With --strict, accept the warnings of this rule, such as metadata.missing. "
+    "RULE may contain *. Can be repeated.",
 )
-strict = click.option("--strict", is_flag=True, help="Exit with 1 on warnings too.")
+strict = click.option(
+    "--strict", is_flag=True, help="Exit with status 1 on warnings as well as on errors."
+)
 
 
 def is_quiet() -> bool:

@@ -70,7 +70,7 @@ def test_samples_that_cannot_count_are_named(leaves):
         ([(y, x, r) for x, y, r in ROWS], "", "swapped"),
         ([(5.4915, 50.0176, 0)], "", "degrees"),
         ([(*on_stripe(0)[0], "oak")], "", "not classes of"),
-        ([("a", 2, 1)], "", 'row 2: x "a" is no number'),
+        ([("a", 2, 1)], "", 'row 2: x "a" is not a number'),
         ([(1, 5, 2, 5, 1)], "", "decimal comma"),
         ([(*ROWS[0], 1), (*ROWS[1], "")], ",weight", "row 3 has no weight"),
         ([(*ROWS[0], -1)], ",weight", "impossible"),

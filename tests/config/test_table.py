@@ -75,7 +75,7 @@ def test_any_way_of_saving_gives_the_same_rows(data):
         (saved(changed(start="06/07/2023")), 'row 2, column D ("start"): "06/07/2023" could be'),
         (
             saved([[], ["match", "titel"]]),
-            'row 2, column B ("titel"): it is no key. Did you mean "title"',
+            'row 2, column B ("titel"): there is no key of that name. Did you mean "title"',
         ),
         (saved([["match", "title", "Title"]]), 'column C ("Title"): the column is there twice'),
         (saved([["match", "title.xx"]]), '"xx" is not a language'),
@@ -87,7 +87,7 @@ def test_any_way_of_saving_gives_the_same_rows(data):
         (b'match,title\na.tif,"Wald\nb.tif,See', "row 2: the row cannot be read"),
         (
             saved([["match", "contact.organisation"], ["a.tif", "Amt"]]),
-            "contact.email: it is needed",
+            "contact.email: a value is needed",
         ),
         (
             workbook([["match", "title"], ["a.tif", "=A2"]]),

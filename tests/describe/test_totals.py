@@ -32,5 +32,5 @@ def test_totals_count_each_place_once_a_year(delivery, out, build):
     forest = areas(out / "hrl-fty-100m/index.html")
     assert (forest["broadleaved forest"], forest["coniferous forest"]) == ([10_000, 0], [0, 20_000])
     assert areas(out / "rz-drza-25m/index.html")[
-        "1% membership degree of Actual Riparian Zone"
+        "1–10% membership degree of Actual Riparian Zone"
     ] == [3]

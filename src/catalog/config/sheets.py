@@ -139,13 +139,20 @@ def _unguarded(cell: str) -> str:
     return (cell[1:] if cell[:1] == "'" and cell.lstrip("'").startswith(_FORMULA) else cell).strip()
 
 
+class Numeral(str):
+    """A number that we have formatted. Unlike text, it may begin with a minus sign."""
+
+
+def _guarded(cell: str) -> str:
+    if cell.lstrip("'").startswith(_FORMULA) and not isinstance(cell, Numeral):
+        return f"'{cell}"
+    return cell
+
+
 def as_csv(rows: Iterable[Sequence[str]], separator: str) -> bytes:
     """UTF-8 with the mark that Excel needs, and with no cell that it would take for a formula."""
     stream = io.StringIO()
-    guarded = (
-        [f"'{cell}" if cell.lstrip("'").startswith(_FORMULA) else cell for cell in row]
-        for row in rows
-    )
+    guarded = ([_guarded(cell) for cell in row] for row in rows)
     # All in quotes, so that no cell falls apart where another separator is expected.
     csv.writer(stream, delimiter=separator, quoting=csv.QUOTE_ALL).writerows(guarded)
     return stream.getvalue().encode("utf-8-sig", "replace")

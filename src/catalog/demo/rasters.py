@@ -15,6 +15,7 @@ from catalog.products.loading import shipped
 from catalog.products.match import Match
 
 SAMPLES = 1000  # Finer grids repeat each sample, which also keeps them above any mapping unit.
+_NOT_FOREST = "hrl-fadsl-10m"
 VALLEY = (4_500_000, 3_150_000, 4_510_000, 3_156_000)
 
 
@@ -78,6 +79,8 @@ def _paint(x: Floats, y: Floats, match: Match) -> Pixels:
     for each in classes:
         if each.background:
             values[level < 0] = each.value
+    if match.product.id == _NOT_FOREST:  # A few orchards and parks, so that the rest is forest.
+        values[landscape.noise(x, y, 700, 4) < 0.58] = 0
     if match.tile_box:
         values[landscape.is_sea(x, y)] = np.iinfo(values.dtype).max
     return _in_agreement(values, x, y, match)

@@ -1,13 +1,17 @@
 """Area per class and period over a collection, never counting a place twice."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
 
 from catalog.geo.boxes import split
 from catalog.model.facts import Value
-from catalog.model.series import CommonProperties, ItemSummary, Totals
+from catalog.model.series import Change, CommonProperties, ItemSummary, Totals
+
+_SAME_AREA = 1e-3  # A tile with more new gaps than this share covers other ground.
+_Places = dict[Hashable, tuple[ItemSummary, float]]  # each with the area on which it has data
 
 
 def period(start: str | None, end: str | None) -> str:
@@ -27,18 +31,53 @@ def totals(
     for member in members:
         if member.box:
             periods[period(*member.span)].append(member)
-    found = []
+    found: list[Totals] = []
+    earlier: list[_Places] = []
     for name, group in sorted(periods.items()):
-        measures: dict[Value, float] = defaultdict(float)
         kept = list(_disjoint(group, common))
-        for member in kept:
-            legend = common[member.common].legend
-            for each, measure in zip(
-                legend.classes if legend else (), member.measures, strict=True
-            ):
-                measures[each.value] += measure
-        found.append(Totals(name, dict(measures), len(kept), len(group) - len(kept)))
+        places = {_place(e, common): (e, sum(_sums([e], common).values())) for e in kept}
+        ground, change = len(found), None
+        for other, before in zip(reversed(found), reversed(earlier), strict=True):
+            same = _same_ground(before, places)
+            if same and not change and name != "undated":
+                old, new = (_sums((e[key][0] for key in same), common) for e in (before, places))
+                change = Change(other.period, name, old, new, len(same))
+            if len(same) == len(before) == len(places):
+                ground = other.ground
+                break
+        left_out = len(group) - len(kept)
+        found.append(Totals(name, _sums(kept, common), len(kept), left_out, ground, change))
+        earlier.append(places)
     return tuple(found)
+
+
+def _sums(
+    members: Iterable[ItemSummary], common: Mapping[str, CommonProperties]
+) -> dict[Value, float]:
+    """Add up the area of each class, but for nodata."""
+    measures: dict[Value, float] = defaultdict(float)
+    for member in members:
+        legend = common[member.common].legend
+        for each, measure in zip(legend.classes if legend else (), member.measures, strict=True):
+            if not each.outside:
+                measures[each.value] += measure
+    return dict(measures)
+
+
+def _place(member: ItemSummary, common: Mapping[str, CommonProperties]) -> Hashable:
+    if member.place.code:
+        return member.place.code, member.place.part
+    crs = common[member.common].crs
+    return crs.code or crs.wkt, member.bounds
+
+
+def _same_ground(before: _Places, after: _Places) -> list[Hashable]:
+    """List the places that both periods have, with data on equally much of them."""
+    return [
+        key
+        for key, (_, area) in after.items()
+        if key in before and math.isclose(area, before[key][1], rel_tol=_SAME_AREA)
+    ]
 
 
 def _disjoint(

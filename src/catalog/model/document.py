@@ -21,6 +21,8 @@ KeySource = Literal[
     "edit", "config", "record", "product", "tags", "name", "defaults", "default", "published",
     "data",
 ]  # fmt: skip
+# The values that a thumbnail shows at the start, the two bends and the end of its colour ramp.
+Levels = tuple[float, float, float, float]
 ATTACHMENT = "attachment-"  # begins the keys of attached files, which are numbered
 DATA_KEYS = ("data", "shx", "dbf", "prj", "cpg", "ige")
 STYLE_KEYS = ("qml", "sld", "clr")  # of the legends, which may be delivered or rendered
@@ -73,6 +75,7 @@ class Thumbnail:
 
     transform: Transform | None  # from its pixels to the dataset's CRS
     values: tuple[Value, ...] | None = None  # what its palette stands for; None if that is fixed
+    levels: Levels | None = None  # of a fixed palette that is the ramp; earlier releases kept none
 
 
 @dataclass(frozen=True, kw_only=True)

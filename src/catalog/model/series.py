@@ -1,5 +1,6 @@
 """What the writers of a collection's files, and of the root's, are given."""
 
+import posixpath
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -7,7 +8,7 @@ from catalog.model import spectrum
 from catalog.model.about import About
 from catalog.model.accuracy import Accuracy
 from catalog.model.classes import Legend
-from catalog.model.document import CatalogDocument, CollectionDocument, Place
+from catalog.model.document import CatalogDocument, CollectionDocument, Levels, Place
 from catalog.model.facts import Box, Crs, NoData, Raster, Transform, Value
 from catalog.model.feeds import DownloadService, ServedItem
 from catalog.model.record import Asset, Portal
@@ -118,6 +119,7 @@ class ItemSummary(NamedTuple):
     predecessors: tuple[str, ...] = ()  # the folders of the versions next to it
     successors: tuple[str, ...] = ()
     record_date: str = ""
+    levels: Levels | None = None  # of its thumbnail, if that is drawn with the ramp
 
     @property
     def span(self) -> tuple[str | None, str | None]:
@@ -139,6 +141,17 @@ class ItemSummary(NamedTuple):
 
 
 @dataclass(frozen=True)
+class Change:
+    """Square metres per class in two periods, over the ground that both cover."""
+
+    earlier: str
+    later: str
+    before: dict[Value, float]
+    after: dict[Value, float]
+    count: int  # of datasets in either period
+
+
+@dataclass(frozen=True)
 class Totals:
     """Square metres per class in one period, over members that do not overlap."""
 
@@ -146,11 +159,8 @@ class Totals:
     measures: dict[Value, float]
     counted: int
     left_out: int
-
-    @property
-    def largest(self) -> float:
-        """Return the area of the largest class."""
-        return max(self.measures.values(), default=0)
+    ground: int  # the same for periods that cover the same ground
+    change: Change | None  # since the latest period with which it shares any ground
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -175,19 +185,77 @@ class GridLine:
     y: float
 
 
-@dataclass(frozen=True)
-class Map:
-    """The map of a collection's items that share one CRS."""
+class Stretch(NamedTuple):
+    """The values at the ends of the colour ramp, for all tiles that measure one thing."""
 
-    name: str
-    crs: Crs
-    width: int
-    height: int
+    low: float
+    high: float
+    unit: str | None
+    title: str  # of its first tile
+
+    def stops(self, levels: Levels) -> tuple[float, ...]:
+        """Place a tile's levels on the ramp, which runs from 0 to 1."""
+        if self.low == self.high:
+            return (0.5,) * len(levels)
+        return tuple(round((each - self.low) / (self.high - self.low), 4) for each in levels)
+
+
+class MapTile(NamedTuple):
+    """An item on a map."""
+
+    member: ItemSummary
+    stretch: Stretch | None
+    is_drawn: bool  # False if it has no picture, or another item has exactly its place
+
+
+@dataclass(frozen=True)
+class MapLayer:
+    """What a map shows of one period."""
+
+    name: str  # of its picture
+    period: str
     picture: bytes
-    count: int
-    footprints: list[tuple[ItemSummary, Box]]  # x, y, width and height in the picture
+    tiles: list[MapTile]  # the lowest first
+
+
+class MapFrame(NamedTuple):
+    """The place of a map's picture in its CRS."""
+
+    left: float
+    top: float
+    cell: float
+
+    def box(self, bounds: Box) -> Box:
+        """Return x, y, width and height in the picture."""
+        left, bottom, right, top = bounds
+        x, y = (left - self.left) / self.cell, (self.top - top) / self.cell
+        return x, y, (right - left) / self.cell, (top - bottom) / self.cell
+
+    def place(self, transform: Transform) -> Transform:
+        """Turn a transform that leads to the CRS into one that leads to the picture."""
+        (a, b, c, d, e, f), cell = transform, self.cell
+        return (
+            a / cell,
+            b / cell,
+            (c - self.left) / cell,
+            -d / cell,
+            -e / cell,
+            (self.top - f) / cell,
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Map:
+    """The map of a collection's items that share one CRS. Places are in its pictures' pixels."""
+
+    crs: Crs
+    frame: MapFrame
+    layers: tuple[MapLayer, ...]  # first the one that is shown at first
     graticule: list[GridLine]
     ground: dict[str, str]  # an SVG path for each layer of the base map
+    ground_top: int  # the y from which those paths count
+    towns: list[tuple[str, float, float]]  # the largest first
+    metres: list[float]  # across a pixel, at even steps from top to bottom; 0 off the Earth
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -231,6 +299,26 @@ class Series:
     def title(self) -> str:
         """Return the title, or else the id."""
         return self.about.title or self.id
+
+    @property
+    def span(self) -> tuple[str | None, str | None]:
+        """Return the start and end by which visitors look for its members."""
+        if not any(member.named_years for member in self.members):
+            return self.about.start, self.about.end
+        starts, ends = zip(*(member.span for member in self.members), strict=True)
+        return min(filter(None, starts)), max(filter(None, ends))
+
+    @property
+    def download_size(self) -> int:
+        """Add up what is fetched for all of the data. A file of several layers counts once."""
+        sizes = {}
+        for member in self.members:
+            for file in member.files:
+                path = file.href
+                if "://" not in path:
+                    path = posixpath.normpath(f"{self.id}/{member.id}/{path}")
+                sizes[path] = file.size
+        return sum(sizes.values())
 
     @property
     def restricted(self) -> list[ItemSummary]:

@@ -21,6 +21,7 @@ DCAT = "dcat.rdf"
 ISO = "iso"
 SERVICE_FEED = "atom.xml"
 OPENSEARCH = "opensearch~atom.xml"  # No id holds a tilde.
+AREAS = "areas~km2.csv"
 DOCUMENT_SUFFIX = ".document.json"
 CATALOG_DOCUMENT = f"catalog{DOCUMENT_SUFFIX}"
 COLLECTION_DOCUMENT = f"collection{DOCUMENT_SUFFIX}"

@@ -91,6 +91,7 @@ OUTPUTS: tuple[Output, ...] = (
     _collection("mosaics", "mosaic-*.vrt", _XML, _writer("vrt:others"), roles=("data",)),
     _collection("thumbnail", "map-1.png", _PNG, _writer("maps:first_map"), roles=("thumbnail",)),
     _collection("maps", "map-*.png", _PNG, _writer("maps:other_maps")),
+    _collection("areas", layout.AREAS, "text/csv", _writer("area_table:as_csv")),
     _collection("qml", "legend.qml", _XML, _writer("legends:qml"), roles=_STYLE),
     _collection("sld", "legend.sld", _SLD, _writer("legends:sld"), roles=_STYLE),
     _collection("clr", "legend.clr", _TEXT, _writer("legends:clr"), roles=_STYLE),
@@ -101,7 +102,7 @@ OUTPUTS: tuple[Output, ...] = (
     _collection("contents", layout.CONTENTS, _JSON),
     _collection("collection", layout.COLLECTION, _JSON, _writer("stac:of_series"),
                 validator=_CHECK_STAC),
-    _collection("page", layout.PAGE, _HTML, _writer("site:of_series")),
+    _collection("page", layout.PAGE, _HTML, _writer("collection_page:of_series")),
 
     _collection("harvested", "/" + layout.series_record("{id}"), _XML, copy_of="metadata"),
     _dataset("harvested", "/" + layout.item_record("{id}"), _XML, copy_of="metadata",
@@ -123,7 +124,10 @@ OUTPUTS: tuple[Output, ...] = (
     _catalog("more sitemaps", "sitemap-*.xml", _XML, _writer("site_files:further_sitemaps")),
     _catalog("sitemap", "sitemap.xml", _XML, _writer("site_files:sitemap")),
     _catalog("map style", "site-leaflet.css", "text/css", _writer("site:map_style_sheet")),
-    _catalog("table script", "table.js", "text/javascript", _writer("site:table_script")),
+    _catalog("table script", "table.js", "text/javascript",
+             _writer("collection_page:table_script")),
+    _catalog("map script", "site-collection.js", "text/javascript",
+             _writer("collection_page:map_script")),
     _catalog("scripts", "site-*.js", "text/javascript", _writer("site:scripts")),
     _catalog("notice", "site-notice.txt", _TEXT, _writer("site:notice")),
     _catalog("document", layout.CATALOG_DOCUMENT, _JSON),
@@ -172,7 +176,7 @@ def content_type(path: str) -> str:
     row = position(path)
     kind = OUTPUTS[row - 1].media_type if row else _BY_SUFFIX
     kind = kind or media.media_type(path)
-    if path.endswith((".html", ".css", ".js", ".clr")):
+    if path.endswith((".html", ".css", ".js", ".clr", ".csv")):
         return f"{kind}; charset=utf-8"
     return kind
 

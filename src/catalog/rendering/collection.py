@@ -42,8 +42,8 @@ def render_collection(
         title=series.title,
         abstract=series.about.abstract,
         count=len(series.members),
-        size=sum(member.size for member in series.members),
-        period=period(series.about.start, series.about.end),
+        size=series.download_size,
+        period=period(*series.span),
         picture=f"{series.id}/{maps.CARD}" if series.maps else None,
     )
     findings = rendering.validate(series.about, bool(series.box), catalog.base_url)
@@ -62,6 +62,6 @@ def _draw_maps(staging: Staging, series: Series) -> tuple[Map, ...]:
         return staging.read(f"{series.id}/{path}") if "/" in path else disk.read(cached(path))
 
     drawn = maps.draw(series, read)
-    for each in drawn:
-        disk.write(cached(each.name), each.picture, staging.root / layout.SCRATCH)
+    for layer in (layer for each in drawn for layer in each.layers):
+        disk.write(cached(layer.name), layer.picture, staging.root / layout.SCRATCH)
     return drawn

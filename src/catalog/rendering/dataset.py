@@ -20,6 +20,7 @@ from catalog.output.state import ELSEWHERE, UNKNOWN, FileEntry, overwritten_advi
 from catalog.rendering import assets
 from catalog.rendering.table import Rendering
 from catalog.rendering.tasks import DatasetResult, DatasetTask
+from catalog.writers import thumbnail
 
 
 def render_files(
@@ -90,6 +91,7 @@ def render_dataset(staging: Staging, task: DatasetTask) -> DatasetResult:
     for path, content in (rendering.files | {task.path: documents.dump(document)}).items():
         files[path] = staging.write(path, content)
     summary, common = summarise(record)
+    summary = summary._replace(levels=thumbnail.shown_levels(record))
     if is_offered(record):
         served = ServedItem(record.about.identifiers[0], rendering.record.date)
         summary = summary._replace(served=served)

@@ -8,11 +8,12 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import NamedTuple
 
+import numpy as np
 from PIL import Image
 
 from catalog.io.text import digest
 from catalog.model.facts import Transform
-from catalog.writers import png
+from catalog.writers import png, ramp
 
 SQUARE = 60  # pixels
 _NOTE = "catalog squares 1"  # the PNG text with a hash of what each square shows
@@ -24,6 +25,7 @@ class Piece(NamedTuple):
 
     read: Callable[[], bytes | None]
     transform: Transform
+    stops: tuple[float, ...] = ()  # where its ramp's stops lie on the stretch that it shares
 
 
 def of_pieces(pieces: Iterable[Piece], size: tuple[int, int], earlier: bytes | None) -> bytes:
@@ -37,7 +39,8 @@ def of_pieces(pieces: Iterable[Piece], size: tuple[int, int], earlier: bytes | N
             box = _box(piece.transform, data, size)
             across, down = (range(a - a % SQUARE, b, SQUARE) for a, b in (box[::2], box[1::2]))
             placed.append((piece, box, squares := [(x, y) for y in down for x in across]))
-            mark = struct.pack("<II6d", len(data), zlib.crc32(data), *piece.transform)
+            numbers = (*piece.transform, *piece.stops)
+            mark = struct.pack(f"<II{len(numbers)}d", len(data), zlib.crc32(data), *numbers)
             for square in squares:
                 shown[square].append(mark)
     hashes = [digest(b"".join(each))[:10] for each in shown.values()]
@@ -46,7 +49,7 @@ def of_pieces(pieces: Iterable[Piece], size: tuple[int, int], earlier: bytes | N
     fresh = Image.new("RGBA", size)
     for piece, box, squares in placed:
         if not stale.isdisjoint(squares) and (data := piece.read()):
-            _paste(fresh, data, piece.transform, box)
+            _paste(fresh, data, piece, box)
     for x, y in stale:
         canvas.paste(fresh.crop((x, y, x + SQUARE, y + SQUARE)), (x, y))
     return png.encode(canvas, {_NOTE: " ".join([_check(canvas, hashes), *hashes])})
@@ -84,14 +87,16 @@ def _box(transform: Transform, data: bytes, size: tuple[int, int]) -> tuple[int,
     return left, top, right, bottom
 
 
-def _paste(
-    canvas: Image.Image, data: bytes, transform: Transform, box: tuple[int, int, int, int]
-) -> None:
-    (a, b, c, d, e, f), (left, top, right, bottom) = transform, box
+def _paste(canvas: Image.Image, data: bytes, piece: Piece, box: tuple[int, int, int, int]) -> None:
+    (a, b, c, d, e, f), (left, top, right, bottom) = piece.transform, box
     c, f, area = c - left, f - top, a * e - b * d
     inverse = [each / area for each in (e, -b, b * f - c * e, -d, a, c * d - a * f)]
     # What lies outside becomes 0, which is transparent in a thumbnail of any mode.
-    piece = Image.open(io.BytesIO(data)).transform(
+    image = Image.open(io.BytesIO(data)).transform(
         (right - left, bottom - top), Image.Transform.AFFINE, inverse
     )
-    canvas.alpha_composite(piece.convert("RGBA"), (left, top))
+    image = image.convert("RGBA")
+    if piece.stops:
+        colors = ramp.recolored(np.asarray(image).reshape(-1, 4), piece.stops)
+        image = Image.frombytes("RGBA", image.size, colors.tobytes())
+    canvas.alpha_composite(image, (left, top))

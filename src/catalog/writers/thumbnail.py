@@ -14,23 +14,31 @@ from PIL import Image
 from catalog.model import spectrum
 from catalog.model.arrays import Floats, Integers, Mask, Pixels
 from catalog.model.classes import Legend
+from catalog.model.document import Levels
 from catalog.model.facts import Raster, Value
 from catalog.model.record import Record
-from catalog.writers import png
+from catalog.writers import png, ramp
 
-_RAMP = np.array([(38, 52, 110), (44, 118, 142), (66, 173, 127), (178, 215, 90), (250, 240, 160)])
+_LARGEST = 1e300  # Beyond this, the differences between levels could overflow.
 _PLAIN, _NO_CLASS = (86, 148, 184), (200, 200, 200)
 
 
-def draw(record: Record, samples: Mapping[str, Pixels]) -> tuple[bytes, tuple[Value, ...] | None]:
-    """Draw a thumbnail. Also return the values that its palette stands for, if any."""
+def draw(
+    record: Record, samples: Mapping[str, Pixels]
+) -> tuple[bytes, tuple[Value, ...] | None, Levels | None]:
+    """Draw a thumbnail. Also return what its palette stands for: single values, or levels."""
     raster, legend, visible = record.facts.raster, record.legend, samples["visible"]
     values: tuple[Value, ...] = ()
     if raster:
         counts, pixels = raster.bands[0].counts or {}, samples["values"]
         is_classified = legend and legend.band == 1
-        if len(pixels) > 1 or not (is_classified or 0 < len(counts) < 256):
-            return png.encode(_continuous(raster, pixels, visible)), None
+        if len(pixels) > 1:
+            return png.encode(_composite(raster, pixels, visible)), None, None
+        if not (is_classified or 0 < len(counts) < 256):
+            numbers = pixels[0].astype(float)
+            levels = ramp.levels_of(np.sort(numbers[visible & np.isfinite(numbers)]))
+            steps = (1 + ramp.positions(numbers, levels) * 254) * visible
+            return png.encode(_indexed(steps.astype(int), ramp.palette())), None, levels
         values = tuple(sorted(counts))
         places = _places(values, pixels[0]) * visible
     else:
@@ -41,7 +49,7 @@ def draw(record: Record, samples: Mapping[str, Pixels]) -> tuple[bytes, tuple[Va
             places = places + samples[f"field {legend.field}"]
         places = places + (2 + len(values)) * samples["edges"]
     colors = palette(record, values, places)
-    return png.encode(_indexed(places, colors)), values if len(colors) <= 256 else None
+    return png.encode(_indexed(places, colors)), values if len(colors) <= 256 else None, None
 
 
 def of_record(record: Record) -> bytes | None:
@@ -71,10 +79,35 @@ def palette(record: Record, values: Sequence[Value], places: Integers) -> Intege
     if legend and legend.band == 1:
         by_value = {each.value: (*each.rgb, each.alpha) for each in legend.classes}
         return np.array([(0, 0, 0, 0), *(by_value.get(value, (0, 0, 0, 0)) for value in values)])
-    numbers = np.array(values, float) / 4
+    positions = ramp.positions(np.array(values, float), _levels_of_palette(values, places))
+    return ramp.palette()[[0, *(1 + positions * 254).astype(int)]]
+
+
+def _levels_of_palette(values: Sequence[Value], places: Integers) -> Levels | None:
     counts = np.bincount(places.ravel(), minlength=len(values) + 1)[1 : len(values) + 1]
-    steps = (1 + _stretch_like(numbers, np.repeat(numbers, counts)) * 254).astype(int)
-    return _ramp()[[0, *steps]]
+    return ramp.levels_of(np.repeat(np.array(values, float), counts))
+
+
+def shown_levels(record: Record) -> Levels | None:
+    """Return the levels of a thumbnail that is drawn with the ramp, after scale and offset."""
+    raster, stored, thumbnail = (
+        record.facts.raster,
+        record.stored_thumbnail,
+        record.document.thumbnail,
+    )
+    if not (raster and stored and thumbnail) or (record.legend and record.legend.band == 1):
+        return None
+    band, levels = raster.bands[0], thumbnail.levels
+    if thumbnail.values:
+        levels = _levels_of_palette(thumbnail.values, read_indexed(stored)[0])
+    elif not levels and ramp.palette()[:, :3].tobytes() in stored[:1000]:
+        levels = ramp.estimated_levels(band)
+    if not levels:
+        return None
+    a, b, c, d = (each * band.scale + band.offset for each in levels)
+    if not all(abs(each) < _LARGEST for each in (a, b, c, d)):
+        return None
+    return a, b, c, d
 
 
 def in_grey(samples: Mapping[str, Pixels]) -> bytes:
@@ -103,15 +136,7 @@ def _places(values: Sequence[Value], pixels: Pixels) -> Integers:
     return np.searchsorted(values, pixels, "right")
 
 
-def _ramp() -> Integers:
-    steps = np.linspace(0, len(_RAMP) - 1, 255)
-    ramp = [np.interp(steps, range(len(_RAMP)), channel) for channel in _RAMP.T]
-    return np.vstack([np.zeros(4), np.column_stack([*ramp, np.full(255, 255)])]).astype(np.uint8)
-
-
-def _continuous(raster: Raster, values: Pixels, visible: Mask) -> Image.Image:
-    if len(values) == 1:
-        return _indexed(((1 + _stretch(values[0], visible) * 254) * visible).astype(int), _ramp())
+def _composite(raster: Raster, values: Pixels, visible: Mask) -> Image.Image:
     photograph = values.dtype == np.uint8 and "red" in map(spectrum.color, raster.bands)
     channels = values if photograph else [255 * _stretch(band, visible) for band in values]
     planes = (*channels, visible * np.uint8(255))
@@ -119,18 +144,13 @@ def _continuous(raster: Raster, values: Pixels, visible: Mask) -> Image.Image:
 
 
 def _stretch(values: Pixels, visible: Mask) -> Floats:
+    """Scale from 0 to 1, between the 2nd and 98th percentile of the visible values."""
     numbers = values.astype(float) / 4  # No overflow at the ends of the range.
-    return _stretch_like(numbers, np.sort(numbers[visible & np.isfinite(numbers)]))
-
-
-def _stretch_like(values: Floats, shown: Floats) -> Floats:
-    """Scale from 0 to 1, between the 2nd and 98th percentile of the sorted `shown` values."""
+    shown = np.sort(numbers[visible & np.isfinite(numbers)])
     if not shown.size or shown[0] == shown[-1]:
         return np.full(values.shape, 0.5)
-    low, high = shown[shown.size // 50], shown[-1 - shown.size // 50]
-    if low >= high:
-        low, high = shown[0], shown[-1]
-    return np.asarray(np.nan_to_num((values.clip(low, high) - low) / (high - low)))
+    low, high = ramp.usual_range(shown)
+    return np.asarray(np.nan_to_num((numbers.clip(low, high) - low) / (high - low)))
 
 
 def _feature_colors(legend: Legend | None, values: Sequence[Value]) -> Integers:

@@ -105,6 +105,7 @@ def test_a_newer_version_deprecates_the_older(tmp_path, out):
         "0.00",
         "10,000.00",
         "0.00",
+        "10,000.00",  # the total
     ]
 
 

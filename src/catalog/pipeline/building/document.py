@@ -80,10 +80,11 @@ def stage_document(context: BuildContext, task: DescribeTask) -> Described:
     folder = layout.item_folder(identity.collection, identity.id)
     record = make_record(document, CatalogContext(set_is_continuous=task.set_is_continuous))
     if layer.picture and not document.withheld:
-        picture, values = thumbnail.draw(record, preview.unpack(previews[item.position]))
+        samples = preview.unpack(previews[item.position])
+        picture, values, levels = thumbnail.draw(record, samples)
         path = f"{folder}/{layout.THUMBNAIL}"
         files[path] = staging.write(path, picture)
-        place = Thumbnail(transform=layer.picture.transform, values=values)
+        place = Thumbnail(transform=layer.picture.transform, values=values, levels=levels)
         document = replace(document, thumbnail=place)
     if item.share.carries_file:
         stored, entries = stage_data_files(context, task, sources, record, earlier)

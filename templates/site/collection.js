@@ -227,8 +227,11 @@
   }
 
   const opened = new Map();
+  let shown;
   function showPeriod() {
     const period = atlas.querySelector("input:checked").value;
+    if (period === shown) return;
+    shown = period;
     for (const figure of atlas.querySelectorAll(`figure[data-period~="${period}"]`)) {
       if (!opened.has(figure)) opened.set(figure, open(figure));
       opened.get(figure)(period);

@@ -168,21 +168,10 @@ def test_tiles_on_one_slope_share_a_stretch(delivery, out, build, page, data_typ
     assert errors_of_height(Image.open(io.BytesIO(shot)), out).max() < 6
 
 
-def test_earlier_thumbnails_share_a_stretch_without_their_data(delivery, out, build, tmp_path):
+def test_earlier_thumbnails_share_a_stretch_without_their_data(delivery, out, release_1_1):
     slope(delivery)
-    build()
-    for file in out.glob("delivery/*/*.document.json"):
-        document = json.loads(file.read_bytes())
-        del document["thumbnail"]["levels"]
-        file.write_text(json.dumps(document))
-        # Earlier releases cut off the outermost 2% at each end.
-        earlier = Image.open(file.with_name("thumbnail.png"))
-        heights = np.add.outer(np.arange(earlier.height), np.arange(earlier.width))
-        shares = np.interp(heights, np.percentile(heights, [2, 98]), [0, 1])
-        earlier.putdata((1 + shares * 254).astype("uint8").ravel().tolist())
-        earlier.save(file.with_name("thumbnail.png"))
+    release_1_1.succeed("build", delivery, "-o", out)
     shutil.rmtree(delivery)
-    shutil.rmtree(out / ".catalog/cache")
     assert catalog.edit(out, jobs=1).ok
     errors = errors_of_height(overview(out), out)
     assert np.percentile(errors, 95) < 6 < errors.max() < 25

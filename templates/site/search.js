@@ -1,157 +1,222 @@
-// One search over the whole catalogue. It lives in the address, so that it can be shared.
-const catalogSearch = (() => {
-  const PAGE = 10;
-  const DRAWN = 1500;
-  const { words, bounds, color } = catalogMap;
-  const element = (id) => document.getElementById(id);
+// One search over the whole catalogue. It lives in the address, so that it can be shared and undone.
+(() => {
+  const KEYS = ["q", "year", "layer", "bbox", "place", "old", "page"];
+  const { words, need } = catalogMap;
+  const { element, make, fill, counted } = catalogResults;
+  const on = (id, action) => element(id).addEventListener("click", action);
   const form = element("search");
-  const language = document.documentElement.lang;
-  element("finder").hidden = false;
-  const { map, marks } = catalogMap.show(element("map"), 8);
-  const footprints = L.layerGroup().addTo(map);
-  const outline = L.rectangle([[0, 0], [0, 0]], { color: color("accent"), weight: 3, dashArray: "6 4", fill: false, interactive: false });
-  let items = null;
-  let requested = false;
-  let area = null;
+  const languages = form.dataset.languages.split(" ");
+  const titles = new Map([...form.layer.options].map((option) => [option.value, option.text]));
+  const isNarrow = matchMedia("(max-width: 51.99rem)");
+  for (const id of ["search", "finder", "atlas"]) element(id).hidden = false;
+  element("wget").hidden = location.protocol === "file:"; // wget cannot read from a disk.
+  const map = catalogSearchMap((box) => {
+    change({ bbox: box.join(","), place: "" }, { stay: true });
+    revealResults();
+  });
+  let state = {};
+  let places = null;
+  let find = null;
   let found = [];
-  let first = 0;
+  let lastKey = 0; // the time of the last key, while one search is being typed
 
-  // So that Strasse finds Straße, and Gewaesser or Gewasser finds Gewässer.
-  const fold = (text) => text.toLowerCase().normalize("NFD").replace(/\p{M}/gu, "").replaceAll("ß", "ss").replace(/([aou])e/g, "$1");
-  const spans = ([west, , east]) => (west > east ? [[west, 180], [-180, east]] : [[west, east]]);
-  const meets = (one, other) => one[1] <= other[3] && other[1] <= one[3]
-    && spans(one).some((a) => spans(other).some((b) => a[0] <= b[1] && b[0] <= a[1]));
-  const bytesOf = (list) => list.reduce((sum, item) => item.files.reduce((n, [, bytes]) => n + bytes, sum), 0);
-
-  function size(bytes) {
-    const power = Math.min(Math.floor(Math.log10(bytes || 1) / 3), 4);
-    const number = (bytes / 1000 ** power).toLocaleString(language, { maximumSignificantDigits: 3 });
-    return `${number} ${["B", "kB", "MB", "GB", "TB"][power]}`;
+  async function loadPlaces() {
+    const data = await need("places");
+    places ??= catalogPlaces.create(data, languages);
   }
 
-  function link(item) {
-    return Object.assign(document.createElement("a"), { href: `${item.layer}/${item.id}/index.html`, textContent: item.title });
+  async function loadIndex() {
+    const [data] = await Promise.all([need("index"), need("lunr", () => window.lunr), loadPlaces()]);
+    find ??= catalogIndex.create(data, places, languages);
   }
 
-  function showPage(from) {
-    first = from;
-    const page = found.slice(first, first + PAGE);
-    element("results").replaceChildren(...page.map((item) => {
-      const period = item.from ? [...new Set([item.from, item.to])].join("–").replace("9999", "") : words.undated;
-      const facts = [item.old && words.deprecated, period, item.files.length && size(bytesOf([item]))];
-      const row = document.createElement("li");
-      row.append(link(item), Object.assign(document.createElement("span"), { textContent: facts.filter(Boolean).join(" · ") }));
-      return row;
+  function parseBox(text) {
+    const edges = text.split(",").map((edge) => (edge.trim() ? Number(edge) : NaN));
+    if (edges.length !== 4 || !edges.every(Number.isFinite)) return null;
+    const [west, south, east, north] = edges;
+    if (south > north || south > 90 || north < -90 || Math.abs(west) > 360 || Math.abs(east) > 360) return null;
+    return east - west >= 360 ? [-180, south, 180, north] : [catalogPlaces.wrap(west), south, catalogPlaces.wrap(east), north];
+  }
+
+  // Say what cannot be used in a shared address. To drop it would widen the search unnoticed.
+  function problems() {
+    return [
+      !titles.has(state.layer) && fill(words.unknown_collection, { name: state.layer }),
+      !/^(\d{4})?$/.test(state.year) && fill(words.unreadable_filter, { name: `year=${state.year}` }),
+      state.bbox && !parseBox(state.bbox) && fill(words.unreadable_filter, { name: `bbox=${state.bbox}` }),
+    ].filter(Boolean);
+  }
+
+  function showForm() {
+    for (const name of ["year", "layer"]) {
+      if (![...form[name].options].some((option) => option.value === state[name])) form[name].add(new Option(state[name], state[name]));
+      form[name].value = state[name];
+    }
+    if (form.q.value !== state.q) form.q.value = state.q;
+    form.place.value = state.place;
+    element("old").checked = Boolean(state.old);
+    element("clear").hidden = !state.bbox;
+    showSuggestions([]);
+    map.showArea(parseBox(state.bbox));
+  }
+
+  function showFilters() {
+    const filters = [
+      [words.words, state.q.trim(), { q: "" }],
+      [words.year, state.year, { year: "" }],
+      [words.layer, state.layer && (titles.get(state.layer) ?? state.layer), { layer: "" }],
+      [words.search_area, state.bbox && (state.place || words.on_the_map), { bbox: "", place: "" }],
+    ].filter(([, value]) => value);
+    element("filters").replaceChildren(...filters.map(([name, value, without]) => {
+      const onclick = () => {
+        change(without);
+        form.q.focus({ preventScroll: true });
+      };
+      return make("button", { className: "chip", title: words.remove_filter, onclick }, `${name}: ${value}`);
     }));
-    const numbers = { first: first + 1, last: first + page.length, count: found.length };
-    element("status").textContent = words.shown.replace(/{(\w+)}/g, (_, key) => numbers[key].toLocaleString(language));
-    element("pages").hidden = found.length <= PAGE;
-    element("previous").disabled = first === 0;
-    element("next").disabled = first + PAGE >= found.length;
+    element("active").hidden = !filters.length;
+    return filters.length > 0;
   }
 
-  function draw() {
-    marks.remove();
-    footprints.clearLayers();
-    const places = new Map();
-    for (const item of found) if (item.box && places.size < DRAWN) places.set(String(item.box), item);
-    const style = { color: color("mark"), weight: 1, fillOpacity: 0.15 };
-    for (const item of places.values()) L.rectangle(bounds(item.box), style).bindPopup(() => link(item)).addTo(footprints);
+  function showMessage(text, canRetry = false) {
+    element("found").textContent = text;
+    element("retry").hidden = !canRetry;
   }
 
-  function search() {
-    const query = new URLSearchParams([...new FormData(form), ["bbox", area?.join(",")]].filter(([, value]) => value));
-    history.replaceState(null, "", location.pathname + (String(query) && `?${String(query).replaceAll("%2C", ",")}`));
-    element("clear").hidden = !area;
-    area ? outline.setBounds(bounds(area)).addTo(map) : outline.remove();
-    if (!items) {
-      if (!requested) catalogMap.load("site-index.js");
-      requested = true;
+  function render(stay = false) {
+    showForm();
+    const isSearching = showFilters() || Boolean(state.page || state.old);
+    const faults = problems();
+    element("problem").textContent = faults.join(" ");
+    element("finder").classList.toggle("idle", !isSearching);
+    const isReady = isSearching && find;
+    const matches = isReady && !faults.length ? find({ ...state, box: parseBox(state.bbox) }) : [];
+    found = state.old ? matches : matches.filter((item) => !item.isOld);
+    catalogResults.showTotal(found);
+    catalogResults.showPage(found, Number(state.page), map.highlight);
+    element("left-out").textContent = matches.length > found.length ? counted(matches.length - found.length, "older_left_out") : "";
+    element("advice").hidden = !isReady || matches.length > 0;
+    element("retry").hidden = true;
+    element("collections").hidden = found.length > 0;
+    if (isReady || !isSearching) map.show(isReady ? found : null, stay);
+    if (!isSearching) showMessage("");
+    else if (!find) {
+      showMessage(words.search_loading);
+      const asked = state;
+      const ifStillAsked = (action) => () => state === asked && action();
+      loadIndex().then(ifStillAsked(() => render(stay)), ifStillAsked(() => showMessage(words.search_failed, true)));
+    }
+  }
+
+  function writeAddress(isNewStep) {
+    const query = String(new URLSearchParams(Object.entries(state).filter(([, value]) => value))).replaceAll("%2C", ",");
+    const address = new URL(location.pathname + (query && `?${query}`), location);
+    if (address.search !== location.search) history[isNewStep ? "pushState" : "replaceState"](null, "", address);
+  }
+
+  function change(values, { stay = false, isNewStep = true } = {}) {
+    lastKey = 0;
+    state = { ...state, page: "", ...values };
+    render(stay);
+    writeAddress(isNewStep);
+  }
+
+  function readAddress() {
+    const given = new URLSearchParams(location.search);
+    state = Object.fromEntries(KEYS.map((key) => [key, given.get(key) ?? ""]));
+    lastKey = 0;
+    render();
+  }
+
+  // On a phone, the results begin below the screen's edge.
+  function revealResults() {
+    if (isNarrow.matches) form.scrollIntoView();
+  }
+
+  function turnPage(by) {
+    const now = catalogResults.showPage(found, Number(state.page), map.highlight);
+    state = { ...state, page: String(catalogResults.showPage(found, now + by, map.highlight)) };
+    writeAddress(false);
+    element("results").querySelector("a").focus({ preventScroll: true });
+    element("finder").scrollIntoView();
+  }
+
+  function choosePlace({ label, box }) {
+    change({ q: form.q.value, bbox: box.join(","), place: label });
+    form.place.focus({ preventScroll: true });
+    revealResults();
+  }
+
+  function showSuggestions(suggestions, note = "") {
+    element("suggestions").replaceChildren(...suggestions.map((each) => (
+      make("li", {}, make("button", { type: "button", onclick: () => choosePlace(each) }, each.label)))));
+    element("place-note").textContent = note;
+  }
+
+  async function suggestPlaces() {
+    try {
+      await loadPlaces();
+    } catch {
+      showSuggestions([], words.search_failed);
+      return [];
+    }
+    const name = form.place.value.trim();
+    const suggestions = name === state.place ? [] : places.suggest(name);
+    showSuggestions(suggestions, name && name !== state.place && !suggestions.length ? fill(words.unknown_place, { name }) : "");
+    return suggestions;
+  }
+
+  form.q.addEventListener("input", () => {
+    // The keys of one search make one step back.
+    const q = form.q.value;
+    const isCorrection = state.q.startsWith(q) && performance.now() - lastKey < 1500;
+    change({ q }, { isNewStep: !(lastKey && (q.startsWith(state.q) || isCorrection)) });
+    lastKey = performance.now();
+    revealResults();
+  });
+  for (const name of ["year", "layer"]) form[name].addEventListener("change", () => change({ [name]: form[name].value }));
+  element("old").addEventListener("change", () => change({ old: element("old").checked ? "1" : "" }, { stay: true }));
+  form.place.addEventListener("input", () => {
+    if (!form.place.value && state.place) change({ bbox: "", place: "" });
+    else suggestPlaces();
+  });
+  element("where").addEventListener("keydown", (event) => {
+    const stops = [form.place, ...element("suggestions").querySelectorAll("button")];
+    const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+    if (step) {
+      stops[stops.indexOf(event.target) + step]?.focus();
+      event.preventDefault();
+    } else if (event.key === "Escape") {
+      form.place.focus();
+      showSuggestions([]);
+    }
+  });
+  document.addEventListener("click", (event) => event.target.closest("#search") || element("suggestions").replaceChildren());
+  form.addEventListener("submit", async (event) => {
+    event.preventDefault();
+    if (form.place.value.trim() !== state.place) {
+      const [best] = await suggestPlaces();
+      if (best) choosePlace(best);
       return;
     }
-    const wanted = fold(form.q.value).split(/\s+/).filter(Boolean);
-    const year = Number(form.year.value);
-    const layer = form.layer.value;
-    const lacking = new Map(); // by shared text: the words that a dataset's own must hold
-    found = items.filter((item) => {
-      if ((layer && item.layer !== layer) || (year && !(item.from <= year && year <= item.to))) return false;
-      if (area && !(item.box && meets(item.box, area))) return false;
-      if (!lacking.has(item.shared)) lacking.set(item.shared, wanted.filter((word) => !item.shared.text.includes(word)));
-      return lacking.get(item.shared).every((word) => item.text.includes(word));
-    });
-    const count = words.datasets[Number(found.length !== 1)].replace("{n}", found.length.toLocaleString(language));
-    element("found").textContent = found.length ? `${count} · ${size(bytesOf(found))}` : words.nothing;
-    element("bulk").hidden = !found.some((item) => item.files.length);
-    showPage(0);
-    draw();
-  }
-
-  function choose(box) {
-    const wrap = (degrees) => (Math.abs(degrees) <= 180 ? degrees : ((degrees % 360) + 540) % 360 - 180);
-    const [west, east] = box.getEast() - box.getWest() >= 360 ? [-180, 180] : [box.getWest(), box.getEast()].map(wrap);
-    area = [west, box.getSouth(), east, box.getNorth()].map((edge) => Number(edge.toFixed(5)));
-    search();
-  }
-
-  // While an area is drawn, a sheet over the map takes the mouse, pen or finger.
-  const sheet = Object.assign(document.createElement("div"), { className: "sheet", hidden: true });
-  let corner = null;
-  const drawn = (event) => L.latLngBounds(corner, map.mouseEventToLatLng(event));
-  function setDrawing(isOn) {
-    sheet.hidden = !isOn;
-    corner = null;
-    isOn ? map.dragging.disable() : map.dragging.enable();
-    element("draw").setAttribute("aria-pressed", isOn);
-  }
-  element("map").append(sheet);
-  sheet.addEventListener("pointerdown", (event) => {
-    corner = map.mouseEventToLatLng(event);
-    sheet.setPointerCapture(event.pointerId);
+    const isEmpty = !(state.q.trim() || state.year || state.layer || state.bbox);
+    change({ page: isEmpty ? "1" : "" }); // An empty search lists everything.
+    revealResults();
   });
-  sheet.addEventListener("pointermove", (event) => corner && outline.setBounds(drawn(event)).addTo(map));
-  sheet.addEventListener("pointerup", (event) => {
-    if (corner) choose(drawn(event));
-    setDrawing(false);
-  });
-  document.addEventListener("keydown", (event) => event.key === "Escape" && setDrawing(false));
-
-  const on = (id, action) => element(id).addEventListener("click", action);
-  on("draw", () => setDrawing(sheet.hidden));
-  on("view", () => choose(map.getBounds()));
   on("clear", () => {
-    area = null;
+    change({ bbox: "", place: "" }, { stay: true });
     element("view").focus();
-    search();
   });
-  on("previous", () => showPage(first - PAGE));
-  on("next", () => showPage(first + PAGE));
-  on("list", () => {
-    const lines = found.flatMap(({ layer, id, files }) => files.map(
-      ([href]) => `${new URL(href.replace(/^\*/, `${id}.`), new URL(`${layer}/${id}/`, location))}\n`));
-    const href = URL.createObjectURL(new Blob(lines, { type: "text/plain" }));
-    Object.assign(document.createElement("a"), { href, download: "urls.txt" }).click();
+  on("reset", () => {
+    change(Object.fromEntries(KEYS.map((key) => [key, ""])));
+    form.q.focus();
   });
-  form.addEventListener("input", search);
-  form.addEventListener("submit", (event) => {
-    event.preventDefault();
-    search();
-  });
-
-  const given = new URLSearchParams(location.search);
-  if (/^\d{4}$/.test(given.get("year")) && ![...form.year].some((each) => each.value === given.get("year"))) {
-    form.year.add(new Option(given.get("year")));
-  }
-  for (const name of ["q", "year", "layer"]) form[name].value = given.get(name) ?? "";
-  const edges = given.get("bbox")?.split(",").map(Number);
-  if (edges?.length === 4 && edges.every(Number.isFinite)) map.fitBounds(bounds(area = edges).pad(0.3), { maxZoom: 12 });
-  if (String(given)) search();
-
-  return (collections) => {
-    items = collections.flatMap((collection) => {
-      const shared = collection.texts.map((text) => ({ text: fold(`${collection.words} ${text}`) }));
-      return collection.items.map(([id, title, others, common, from, to, box, files, old]) => (
-        { layer: collection.id, id, title, from, to, box, files, old, shared: shared[common], text: fold(`${title} ${others} ${id}`) }));
-    });
-    search();
-  };
+  on("retry", () => render());
+  on("previous", () => turnPage(-1));
+  on("next", () => turnPage(1));
+  on("list", () => catalogDownloads.save("urls.txt", catalogDownloads.addressList(found)));
+  on("curl-list", () => catalogDownloads.save("downloads.txt", catalogDownloads.curlList(found)));
+  addEventListener("popstate", readAddress);
+  readAddress();
+  if (location.search) revealResults();
 })();

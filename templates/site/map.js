@@ -86,7 +86,7 @@ const catalogMap = (() => {
       if (!place) continue;
       const point = ground.latLngToContainerPoint(place);
       const room = L.bounds(point.subtract([16, 16]), point.add([name.length * 7 + 16, 16]));
-      if (taken.some((each) => each.intersects(room))) continue;
+      if (room.max.x > ground.getSize().x + 12 || taken.some((each) => each.intersects(room))) continue;
       const html = Object.assign(document.createElement("span"), { textContent: name });
       const icon = L.divIcon({ html, className: "town", iconSize: [5, 5] });
       L.marker(place, { icon, interactive: false, keyboard: false }).addTo(names);
@@ -125,7 +125,7 @@ const catalogMap = (() => {
     // A dot stands for what is too small to see.
     const marks = L.featureGroup(boxes.flatMap((box) => [L.rectangle(box, style), L.circleMarker(box.getCenter(), { ...style, radius: 3 })]));
     const reset = () => {
-      if (boxes.length) ground.fitBounds(marks.getBounds().pad(0.15), { maxZoom: closest, animate: false });
+      if (boxes.length) ground.fitBounds(marks.getBounds().pad(0.06), { maxZoom: closest, animate: false });
       else ground.fitWorld();
     };
     reset();

@@ -53,7 +53,6 @@
       form[name].value = state[name];
     }
     if (form.q.value !== state.q) form.q.value = state.q;
-    form.place.value = state.place;
     element("old").checked = Boolean(state.old);
     element("clear").hidden = !state.bbox;
     showSuggestions([]);
@@ -117,6 +116,7 @@
   function change(values, { stay = false, isNewStep = true } = {}) {
     lastKey = 0;
     state = { ...state, page: "", ...values };
+    if ("place" in values) form.place.value = state.place;
     render(stay);
     writeAddress(isNewStep);
   }
@@ -124,13 +124,14 @@
   function readAddress() {
     const given = new URLSearchParams(location.search);
     state = Object.fromEntries(KEYS.map((key) => [key, given.get(key) ?? ""]));
+    form.place.value = state.place;
     lastKey = 0;
     render();
   }
 
-  // On a phone, the results begin below the screen's edge.
+  // On a phone, or after a long abstract, the results begin below the screen's edge.
   function revealResults() {
-    if (isNarrow.matches) form.scrollIntoView();
+    if (isNarrow.matches || form.getBoundingClientRect().bottom > innerHeight * 0.65) form.scrollIntoView();
   }
 
   function turnPage(by) {
@@ -142,7 +143,7 @@
   }
 
   function choosePlace({ label, box }) {
-    change({ q: form.q.value, bbox: box.join(","), place: label });
+    change({ bbox: box.join(","), place: label });
     form.place.focus({ preventScroll: true });
     revealResults();
   }

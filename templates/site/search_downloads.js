@@ -2,9 +2,15 @@
 const catalogDownloads = (() => {
   // List the files once each, although several layers may lie in one.
   function filesOf(items) {
-    const files = new Set();
-    for (const item of items) for (const file of item.files) files.add(file);
-    return [...files];
+    const files = [];
+    const visit = {}; // Marking them is several times as fast as a Set.
+    for (const item of items) {
+      for (const file of item.files) {
+        if (file.visit !== visit) files.push(file);
+        file.visit = visit;
+      }
+    }
+    return files;
   }
 
   function decoded(part) {

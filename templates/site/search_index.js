@@ -16,7 +16,7 @@ const catalogIndex = (() => {
         const item = { number, layer: collection.id, id, title, group: collection.groups[group], from, to, footprint: footprints[footprint], size, isOld, files: null, length: 0 };
         item.files = ownFiles.map((file) => {
           if (Number.isInteger(file)) return files[file];
-          files.push({ item, href: file[0], size: file[1] });
+          files.push({ item, href: file[0], size: file[1], visit: null });
           return files.at(-1);
         });
         const own = [number];
@@ -48,9 +48,9 @@ const catalogIndex = (() => {
     function otherMatches(words, isInTexts) {
       const text = words.join(" ");
       if (/^[12]\d{3}$/.test(text)) return numbersOf((item) => covers(item, Number(text)));
-      const place = places.named(text);
+      const { place, isOwn } = places.named(text);
       // Whoever seeks "Forest" or "Wald" in a catalogue of forests does not mean those towns.
-      if (!place || (isInTexts && place.people < CITY)) return null;
+      if (!place || (isInTexts && (!isOwn || place.people < CITY))) return null;
       const inCountry = new Set((data.countries[place.code] ?? []).map((number) => footprints[number]));
       const isThere = place.code ? (footprint) => inCountry.has(footprint) : catalogFootprints.touching(catalogPlaces.boxOf(place));
       return numbersOf((item) => item.footprint && isThere(item.footprint));

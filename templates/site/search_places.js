@@ -29,8 +29,8 @@ const catalogPlaces = (() => {
     for (const place of places) add(place.name, place, true);
     for (const place of places) for (const name of place.others) add(name, place, false);
 
-    // Return the place of exactly this name.
-    const named = (text) => byName.get(key(text))?.[0].place;
+    // Return the place of exactly this name, and whether that is its own name or another.
+    const named = (text) => byName.get(key(text))?.[0] ?? {};
 
     // List the places whose names begin with a text. A country may follow after a comma.
     function suggest(text) {

@@ -29,7 +29,7 @@ const catalogResults = (() => {
 
   function row(item, highlight) {
     const { group } = item;
-    const facts = [period(item), group.format, item.size && size(item.size)].filter(Boolean).join(" · ");
+    const facts = [period(item), group.format, item.size && size(item.size)].filter(Boolean).join("\u00a0· ");
     const marks = [group.restricted && words.restricted, item.isOld && words.deprecated].filter(Boolean);
     const [enter, leave] = [() => highlight(item), () => highlight(null)];
     const made = make("li", { onmouseenter: enter, onmouseleave: leave },

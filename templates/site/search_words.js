@@ -49,18 +49,20 @@ const catalogWords = (() => {
     // List the entries that a typed word means, each with the quality of the match.
     function meanings(typed, isLast) {
       const word = fold(typed);
-      const found = stems(typed).flatMap((stem) => byStem.get(stem) ?? []).map((entry) => [entry, QUALITY.stem]);
+      const own = stems(typed);
+      const found = own.flatMap((stem) => byStem.get(stem) ?? []).map((entry) => [entry, QUALITY.stem]);
       const isNumber = /^\d+$/.test(word);
       for (const same of isNumber ? [word, `${word}m`, `${word}cm`, `${word}km`] : [word]) {
         if (entries.has(same)) found.push([entries.get(same), QUALITY.same]);
       }
       // A whole number or code means only itself: tile E4N3 is not tile E4N31.
       if (hasDigit(word) && (found.length || /^[\d.]+[ck]?m$/.test(word) || (isNumber && !isLast))) return found;
-      const mayBeInside = word.length >= (hasDigit(word) ? 3 : 4);
+      const parts = [...new Set([word, ...own])].filter((part) => part.length >= (hasDigit(word) ? 3 : 4));
+      const holds = hasDigit(word) ? (code, part) => code.includes(part) : endsIn;
       for (const entry of entries.values()) {
         if (entry.word.startsWith(word)) found.push([entry, QUALITY.start]);
         // A part of a code, or the end of a compound such as Laubwald. But "street" has no "tree".
-        else if (mayBeInside && (hasDigit(word) ? entry.word.includes(word) : endsIn(entry.word, word))) found.push([entry, QUALITY.inside]);
+        else if (parts.some((part) => holds(entry.word, part))) found.push([entry, QUALITY.inside]);
       }
       return found;
     }
@@ -97,7 +99,7 @@ const catalogWords = (() => {
         for (let to = from + 1; to <= Math.min(from + 4, terms.length); to++) {
           const run = terms.slice(from, to);
           const numbers = otherMatches(typed.slice(from, to), run.every((term) => term.found.some(([, quality]) => quality >= QUALITY.stem)));
-          for (const term of numbers ? run : []) {
+          for (const term of numbers?.length ? run : []) {
             term.isKnown = true;
             raise(term.scores, numbers, 2);
           }

@@ -73,13 +73,14 @@ def towns(box: Box) -> list[Town]:
     for part in split(box):
         west, south, east, north = part
         for tile in _tiles(part):
-            near = _towns_of(tile)
+            near = towns_of_tile(tile)
             found += (e for e in near if west <= e.lon <= east and south <= e.lat <= north)
     return sorted(found, key=lambda town: (-town.people, town.name, town.lon))
 
 
 @lru_cache(16)
-def _towns_of(tile: str) -> list[Town]:
+def towns_of_tile(tile: str) -> list[Town]:
+    """List the towns of a tile, which is named by its column and row."""
     return [Town(*row) for row in json.loads(disk.read(WEB / f"towns-{tile}.json") or b"[]")]
 
 

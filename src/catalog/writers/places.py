@@ -5,6 +5,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
+import numpy as np
 import shapely
 from pydantic_core import to_json
 
@@ -13,33 +14,38 @@ from catalog.io.resources import WEB
 from catalog.model.arrays import Shapes
 from catalog.model.facts import Box
 from catalog.writers import basemap
-from catalog.writers.basemap import Town
+from catalog.writers.basemap import TILE, Town
 
 MOST_TOWNS = 20_000
 FIRST_TOWNS = 300  # Every map loads these. The others wait until it is zoomed in.
+_CITY = 100_000  # people
 _FARTHEST = 0.5  # degrees from a footprint to the town that tells its country
 
 
 def near(boxes: Iterable[Box]) -> list[Town]:
-    """List the towns within one or two degrees of some boxes, the largest first."""
+    """List the towns in and around some boxes, and the cities farther out, the largest first."""
     rough = {
-        (math.floor(west) - 1, math.floor(south) - 1, math.floor(east) + 2, math.floor(north) + 2)
+        (math.floor(west), math.floor(south), math.floor(east), math.floor(north))
         for box in set(boxes)
         for west, south, east, north in split(box)
     }
-    tiles: dict[tuple[int, int], set[tuple[int, int]]] = defaultdict(set)
-    for west, south, east, north in rough:
-        for x in range(west, east):
-            for y in range(max(south, -90), min(north, 90)):
-                lon = (x + 180) % 360 - 180
-                tiles[lon // basemap.TILE, y // basemap.TILE].add((lon, y))
-    found: list[Town] = []
-    for cells in tiles.values():
-        lons, lats = zip(*cells, strict=True)
-        # Towns have three decimals, so this box ends just before the next tile.
-        around = basemap.towns((min(lons), min(lats), max(lons) + 0.9995, max(lats) + 0.9995))
-        found += (e for e in around if (math.floor(e.lon), math.floor(e.lat)) in cells)
+    close, wide = _cells(rough, 1), _cells(rough, 5)
+    found = []
+    for column, row in {(lon // TILE, lat // TILE) for lon, lat in wide}:
+        for town in basemap.towns_of_tile(f"{column + 180 // TILE}-{row + 90 // TILE}"):
+            cell = math.floor(town.lon), math.floor(town.lat)
+            if cell in close or (cell in wide and town.people >= _CITY):
+                found.append(town)
     return sorted(found, key=lambda town: (-town.people, town.name, town.lon))[:MOST_TOWNS]
+
+
+def _cells(boxes: Iterable[tuple[int, int, int, int]], margin: int) -> set[tuple[int, int]]:
+    """Return the south-west corner of each square degree in and around some boxes."""
+    covered = np.zeros((360, 181), bool)
+    for west, south, east, north in boxes:
+        columns = (np.arange(west - margin, east + margin + 1) + 180) % 360
+        covered[columns, max(south - margin + 90, 0) : north + margin + 91] = True
+    return {(column - 180, row - 90) for column, row in np.argwhere(covered).tolist()}
 
 
 def countries_of(shapes: Shapes, towns: Sequence[Town]) -> dict[str, list[int]]:

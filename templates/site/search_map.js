@@ -13,6 +13,7 @@ function catalogSearchMap(onArea) {
   const highlighted = L.polygon([], { color: color("ink"), weight: 3, fillOpacity: 0.15, interactive: false }).addTo(map);
   let found = [];
   let area = null;
+  let shownArea = null; // that of the last drawing
   let timer = null;
 
   function showArea(box) {
@@ -23,18 +24,21 @@ function catalogSearchMap(onArea) {
 
   // Draw the datasets, or the whole catalogue for null, and go there unless told to stay.
   function show(items, stay) {
-    found = items ?? [];
     highlight(null);
+    const isSame = items?.length === found.length && found.length > 0 && items.every((item, at) => item === found[at]);
+    if (isSame && String(area) === String(shownArea)) return;
+    found = items ?? [];
+    shownArea = area;
     map.closePopup();
     clearTimeout(timer);
-    timer = setTimeout(() => { // Not after every key.
+    timer = setTimeout(() => { // Not after every key, and later if there is much to draw.
       const footprints = items ? [...new Set(items.map((item) => item.footprint))].filter(Boolean) : everything;
       if (items || everything.length) marks.remove();
       else marks.addTo(map);
       layer.show([]);
       if (!stay) moveTo(items && footprints);
       layer.show(footprints);
-    }, items ? 200 : 0);
+    }, items ? 200 + found.length / 100 : 0);
   }
 
   function moveTo(footprints) {
@@ -45,6 +49,7 @@ function catalogSearchMap(onArea) {
   }
 
   function highlight(item) {
+    if (!item && highlighted.isEmpty()) return;
     highlighted.setLatLngs(item?.footprint ? catalogFootprints.latLngs(item.footprint) : []);
   }
 

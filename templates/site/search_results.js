@@ -15,6 +15,8 @@ const catalogResults = (() => {
   const folder = (item) => `${item.layer}/${item.id}/`;
   const link = (item) => make("a", { href: `${folder(item)}index.html` }, item.title);
 
+  let shown = [];
+
   function size(bytes) {
     let power = 0;
     while (power < 4 && bytes / 1000 ** power >= 999.5) power++;
@@ -32,13 +34,12 @@ const catalogResults = (() => {
     const facts = [period(item), group.format, item.size && size(item.size)].filter(Boolean).join("\u00a0· ");
     const marks = [group.restricted && words.restricted, item.isOld && words.deprecated].filter(Boolean);
     const [enter, leave] = [() => highlight(item), () => highlight(null)];
-    const made = make("li", { onmouseenter: enter, onmouseleave: leave },
+    return make("li", { onmouseenter: enter, onmouseleave: leave },
       group.picture ? make("img", { src: `${folder(item)}thumbnail.png`, alt: "" }) : make("div", { className: "blank" }),
       make("div", {},
         make("h3", {}, Object.assign(link(item), { onfocus: enter, onblur: leave })),
         group.line && make("p", { className: "clamp" }, group.line),
         make("p", { className: "meta" }, ...marks.map((mark) => make("strong", { className: "badge" }, mark)), facts)));
-    return made;
   }
 
   // Show a page, counted from 1, or the nearest that there is. Return its number.
@@ -46,7 +47,10 @@ const catalogResults = (() => {
     const number = Math.max(1, Math.min(Math.floor(wanted) || 1, Math.ceil(found.length / PAGE)));
     const first = (number - 1) * PAGE;
     const items = found.slice(first, first + PAGE);
-    element("results").replaceChildren(...items.map((item) => row(item, highlight)));
+    if (items.length !== shown.length || items.some((item, at) => item !== shown[at])) {
+      element("results").replaceChildren(...items.map((item) => row(item, highlight)));
+    }
+    shown = items;
     element("status").textContent = fill(words.shown, { first: first + 1, last: first + items.length, count: found.length });
     element("pages").hidden = found.length <= PAGE;
     element("previous").disabled = number === 1;

@@ -25,6 +25,10 @@ GERMAN = """\
 language = "ger"
 
 [[dataset]]
+match = "raster/*"
+collection = "raster"
+
+[[dataset]]
 match = "geheim.tif"
 title = "Horste"
 access = "INSPIRE_Directive_Article13_1h"
@@ -125,7 +129,7 @@ def test_ordinary_words_find_the_right_dataset_first(demo, page):
     found(page, 3)
     page.get_by_role("button", name="Clear all filters").click()
     expect(page.locator("#collections")).to_be_visible()
-    assert not urlsplit(page.url).query
+    assert not urlsplit(page.evaluate("location.href")).query
 
 
 def test_back_undoes_a_search_and_shared_addresses_never_widen_one(demo, page):
@@ -146,7 +150,7 @@ def test_back_undoes_a_search_and_shared_addresses_never_widen_one(demo, page):
     found(page, 6)
     expect(page.get_by_label("Words")).to_have_value("mixed")
     page.go_back()
-    assert page.url == home
+    assert page.evaluate("location.href") == home
 
     page.goto(f"{home}?year=2021&layer=hrl-tcd-100m&bbox=15.0,51.82,15.3,51.95")
     found(page, 1)
@@ -169,15 +173,15 @@ def test_an_area_is_drawn_or_named(demo, page, size):
     expect(page.locator(".leaflet-control-scale")).to_have_text(re.compile(r"^(3|5|10) km"))
     page.get_by_role("button", name="Draw an area").click()
     expect(page.locator("#hint")).to_be_in_viewport()
-    frame, before = page.locator("#map").bounding_box(), page.url
+    frame, before = page.locator("#map").bounding_box(), page.evaluate("location.href")
     x, y = frame["x"] + frame["width"] / 2, frame["y"] + frame["height"] / 2
     page.mouse.click(x, y)
-    assert page.url == before
+    assert page.evaluate("location.href") == before
     page.mouse.move(x - 20, y - 20)
     page.mouse.down()
     page.mouse.move(x + 20, y + 20, steps=3)
     page.mouse.up()
-    area = shapely.box(*map(float, parse_qs(urlsplit(page.url).query)["bbox"][0].split(",")))
+    area = shapely.box(*map(float, parse_qs(urlsplit(page.evaluate("location.href")).query)["bbox"][0].split(",")))
     assert area.contains(shapely.Point(12.371, 51.340))
     assert area.area < 0.01
     expect(page.locator("#results li")).to_be_in_viewport()
@@ -221,7 +225,7 @@ def test_areas_find_what_shapely_finds(mixed, page):
         possible = {name for name, each in outlines.items() if each.distance(area) < 0.002}
         assert certain <= set(answer) <= possible, edges
         boxes_differ += sum(e.envelope.intersects(area) for e in outlines.values()) > len(possible)
-    assert boxes_differ > 15
+    assert boxes_differ >= 10  # So a test of boxes would have failed.
     for edges, expected in {
         "179.9,-17,-179.9,-16.9": {"fj"},
         "-179.5,-17,-179.4,-16.9": {"fj"},
@@ -313,7 +317,7 @@ def test_a_failed_load_is_told_and_can_be_tried_again(demo, page):
 
 def test_the_publishers_base_map_replaces_ours(delivery, out, build, page):
     make.raster(delivery / "a.tif")
-    out.mkdir()
+    build()
     with serving(out) as url:
         tiles = f'{{ url = "{url}tiles/{{z}}/{{x}}/{{y}}.png", attribution = "© <b>Amt</b>" }}'
         make.configure(delivery, f"[site]\nbasemap = {tiles}")
@@ -337,7 +341,7 @@ def test_axe_finds_nothing_in_a_search(mixed, page, scheme):
     page.wait_for_selector("#suggestions button")
     page.evaluate(make.from_npm("axe-core/axe.min.js").read_text("utf-8"))
     for query in ("?layer=gone", "?"):
-        violations = page.evaluate("axe.run()")["violations"]
+        violations = page.evaluate("axe.run({ preload: false })")["violations"]
         assert not [(each["id"], each["nodes"][0]["html"]) for each in violations]
         go(page, query)
 

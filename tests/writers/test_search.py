@@ -181,7 +181,9 @@ def test_an_area_is_drawn_or_named(demo, page, size):
     page.mouse.down()
     page.mouse.move(x + 20, y + 20, steps=3)
     page.mouse.up()
-    area = shapely.box(*map(float, parse_qs(urlsplit(page.evaluate("location.href")).query)["bbox"][0].split(",")))
+    area = shapely.box(
+        *map(float, parse_qs(urlsplit(page.evaluate("location.href")).query)["bbox"][0].split(","))
+    )
     assert area.contains(shapely.Point(12.371, 51.340))
     assert area.area < 0.01
     expect(page.locator("#results li")).to_be_in_viewport()

@@ -16,6 +16,13 @@ from catalog.model.findings import CatalogError, DataError, Finding
 from catalog.output import contents, documents
 from catalog.validators import atom, inspire, pam, stac
 
+# A catalogue holds these too. No package carries their schemas.
+_ONLY_RECOGNISED = (
+    "{http://www.isotc211.org/2005/gfc}FC_FeatureCatalogue",
+    "{http://www.sitemaps.org/schemas/sitemap/0.9}urlset",
+    "{http://www.sitemaps.org/schemas/sitemap/0.9}sitemapindex",
+)
+
 
 @dataclass
 class Verdict:
@@ -80,8 +87,7 @@ def validate_xml(data: bytes, path: str, neighbours: atom.Neighbours | None = No
         return verdict
     if root.tag == "PAMDataset" or path.lower().endswith(".aux.xml"):
         return Verdict(findings=pam.validate(root, path))
-    # A feature catalogue is only recognised: no package carries its schema.
-    return Verdict(known=root.tag == "{http://www.isotc211.org/2005/gfc}FC_FeatureCatalogue")
+    return Verdict(known=root.tag in _ONLY_RECOGNISED)
 
 
 def _own_json(content: object, data: bytes, path: str) -> Verdict:

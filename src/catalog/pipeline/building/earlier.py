@@ -10,8 +10,6 @@ from catalog.parallel.pool import WorkerPool
 from catalog.pipeline.building.plan import Plan
 from catalog.pipeline.building.sharing import is_stricter
 from catalog.pipeline.config_files import CONFIG
-from catalog.pipeline.editing.apply import apply_requests
-from catalog.pipeline.editing.request import Request
 from catalog.pipeline.inventory import Inventory, unused_rule
 from catalog.pipeline.store import Store
 
@@ -52,6 +50,12 @@ def withhold(store: Store, plan: Plan, inventory: Inventory, workers: WorkerPool
 
     Top-level keys are for this delivery. They reach only an earlier dataset at one of its paths.
     """
+    if not plan.kept:
+        return []
+    # Editing loads numpy, which a rebuild that has nothing to do should not wait for.
+    from catalog.pipeline.editing.apply import apply_requests
+    from catalog.pipeline.editing.request import Request
+
     config, paths = inventory.config, {dataset.path for dataset in inventory.datasets}
     requests, unnamed = {}, set()
     for entry in plan.kept:

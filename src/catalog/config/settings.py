@@ -252,6 +252,8 @@ def _name_or_tables(given: object, read_tables: ValidatorFunctionWrapHandler) ->
         return read_tables([given])
     if isinstance(given, list):
         return read_tables(given)
+    if given is None:
+        return ()
     return languages.parse(given)
 
 
@@ -262,7 +264,8 @@ class Config(Settings):
     """A whole `catalog.toml`."""
 
     collection: Annotated[
-        _Collections, WrapValidator(_name_or_tables, json_schema_input_type=_Collections | Words)
+        _Collections,
+        WrapValidator(_name_or_tables, json_schema_input_type=_Collections | Words | None),
     ] = ()  # type: ignore[assignment]
     format: Literal[1] = 1
     base_url: Annotated[str, AfterValidator(folder_url)] | None = None

@@ -126,16 +126,18 @@ def load(kind: type[D], data: bytes | None, path: str | None) -> D:
         UsageError: If a later release wrote it.
     """
     if not data:
-        raise DataError("It is missing or empty.")
+        raise DataError("The document is missing or empty.")
     stated = re.search(rb'"format":\s*(\d{1,9})\b', data)
     if stated and int(stated[1]) > FORMAT:
-        raise UsageError(f"{path or 'It'} was written by a newer version. Upgrade catalog.")
+        raise UsageError(
+            f"{path or 'The document'} was written by a newer version. Upgrade catalog."
+        )
     try:
         content = typed_json.load(kind, data)
     except ValueError:
-        raise DataError("It does not fit the schema of documents.") from None
+        raise DataError("The document does not fit the schema of documents.") from None
     if not stated:
-        raise DataError("It has no format number.")
+        raise DataError("The document has no format number.")
     check(content, path)
     return content
 
@@ -144,13 +146,13 @@ def check(content: Document, path: str | None = None) -> None:
     """Raise `DataError` if a document's values could lead outside its folder, or disagree."""
     if isinstance(content, CatalogDocument):
         if content.base_url and not re.fullmatch(r"https?://[^\s\"<>]+/", content.base_url):
-            raise DataError("Its base URL is no address of a folder.")
+            raise DataError("The base URL is not the address of a folder.")
         if not 0 < content.index_pages < 10_000:
-            raise DataError("Its number of index pages is impossible.")
+            raise DataError("The number of index pages is impossible.")
         _check_site(content)
         return
     if not 0 <= content.record.index_page < 10_000:
-        raise DataError("Its index page is impossible.")
+        raise DataError("The dataset's index page is impossible.")
     if isinstance(content, CollectionDocument):
         ids = [content.id]
         own_path = layout.collection_document(*ids)
@@ -161,7 +163,7 @@ def check(content: Document, path: str | None = None) -> None:
         own_path = layout.dataset_document(*ids)
         _check_dataset(content)
     if path not in (None, own_path) or not all(map(outputs.is_id, ids)):
-        raise DataError("Its ids are not those of its folder.")
+        raise DataError("The document's ids are not those of its folder.")
 
 
 def _check_accuracy(stored: accuracy.StoredAccuracy) -> None:
@@ -179,13 +181,13 @@ def _check_accuracy(stored: accuracy.StoredAccuracy) -> None:
 def _check_site(content: CatalogDocument) -> None:
     logo, basemap = content.site_logo, content.site_basemap
     if logo and not (logo.suffix in site.LOGO_TYPES and _BASE64.fullmatch(logo.base64)):
-        raise DataError("Its logo is no picture.")
+        raise DataError("The site's logo is not a picture.")
     if content.site_color and not re.fullmatch("[0-9a-f]{6}", content.site_color):
-        raise DataError("Its site's colour is no colour.")
+        raise DataError("The site's colour is not a colour.")
     if not all(is_link(address) for _, address in content.site_links):
-        raise DataError("One of its site's links is no web address.")
+        raise DataError("One of the site's links is not a web address.")
     if basemap and not is_web_address(basemap.url):
-        raise DataError("Its base map has no web address.")
+        raise DataError("The site's base map has no web address.")
 
 
 def _check_dataset(content: DatasetDocument) -> None:
@@ -193,17 +195,17 @@ def _check_dataset(content: DatasetDocument) -> None:
     names = (f"{content.stem}.xml", content.file_name, *(file.name for file in files))
     items = (file.item for file in files if file.item is not None)
     if not (all(map(layout.is_file_name, names)) and all(map(outputs.is_id, items))):
-        raise DataError("It names a file out of its folder.")
+        raise DataError("The document names a file out of its folder.")
     for file in files:
         is_outside = not file.href or _OUTSIDE.match(file.href)
         if not is_outside or (file.url and not is_web_address(file.url)):
-            raise DataError(f'It links out of its folder, to "{file.url or file.href}".')
+            raise DataError(f'The document links out of its folder, to "{file.url or file.href}".')
     if bool(content.facts.raster) == bool(content.facts.vector):
-        raise DataError("It describes neither one raster nor one layer.")
+        raise DataError("The document describes neither one raster nor one layer.")
     for each in content.classifications:
         if not len(each.legend.classes) == len(each.counts) == len(each.measures):
-            raise DataError("Its classes and their counts differ in number.")
+            raise DataError("The document's classes and their counts differ in number.")
         if not all(re.fullmatch("[0-9a-f]{6}", one.color) for one in each.legend.classes):
             raise DataError("A class has no colour.")
     if content.withheld and (content.files or content.thumbnail or content.classifications):
-        raise DataError("It is withheld, but has content.")
+        raise DataError("The dataset is withheld, but its document has content.")

@@ -33,7 +33,7 @@ def render_files(
     stored = [assets.of_stored_file(file, document, say) for file in document.files]
     picture = read(layout.THUMBNAIL) if document.thumbnail else None
     if document.thumbnail and not picture:
-        raise DataError(f"Its {layout.THUMBNAIL} is missing.")
+        raise DataError(f"The dataset's {layout.THUMBNAIL} is missing.")
     formats = tuple((each, assets.of_other_format(each, say)) for each in context.other_formats)
     rendering = Rendering(
         replace(record, stored_thumbnail=picture, assets=tuple(stored), other_formats=formats),
@@ -79,10 +79,10 @@ def render_dataset(staging: Staging, task: DatasetTask) -> DatasetResult:
         findings += rendering.validate(record.about, bool(record.facts.extent), record.base_url)
     if rendering.kept:
         message = (
-            f"Rendering its files again would lose values ({some(document.unrecovered)}), so those "
-            "of the earlier release were kept. No edit, new address or newer version reaches them. "
-            f"Add its delivery again; or accept the loss: delete {document.identity.id}.json and "
-            "run `catalog edit`."
+            "Rendering the files of this dataset again would lose values "
+            f"({some(document.unrecovered)}), so those of the earlier release were kept. No edit, "
+            "new address or newer version reaches them. Add its delivery again; or accept the "
+            f"loss: delete {document.identity.id}.json and run `catalog edit`."
         )
         findings.append(Finding("metadata.not-migrated", "warning", folder, message))
     else:

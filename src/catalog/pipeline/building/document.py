@@ -33,7 +33,9 @@ def stage_document(context: BuildContext, task: DescribeTask) -> Described:
     cached = cache.load(dataset.path)
     if not cached:
         cache.forget(dataset.path)
-        raise DataError("Its cached facts were damaged and have been dropped. Run again.")
+        raise DataError(
+            "The cached facts of this dataset were damaged and have been dropped. Run again."
+        )
     _, scan, previews = cached
     layer, earlier = scan.layers[item.position], _earlier_document(context, task)
     name, language = layer.facts.layer, layer.sidecars.about.language
@@ -111,8 +113,9 @@ def _lost_licence(earlier: DatasetDocument, document: DatasetDocument) -> list[F
     if before in (None, now) or sources[0] == "defaults" or sources[1] != "defaults":
         return []
     message = (
-        f'Its licence was "{before}". This delivery states none, so it gets the default, "{now}". '
-        "If that is wrong, deliver its record again, or set `license` for it."
+        f'The licence of this dataset was "{before}". This delivery states none, so the dataset '
+        f'gets the default, "{now}". If that is wrong, deliver its record again, or set `license` '
+        "for the dataset."
     )
     return [Finding("metadata.relicensed", "warning", document.facts.path, message)]
 

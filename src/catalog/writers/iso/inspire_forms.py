@@ -133,4 +133,4 @@ def drop_local_links(root: Element, losses: Losses) -> None:
     for node in xmlio.find(root, "//gmd:onLine | //gmd:graphicOverview"):
         address = xmlio.text(node, "*/gmd:linkage | */gmd:fileName") or ""
         if is_local_path(address) or not leaves(node):
-            losses.drop(node, "it leads to a file on somebody's machine. Give a web address")
+            losses.drop(node, "the link leads to a file on somebody's machine. Give a web address")

@@ -24,7 +24,7 @@ _BASES = {
     "LE_Source": "LI_Source",
 }
 _IDENTIFIED = r"Time(Period|Instant)|Polygon|Point|LineString|Multi|\w*Unit(Definition)?$|\w+CRS"
-_REASON = "it breaks the ISO 19139 schema. Correct the record to keep it"
+_REASON = "the element breaks the ISO 19139 schema. Correct the record to keep the element"
 
 
 def parse(xml: str) -> Element:

@@ -126,7 +126,10 @@ class Losses:
         accounted = set(leaves(root))
         for name, line, reason, texts in self.dropped:
             if lost := [text for text in texts if text in self.delivered]:
-                message = f'Its element "{name}" was left out ({quoted(lost)}), as {reason}.'
+                message = (
+                    f'The element "{name}" of the delivered record was left out ({quoted(lost)}), '
+                    f"as {reason}."
+                )
                 yield Finding("metadata.not-carried", "warning", path, message, line)
                 accounted.update(lost)
         replaced = defaultdict(list)

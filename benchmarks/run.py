@@ -244,6 +244,10 @@ def product() -> Iterator[Row]:
     yield peak("the same with `--force`", *again, "--force")
 
 
+def search() -> Iterator[Row]:
+    yield from browse.synthetic(ROOT / "search")
+
+
 def render() -> Iterator[Row]:
     folder, _ = small_and_spare(30_000)
     yield _built("30,000 small tiles", folder)
@@ -254,7 +258,7 @@ if __name__ == "__main__":
     if not (shutil.which("gdalinfo") and shutil.which("ogrinfo")):
         sys.exit("The benchmarks need gdalinfo and ogrinfo. Install GDAL's programs.")
     builds = (tiles, terrain, photos, scenes, one_tile, portolan, many, shapefile)
-    every = (*builds, check, package, memory, product, render)
+    every = (*builds, check, package, memory, product, search, render)
     parts = {each.__name__: each for each in every}
     if unknown := [name for name in sys.argv[2:] if name not in parts]:
         sys.exit(f'There is no benchmark "{unknown[0]}". Choose from: {", ".join(parts)}.')

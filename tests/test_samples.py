@@ -79,7 +79,7 @@ def test_check_catches_the_stale_tables_and_small_polygons(samples):
     report = catalog.check(samples / "delivery")
     stale = [each for each in report.findings if each.rule == "data.stale-table"]
     assert [(e.severity, e.path[-8:]) for e in stale] == [("error", ".vat.dbf")] * 3
-    assert "--sidecars" not in stale[0].message  # That would not mend it.
+    assert "delete the .vat.dbf" in stale[0].message  # --sidecars alone would not mend it.
     small = make.finding(report, "spec.mmu")
     assert small.severity == "warning" and ": 43 " in small.message
 

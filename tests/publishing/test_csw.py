@@ -37,7 +37,8 @@ def test_publish_harvest_find_change_push_and_load(delivery, out, build, s3, csw
     values = np.arange(600, dtype="uint8").reshape(20, 30)
     make.raster(delivery / "north.tif", values)
     make.raster(delivery / "south.tif", grid=(10, 0, 4.5e6, 0, -10, 2e6))
-    south = '[[dataset]]\nmatch = "south.tif"\nthemes = ["Soil"]\nstart = 2001\nend = 2002\n'
+    south = '[[dataset]]\nmatch = "south.tif"\nstart = 2001\nend = 2002\n'
+    south += 'themes = ["Soil", "Land cover"]\n'  # Layers without a common theme are no series.
     make.configure(delivery, south)
     (site := s3.folder / "site").mkdir()
     (site / "catalog.json").touch()

@@ -58,7 +58,7 @@ def test_only_changes_are_sent_and_only_ours_is_deleted(
     (delivery / "big.tif").unlink()
     build()
     assert "publish.stale" in make.rules(catalog.publish(out, url))
-    assert counts(catalog.publish(out, url, delete=True)) == [0, 8]
+    assert counts(catalog.publish(out, url, delete=True)) == [0, 9]
     assert make.snapshot(site).keys() - make.snapshot(out).keys() == {"delivery/big/theirs.txt"}
 
 

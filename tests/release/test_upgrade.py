@@ -43,7 +43,7 @@ def mixed(tmp_path, delivery):
     return delivery
 
 
-NEW_ASSETS = ("archive", "lyrx")
+NEW_ASSETS = ("archive", "lyrx", "feature_catalogue")
 
 
 def identities(out):
@@ -125,7 +125,8 @@ def values(folder):
 
     found = set()
     for name, item in make.items(folder).items():
-        item["assets"].pop("lyrx", None)
+        for key in ("lyrx", "feature_catalogue"):
+            item["assets"].pop(key, None)
         for key, asset in item["assets"].items():
             if key in ("metadata", "pam", "qml", "sld", "thumbnail"):
                 del asset["file:size"], asset["file:checksum"]

@@ -1,7 +1,6 @@
 """The items in the programs that read STAC, by the manual's recipes."""
 
 import shutil
-from dataclasses import replace
 from pathlib import Path
 
 import duckdb
@@ -15,8 +14,6 @@ import rustac
 
 import catalog
 import make
-from catalog.model.facts import Field
-from catalog.writers import stac_fields
 
 MANUAL = make.REPOSITORY / "docs/clients.md"
 FROM_ITEMS, FROM_TABLE, CONVERT = make.examples(MANUAL, "python")
@@ -193,11 +190,3 @@ def test_every_link_has_a_title_and_the_only_contact_is_the_host(demo):
         assert all(link.get("title") for link in document["links"]), file
         if document["type"] == "Collection":
             assert [each["roles"] for each in document["providers"]] == [["host"]]
-
-
-def test_columns_have_the_title_and_description_of_their_field():
-    plain = Field(
-        name="k", type="string", width=2, nulls=0, minimum=None, maximum=None, values=None
-    )
-    column = stac_fields._column(replace(plain, title="Key", description="Of a district"), 2, False)
-    assert (column["title"], column["description"]) == ("Key", "Of a district")

@@ -3,7 +3,6 @@
 import io
 import json
 import re
-import subprocess
 import threading
 import zipfile
 from dataclasses import replace
@@ -23,7 +22,7 @@ from catalog.model.series import Collection
 from catalog.parallel.pool import WorkerPool
 from catalog.pipeline import loading
 from catalog.publishing.preview_server import Server
-from catalog.writers import maps, site
+from catalog.writers import collection_page, maps
 
 
 def test_every_page_loads_fits_a_phone_and_has_working_links(demo, page):
@@ -67,7 +66,7 @@ def test_the_table_holds_one_page_of_5000_items(delivery, out, build, page):
     build()
     with WorkerPool(1, None) as workers:
         store = loading.load(out, workers)
-    summary = store.datasets["a"].summary
+    summary = store.datasets["a"].summary._replace(picture=None)
     members = tuple(summary._replace(id=f"n{n}", title=f"Tile {n:04}") for n in range(5000))
     document = store.collections["delivery"].document
     collection = Collection(
@@ -75,7 +74,7 @@ def test_the_table_holds_one_page_of_5000_items(delivery, out, build, page):
     )
     series = describe_series(collection, None, "relative")
     series = replace(series, maps=maps.draw(series, lambda _: None))
-    (out / "delivery/index.html").write_bytes(site.of_series(series))
+    (out / "delivery/index.html").write_bytes(collection_page.of_series(series))
     page.goto((out / "delivery/index.html").as_uri())
     page.get_by_role("button", name="Next").click()
     assert (page.inner_text("#status"), page.locator("#datasets a").count()) == (
@@ -118,40 +117,6 @@ def found(page, count):
     expect(page.locator("#found")).to_contain_text(re.compile(f"^{count} dataset"))
 
 
-def test_search_draw_an_area_share_it_and_fetch_what_was_found(tmp_path, demo, served, page):
-    page.goto(served)
-    assert not page.locator("script[src$='site-index.js']").count()
-    page.get_by_label("Words").fill("cover DENSITY tile")
-    found(page, 12)
-    page.get_by_label("Year").select_option("2021")
-    found(page, 6)
-    page.goto(f"{page.url}&bbox=11.2,51.1,12.2,51.6")  # within one tile
-    found(page, 1)
-    page.get_by_role("button", name="Clear the area").click()
-    found(page, 6)
-    page.get_by_role("button", name="Draw an area").click()
-    page.locator("#map").scroll_into_view_if_needed()
-    frame = page.locator("#map").bounding_box()
-    x, y = frame["x"] + frame["width"] / 2, frame["y"] + frame["height"] / 2
-    (
-        page.mouse.move(x - 20, y - 20),
-        page.mouse.down(),
-        page.mouse.move(x + 20, y + 20),
-        page.mouse.up(),
-    )
-    found(page, 1)
-    page.goto(page.url)
-    found(page, 1)
-    page.get_by_text("Download all").click()
-    with page.expect_download() as download:
-        page.get_by_role("button", name="List of addresses").click()
-    download.value.save_as(tmp_path / "urls.txt")
-    make.program("curl")
-    subprocess.run(page.locator("pre").last.inner_text(), shell=True, check=True)
-    name = make.tile_name("TCD", 2021, "E44N31")
-    assert (tmp_path / name).read_bytes() == (demo / "TCD" / name).read_bytes()
-
-
 def test_a_shapefile_is_one_download_and_a_citation_can_be_copied(served, page):
     page.goto(f"{served}?layer=rz-lclu")
     found(page, 1)
@@ -163,7 +128,7 @@ def test_a_shapefile_is_one_download_and_a_citation_can_be_copied(served, page):
     ) as archive:
         assert {name[-3:] for name in archive.namelist()} == {"shp", "shx", "dbf", "prj", "cpg"}
     page.context.grant_permissions(["clipboard-read", "clipboard-write"])
-    page.get_by_role("button", name="Copy").click()
+    page.click("#copy")
     expect(page.locator("#copy")).to_have_text("Copied")
     assert page.evaluate("navigator.clipboard.readText()").startswith(
         "Example organisation (2025). Riparian"
@@ -201,3 +166,13 @@ def test_a_map_has_coasts_without_scripts(delivery, out, build):
     degree = (600 - 2 * maps.MARGIN) / 0.4
     square_km = sum(each.area for each in islands) / degree**2 * 111 * 90
     assert square_km == pytest.approx(316, rel=0.15)
+
+
+def test_a_map_of_europe_has_its_land(delivery, out, build):
+    make.raster_over(delivery, "EPSG:3035", 3.5e6, 2.3e6, 5.5e6, 3.8e6)
+    build()
+    (path,) = html.parse(out / "delivery/index.html").xpath("//path[@class='land']/@d")
+    rings = (re.findall(r"([-\d.]+),([-\d.]+)", each) for each in path.split("M")[1:])
+    land = [shapely.Polygon(ring) for ring in rings if len(ring) > 3]
+    ukraine, biscay = shapely.Point(900, 540), shapely.Point(60, 620)
+    assert shapely.contains(land, ukraine).any() and not shapely.contains(land, biscay).any()

@@ -9,6 +9,7 @@ import shapely.geometry
 
 from catalog.config.wording import wording
 from catalog.describe import service_link
+from catalog.describe.field_texts import fields_of
 from catalog.describe.high_value import with_tags
 from catalog.describe.key_values import KEYS, value_of, with_key
 from catalog.describe.precedence import join_keywords
@@ -67,7 +68,7 @@ def summarise(record: Record) -> tuple[ItemSummary, CommonProperties]:
         version=about.edition,
         deprecated=bool(record.context.succession.successors),
         place=document.place,
-        size=sum(each.size or 0 for each in files if "data" in each.roles),
+        size=0,
         measures=record.classifications[0].measures if record.classifications else (),
         downloads=_downloads(files),
         data_href=assets["data"].href if "data" in assets else None,
@@ -86,7 +87,7 @@ def summarise(record: Record) -> tuple[ItemSummary, CommonProperties]:
         successors=_folders(record.context.succession.successors),
         record_date=document.record.date,
     )
-    return summary, common
+    return summary._replace(size=sum(each.size for each in summary.files)), common
 
 
 def _folders(versions: Iterable[Version]) -> tuple[str, ...]:
@@ -123,7 +124,17 @@ def _common_properties(record: Record) -> CommonProperties:
         legend=record.legend,
         assets=tuple(replace(e, href="", size=None, sha256=None, url=None) for e in record.assets),
         withheld=record.withheld,
+        field_words=_field_words(record),
     )
+
+
+def _field_words(record: Record) -> tuple[str, ...]:
+    texts: list[str | None] = []
+    for field in fields_of(record.facts):
+        texts += (field.name, field.title, field.description)
+        texts += (label for _, label in field.labels)
+        texts += (each.text for each in field.translations)
+    return tuple(dict.fromkeys(filter(None, texts)))
 
 
 def describe_series(collection: Collection, base_url: str | None, stac_hrefs: str) -> Series:

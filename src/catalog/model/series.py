@@ -62,6 +62,7 @@ class CommonProperties:
     legend: Legend | None
     assets: tuple[Asset, ...]
     withheld: bool = False
+    field_words: tuple[str, ...] = ()  # the names, meanings and labels of a vector's fields
 
 
 class Download(NamedTuple):
@@ -70,6 +71,12 @@ class Download(NamedTuple):
     key: str  # the asset's
     href: str
     size: int
+
+    def path(self, item_id: str) -> str:
+        """Return where the file lies from its collection's folder, for all items that share it."""
+        if "://" in self.href:
+            return self.href
+        return posixpath.normpath(posixpath.join(item_id, self.href))
 
 
 class Format(NamedTuple):
@@ -309,16 +316,10 @@ class Series:
         return min(filter(None, starts)), max(filter(None, ends))
 
     @property
-    def download_size(self) -> int:
-        """Add up what is fetched for all of the data. A file of several layers counts once."""
-        sizes = {}
-        for member in self.members:
-            for file in member.files:
-                path = file.href
-                if "://" not in path:
-                    path = posixpath.normpath(f"{self.id}/{member.id}/{path}")
-                sizes[path] = file.size
-        return sum(sizes.values())
+    def size(self) -> int:
+        """Return the bytes to download for all members, of which several may share a file."""
+        files = {file.path(each.id): file.size for each in self.members for file in each.files}
+        return sum(files.values())
 
     @property
     def restricted(self) -> list[ItemSummary]:

@@ -128,12 +128,12 @@ OUTPUTS: tuple[Output, ...] = (
              _writer("collection_page:table_script")),
     _catalog("map script", "site-collection.js", "text/javascript",
              _writer("collection_page:map_script")),
-    _catalog("scripts", "site-*.js", "text/javascript", _writer("site:scripts")),
+    _catalog("scripts", "site-*.js", "text/javascript", _writer("home:scripts")),
     _catalog("notice", "site-notice.txt", _TEXT, _writer("site:notice")),
     _catalog("document", layout.CATALOG_DOCUMENT, _JSON),
     _catalog("contents", layout.CONTENTS, _JSON),
     _catalog("root", layout.ROOT, _JSON, _writer("stac:of_catalog"), validator=_CHECK_STAC),
-    _catalog("page", layout.PAGE, _HTML, _writer("site:home")),
+    _catalog("page", layout.PAGE, _HTML, _writer("home:page")),
 )  # fmt: skip
 
 _FOLDERS = {"dataset": "[^/]+/[^/]+/", "collection": "[^/]+/", "catalog": ""}

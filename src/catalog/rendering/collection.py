@@ -42,7 +42,7 @@ def render_collection(
         title=series.title,
         abstract=series.about.abstract,
         count=len(series.members),
-        size=series.download_size,
+        size=series.size,
         period=period(*series.span),
         picture=f"{series.id}/{maps.CARD}" if series.maps else None,
     )

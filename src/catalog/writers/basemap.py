@@ -123,6 +123,8 @@ def paths(crs: Crs, to_map: Floats, width: int, height: int) -> dict[str, str]:
     for layer, shapes in (each for name in names for each in _shapes(name).items()):
         with suppress(shapely.errors.GEOSException):
             parts = shapely.get_parts(shapely.clip_by_rect(shapes, *box))
+            if layer in ("land", "lakes"):  # Unlike a polygon, a ring is simplified in one piece.
+                parts = shapely.get_rings(parts)
             drawn = shapely.simplify(
                 shapely.transform(shapely.segmentize(parts, (box[2] - box[0]) / 16), placed),
                 0.5,

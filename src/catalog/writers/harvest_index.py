@@ -2,7 +2,7 @@
 
 from catalog.model.series import Overview
 from catalog.output import layout
-from catalog.writers.site import wording_of_root
+from catalog.writers.home import wording_of_root
 from catalog.writers.templates import render
 
 

@@ -6,24 +6,19 @@ from urllib.parse import urljoin
 
 from catalog.config.wording import Wording, wording
 from catalog.describe.high_value import category_terms
-from catalog.describe.totals import period
-from catalog.geo.boxes import enclose, outward
 from catalog.io.resources import TEMPLATES, WEB
 from catalog.io.text import aligned
-from catalog.model import dates
 from catalog.model.about import About, Identifier
 from catalog.model.classes import Class
 from catalog.model.json_types import JsonObject
 from catalog.model.record import Asset, Record
-from catalog.model.series import ItemSummary, Overview, Series
+from catalog.model.series import Overview
 from catalog.output import layout
-from catalog.writers import basemap, search_index, usage
+from catalog.writers import usage
 from catalog.writers.feature_catalogue import entries
 from catalog.writers.templates import render
 
 _OWN = TEMPLATES / "site"
-_SCRIPTS = ("page.js", "map.js", "search.js")
-PAGE_ROWS = 50
 CHART_ROWS = 24  # More classes than this are drawn as columns.
 
 
@@ -37,71 +32,13 @@ def of_record(record: Record) -> bytes:
         usage=usage.of_record(record),
         main_download=_main_download(record),
         citation=_citation(record),
-        upkeep=_upkeep(record.about, record.identity.uuid, _revised(record), _wording_of(record)),
+        upkeep=upkeep(record.about, record.identity.uuid, _revised(record), _wording_of(record)),
         data=_linked_data(record),
         chart_rows=CHART_ROWS,
         class_rows=_class_rows(record),
         columns=_columns(record),
         dictionary=entries(record),
     )
-
-
-def of_series(series: Series) -> bytes:
-    """A collection's page."""
-    say = wording(series.about.language, series.site.words)
-    return render(
-        "site/collection.html",
-        series=series,
-        site=series.site,
-        usage=usage.of_series(series),
-        say=say,
-        maps=series.maps,
-        upkeep=_upkeep(series.about, series.identifier, _series_revised(series), say),
-        rows=[_row(member, say) for member in series.members],
-        period=_period(series.about.start, series.about.end, say),
-        page_rows=PAGE_ROWS,
-        chart_rows=CHART_ROWS,
-    )
-
-
-def home(overview: Overview) -> bytes:
-    """Render the home page."""
-    catalogue = overview.document
-    members = [
-        (member, collection.common[member.common].about)
-        for collection in overview.collections.values()
-        for member in collection.members
-    ]
-    spans = {search_index.years(member, False) for member, _ in members}
-    boxes = [[e.box for e in each.members if e.box] for each in overview.collections.values()]
-    return render(
-        "site/home.html",
-        title=catalogue.title or catalogue.name,
-        about=About(
-            title=catalogue.title, abstract=catalogue.abstract, translations=catalogue.translations
-        ),
-        site=catalogue.site,
-        say=wording_of_root(overview),
-        collections=overview.summaries,
-        years=sorted(
-            {year for first, last in spans if first for year in range(first, last + 1)},
-            reverse=True,
-        ),
-        boxes=[outward(enclose(each), 4) for each in boxes if each],
-        parquet=overview.has_table,
-        assets=overview.assets,
-        dcat=bool(catalogue.base_url),
-    )
-
-
-def wording_of_root(overview: Overview) -> Wording:
-    """Return the words of the catalogue's language, or of the one that all its datasets have."""
-    collections = overview.collections.values()
-    spoken = {each.about.language for one in collections for each in one.common.values()}
-    language = overview.document.language
-    if not language and len(spoken) == 1:
-        language = spoken.pop()
-    return wording(language, overview.document.site_words)
 
 
 def _wording_of(record: Record) -> Wording:
@@ -119,25 +56,9 @@ def map_style_sheet(_: Overview) -> bytes:
     return (WEB / "leaflet.css").read_bytes()
 
 
-def table_script(_: Overview) -> bytes:
-    """Return the script that pages and filters a collection's table."""
-    return (_OWN / "table.js").read_bytes()
-
-
 def notice(_: Overview) -> bytes:
     """Return the credits and licences of the map."""
     return (_OWN / "notice.txt").read_bytes() + (WEB / "LGPL.txt").read_bytes()
-
-
-def scripts(overview: Overview) -> dict[str, bytes]:
-    """Return the scripts of the maps and of the search, with their data, by their names."""
-    members = (member for each in overview.collections.values() for member in each.members)
-    return {
-        **{f"site-{name}": (_OWN / name).read_bytes() for name in _SCRIPTS},
-        "site-leaflet.js": (WEB / "leaflet.js").read_bytes(),
-        **basemap.scripts(member.box for member in members if member.box),
-        search_index.NAME: search_index.script(overview.collections),
-    }
 
 
 def _revised(record: Record) -> str | None:
@@ -147,14 +68,7 @@ def _revised(record: Record) -> str | None:
     return record.about.dates.get("revision")
 
 
-def _series_revised(series: Series) -> str | None:
-    revised = series.about.dates.get("revision")
-    if series.about.end and revised == dates.last_day(series.about.end):
-        return None  # The end of a product's period stands in for it.
-    return revised
-
-
-def _upkeep(about: About, uuid: str, revised: str | None, say: Wording) -> list[tuple[str, str]]:
+def upkeep(about: About, uuid: str, revised: str | None, say: Wording) -> list[tuple[str, str]]:
     """List the facts on how a dataset is identified and kept up, each after its name."""
     codes = [code for code in about.codes if code != f"urn:uuid:{uuid}"]
     frequency = f"frequency_{about.frequency}"
@@ -202,18 +116,6 @@ def _columns(record: Record) -> JsonObject | None:
         if height:
             paths[color] += f"M{at} 100v-{max(100 * height / tallest, 0.5):.1f}h.9V100z"
     return {"count": len(bars), "paths": paths, "first": first, "last": last}
-
-
-def _period(start: str | None, end: str | None, say: Wording) -> str:
-    return period(start, end) if start or end else say("undated")
-
-
-def _row(member: ItemSummary, say: Wording) -> list[str]:
-    version = (
-        f"{member.version} ({say('deprecated').lower()})" if member.deprecated else member.version
-    )
-    cells = (_period(*member.span, say), member.place.label, version)
-    return [member.id, member.title, *(cell or "" for cell in cells), say.size(member.size)]
 
 
 def _folder(record: Record) -> str | None:

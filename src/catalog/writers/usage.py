@@ -67,11 +67,15 @@ def of_record(record: Record) -> Usage | None:
 
 
 def of_series(series: Series) -> Usage | None:
-    """Return the lines for the largest mosaic of a collection's latest period."""
+    """Return the lines for the largest mosaic of the period on which the map opens."""
     if not series.mosaics:
         return None
-    latest = max(series.mosaics, key=lambda each: (each.period != "undated", each.period))
-    usage = _usage(_Data(latest.name, is_raster=True), series.base_url, series.id)
+    shown = series.maps[0].layers[0].period if series.maps else None
+    mosaic = max(
+        series.mosaics,
+        key=lambda each: (each.period == shown, each.period != "undated", each.period),
+    )
+    usage = _usage(_Data(mosaic.name, is_raster=True), series.base_url, series.id)
     return replace(usage, is_local=False)  # A mosaic is opened where it lies, beside its tiles.
 
 

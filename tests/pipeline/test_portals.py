@@ -4,6 +4,7 @@ import json
 
 import lxml.html
 import pytest
+from lxml import etree
 
 import catalog
 import make
@@ -117,6 +118,32 @@ def test_a_revision_date_that_stays_while_the_data_changes_warns(tiles, out, bui
     (tiles / "dop_1.tif").unlink()
     make.raster(tiles / "dop_1.tif", [[0.5]])
     assert "still 2025-02-01" in make.finding(build(), "metadata.date").message
+
+
+def test_one_dataset_is_revised_when_its_tiles_change(tmp_path, tiles, out, build, monkeypatch):
+    def revised(folder):
+        path = "//gmd:CI_Date[gmd:dateType/*/@codeListValue = 'revision']/gmd:date/*"
+        in_dcat = etree.parse(folder / "dcat.rdf").xpath(
+            "//*[local-name() = 'Dataset']/*[local-name() = 'modified']/text()"
+        )
+        assert in_dcat == series(folder, path)
+        return in_dcat
+
+    make.configure(tiles, f'{OWN}portal = "one"')
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "1900000000")
+    build()
+    assert "2030-03-17" not in revised(out)
+    make.raster(tiles / "dop_3.tif")
+    build()
+    assert revised(out) == ["2030-03-17"]
+
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "2000000000")
+    catalog.publish(out, site := tmp_path / "site")
+    catalog.pull(site, pulled := tmp_path / "pulled", jobs=1)
+    catalog.edit(pulled, "dop_1", set={"title": "New"}, jobs=1)
+    assert revised(pulled) == ["2030-03-17"]
+    catalog.remove(pulled, ["dop_2"], jobs=1)
+    assert revised(pulled) == ["2033-05-18"]
 
 
 def test_a_title_that_hides_a_fields_values_warns(tiles, out, build):

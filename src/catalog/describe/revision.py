@@ -2,10 +2,12 @@
 
 from dataclasses import replace
 
+from catalog.io.text import digest
 from catalog.model import dates
 from catalog.model.document import DatasetDocument
 from catalog.model.entry import content_key
 from catalog.model.findings import Finding
+from catalog.model.series import Collection
 
 
 def with_revision(
@@ -33,6 +35,19 @@ def with_revision(
         return document
     about = replace(document.about, dates=document.about.dates | {"revision": day})
     return replace(document, about=about, sources=document.sources | {"revised": "data"})
+
+
+def with_tiles_revision(collection: Collection) -> Collection:
+    """Note the day on which a collection that portals get as one dataset gained or lost a tile."""
+    record = collection.document.record
+    if collection.portal != "one":
+        record = replace(record, tiles="", revised="")
+    else:
+        tiles = digest(*(member.id for member in collection.members if not member.deprecated))
+        if record.tiles not in ("", tiles):
+            record = replace(record, revised=dates.now()[:10])
+        record = replace(record, tiles=tiles)
+    return replace(collection, document=replace(collection.document, record=record))
 
 
 def outdated_revision(

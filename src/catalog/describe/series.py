@@ -1,7 +1,7 @@
 """Describe a collection from its members, claiming only what holds for them."""
 
 import base64
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -247,6 +247,9 @@ def _about_members(collection: Collection) -> About:
         high_value = joined("high_value_categories") or True
     cited = (each for each in joined("shared_identifiers") if each.doi or is_web_address(each.code))
     starts, ends = (list(filter(None, (getattr(m, k) for m in members))) for k in ("start", "end"))
+    dated = [member.dates for member in members]
+    if revised := collection.document.record.revised:
+        dated.append({"revision": revised})
     return About(
         abstract=abstract,
         lineage=lineage,
@@ -258,7 +261,7 @@ def _about_members(collection: Collection) -> About:
         start=min(starts, key=dates.first_moment, default=None),
         end=None if ongoing else max(ends, key=dates.last_moment, default=None),
         periods=(("", "now"),) if ongoing else (),
-        dates=_dates([member.dates for member in members]),
+        dates=_dates(dated),
         parties=joined("parties"),
         metadata_parties=joined("metadata_parties") if everywhere("metadata_parties") else (),
         license=agreed("license") or ("other" if conditions else None),
@@ -283,7 +286,7 @@ def _about_members(collection: Collection) -> About:
     )
 
 
-def _dates(given: list[Mapping[str, str]]) -> dict[str, str]:
+def _dates(given: Sequence[Mapping[str, str]]) -> dict[str, str]:
     found = {}
     for kind, choose in (("creation", min), ("publication", min), ("revision", max)):
         if stated := [each[kind] for each in given if kind in each]:

@@ -85,6 +85,9 @@ class RecordState:
     date: str = ""  # its dateStamp
     checksum: str = ""  # of the record without that date
     index_page: int = 0  # of the harvesters' index, from 1
+    # Only for a collection that portals get as one dataset:
+    tiles: str = ""  # a digest of the ids of its current tiles
+    revised: str = ""  # the day on which those last changed
 
 
 @dataclass(frozen=True, kw_only=True)

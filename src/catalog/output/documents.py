@@ -41,7 +41,7 @@ PUBLIC_FIELDS: dict[type, str] = {
     document.Place: "grid_code code part label rank version_of",
     document.StoredFile: "key name size sha256 item href url",
     document.Thumbnail: "transform values levels",
-    document.RecordState: "date checksum index_page",
+    document.RecordState: "date checksum index_page tiles revised",
     about.About: """title abstract lineage sources language themes topics keywords start end periods
         dates parties metadata_parties credited license conditions access restrictions unclear
         unclear_access conformity scale edition citation notes quality links services identifiers

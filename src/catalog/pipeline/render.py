@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cache
 from typing import TypeVar
 
+from catalog.describe.revision import with_tiles_revision
 from catalog.io import resources
 from catalog.io.text import digest, some
 from catalog.model.findings import CatalogError, Finding
@@ -137,6 +138,8 @@ def _render_collections(store: Store, workers: WorkerPool) -> dict[str, Collecti
             portal=portal,
             format_ids=tuple(format_ids),
         )
+        collections[name] = with_tiles_revision(collections[name])
+        state.document = collections[name].document
         editions = [(e.files[e.path].sha256, e.rendered and e.rendered.key) for e in datasets]
         document = replace(
             state.document, record=replace(state.document.record, date="", checksum="")

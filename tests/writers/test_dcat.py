@@ -18,6 +18,7 @@ import make
 BASE, EU = "https://data.example.org/kreis/", "http://publications.europa.eu/resource/authority/"
 KEYS = f"""
 table = "datasets.csv"
+field_table = "fields.csv"
 language = "Deutsch"
 title = {{ de = "Geodaten des Kreises", en = "District geodata" }}
 base_url = "{BASE}"

@@ -8,19 +8,12 @@ from catalog.config.languages import MAIN
 from catalog.config.settings import ClassKeys, Settings
 from catalog.describe import classes, edits, field_slips, field_texts
 from catalog.describe.dataset import Sources
-from catalog.describe.field_texts import resolved, texts_of, with_texts
+from catalog.describe.field_texts import resolved, stated_texts, texts_of, with_texts
 from catalog.io.text import some
 from catalog.model.classes import Classification
 from catalog.model.document import DatasetDocument
 from catalog.model.findings import DataError, Finding
 from catalog.products.match import Match
-
-
-def stated_texts(settings: Settings) -> FieldTexts:
-    """Return what the keys `fields` and `unit` say."""
-    if settings.unit:
-        return settings.fields | {BAND_UNIT: settings.unit}
-    return settings.fields
 
 
 def disagreement(key: FieldKey, label: str, name: str, path: str) -> Finding:

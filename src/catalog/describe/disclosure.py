@@ -4,7 +4,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from catalog.geo import footprint
 from catalog.model.classes import DEFAULT_COLUMNS, Classification
 from catalog.model.document import DatasetDocument
 from catalog.model.facts import Facts, Field, Value
@@ -85,6 +84,8 @@ def withhold(document: DatasetDocument) -> DatasetDocument:
             for f in vector.fields
         )
         vector = replace(vector, fields=tuple(fields), count=0, area=None, length=None)
+    from catalog.geo import footprint  # It loads numpy, which an unchanged rebuild does not need.
+
     box = facts.extent and footprint.of_box(facts.extent.box)
     return replace(
         document,

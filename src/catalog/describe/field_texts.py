@@ -11,6 +11,7 @@ from dataclasses import replace
 
 from catalog.config.fields import BAND_UNIT, FieldKey, FieldTexts
 from catalog.config.languages import MAIN
+from catalog.config.settings import Settings
 from catalog.config.table import column_of
 from catalog.describe import disclosure
 from catalog.io.system import folded
@@ -217,3 +218,10 @@ def in_language(texts: Mapping[FieldKey, str], old: str, new: str) -> FieldTexts
         if key.language == new and main in texts:
             changes |= {key: "", main: text, key._replace(language=old): texts[main]}
     return changes
+
+
+def stated_texts(settings: Settings) -> FieldTexts:
+    """Return what the keys `fields` and `unit` say."""
+    if settings.unit:
+        return settings.fields | {BAND_UNIT: settings.unit}
+    return settings.fields

@@ -7,9 +7,8 @@ from functools import lru_cache, partial
 
 from catalog.config.fields import FieldTexts
 from catalog.config.settings import Config
-from catalog.describe.dictionary import stated_texts
 from catalog.describe.field_slips import Reached, find_slips
-from catalog.describe.field_texts import labels_of
+from catalog.describe.field_texts import labels_of, stated_texts
 from catalog.model.document import DatasetDocument, DatasetKey
 from catalog.model.facts import Facts
 from catalog.model.findings import DataError, Finding

@@ -9,6 +9,7 @@ import shapely.geometry
 
 from catalog.config.wording import wording
 from catalog.describe import service_link
+from catalog.describe.common_legend import common_legend
 from catalog.describe.field_texts import fields_of
 from catalog.describe.high_value import with_tags
 from catalog.describe.key_values import KEYS, value_of, with_key
@@ -19,7 +20,7 @@ from catalog.io.text import digest, is_web_address
 from catalog.model import dates
 from catalog.model.about import About, Identifier, Service, Term
 from catalog.model.accuracy import Accuracy
-from catalog.model.classes import Class, Legend
+from catalog.model.classes import Legend
 from catalog.model.document import ATTACHMENT
 from catalog.model.record import Asset, Record, Version
 from catalog.model.series import (
@@ -143,8 +144,7 @@ def describe_series(collection: Collection, base_url: str | None, stac_hrefs: st
     boxes = [member.box for member in members if member.box]
     ends = [dates.last_moment(m.end) if m.end else m.moment for m in members]
     shown = [m for m in members if not (common[m.common].withheld or m.deprecated)]
-    legends = [each.legend for each in common.values() if not each.withheld]
-    legend = _common_legend(legends, collection.document.deliberate)
+    legend = common_legend(collection)
     return Series(
         id=collection.document.id,
         identifier=collection.identifier,
@@ -292,23 +292,3 @@ def _dates(given: Sequence[Mapping[str, str]]) -> dict[str, str]:
         if stated := [each[kind] for each in given if kind in each]:
             found[kind] = choose(stated)
     return found
-
-
-def _common_legend(found: list[Legend | None], deliberate: bool) -> Legend | None:
-    """The union of the members' classes, if every value means the same in all of them."""
-    legends = [legend for legend in found if legend]
-    kinds = {
-        (e.band, e.field, e.dimension, isinstance(e.classes[0].value, str))
-        for e in legends
-        if e.classes
-    }
-    if len(legends) < len(found) or len(kinds) != 1:
-        return None
-    classes: dict[object, Class] = {}
-    for each in (each for legend in legends for each in legend.classes):
-        first = classes.setdefault(each.value, each)
-        if (first.name or "").casefold() != (each.name or "").casefold() and not deliberate:
-            return None
-    if not deliberate and len(legends) > 1 and not all(each.name for each in classes.values()):
-        return None
-    return replace(legends[0], classes=tuple(sorted(classes.values(), key=lambda c: c.value)))

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from catalog.config.wording import wording
+from catalog.describe.common_legend import disputed_classes
 from catalog.describe.high_value import collection_shortcomings
 from catalog.describe.mosaics import find_mosaics
 from catalog.describe.series import describe_series
@@ -49,6 +50,7 @@ def render_collection(
     findings = rendering.validate(series.about, bool(series.box), catalog.base_url)
     findings += feeds.findings(rendering, staging)
     findings += collection_shortcomings(collection, series)
+    findings += disputed_classes(collection)
     return CollectionResult(files, tuple(findings), summary, rendering.record)
 
 

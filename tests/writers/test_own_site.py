@@ -142,3 +142,17 @@ def test_a_year_that_the_name_and_the_record_dispute_is_shown_both_ways(samples,
         "2018"
     ]
     assert (out / "hrl-tcd-10m/mosaic-2018.vrt").exists()
+
+
+def test_a_dropped_link_and_an_ignored_setting_are_named(tmp_path, branded, out, build):
+    build()
+    more = make.raster(tmp_path / "more/b.tif").parent
+    (more / "catalog.toml").write_text('[site]\ncolor = "#ff0000"')
+    report = catalog.build(more, out, add=True, jobs=1)
+    assert "keeps its own site.color" in make.finding(report, "metadata.site").message
+    (file := tmp_path / "edit.toml").write_text('[site.links]\nMail = "mailto:a@example.org"')
+    report = catalog.edit(out, config=file, jobs=1)
+    assert '"Impressum"' in make.finding(report, "metadata.site").message
+    for key, wanted in (("basemap.url", "attribution"), ("logo", "Download the file")):
+        with pytest.raises(catalog.UsageError, match=wanted):
+            catalog.edit(out, "/", set={f"site.{key}": "https://example.org/{z}/{x}/{y}"}, jobs=1)

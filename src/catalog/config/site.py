@@ -44,6 +44,12 @@ def _tiles(url: str) -> str:
     return url
 
 
+def _file(path: str) -> str:
+    if is_web_address(path):
+        raise ValueError("this is a web address. Download the file, and give its path.")
+    return path
+
+
 class BasemapKeys(Model):
     """Map tiles in Web Mercator, with the credit that their maker asks for."""
 
@@ -54,11 +60,11 @@ class BasemapKeys(Model):
 class SiteKeys(Model):
     """The `[site]` table: the publisher's own look, links and words."""
 
-    logo: Text | None = None
+    logo: Annotated[Text, AfterValidator(_file)] | None = None
     color: Color | None = None
     links: dict[str, Annotated[Text, AfterValidator(_link)]] = Field(default_factory=dict)
     basemap: BasemapKeys | None = None
-    words: Text | None = None
+    words: Annotated[Text, AfterValidator(_file)] | None = None
 
     def fields(self, read: Callable[[str], bytes]) -> JsonObject:
         """Turn the stated keys into fields of the catalogue's document. `read` gives a file."""

@@ -8,6 +8,7 @@ from catalog.describe.merge import CATALOG_FIELDS, SITE_FIELDS, collections_agre
 from catalog.model.document import CatalogDocument, CollectionDocument
 from catalog.model.findings import Finding, UsageError
 from catalog.output import layout
+from catalog.pipeline.config_files import CONFIG
 from catalog.pipeline.inventory import Inventory
 
 
@@ -68,6 +69,30 @@ def catalog_document(
     if document.stac_hrefs == "absolute" and not document.base_url:
         raise UsageError('stac_hrefs = "absolute" needs a base URL. Set base_url or --base-url.')
     return document
+
+
+def ignored_site_keys(inventory: Inventory, new: CatalogDocument) -> Iterator[Finding]:
+    """Warn of the keys of a delivery's `[site]` that gave way to the catalogue's own."""
+    stated = inventory.configuration.site
+    keys = [key for key, value in stated.items() if value and getattr(new, key) != value]
+    if keys:
+        message = (
+            f"The catalogue keeps its own {', '.join(keys).replace('site_', 'site.')}, since this "
+            "delivery is only added to it. To change the site, use `catalog edit` or --config."
+        )
+        yield Finding("metadata.site", "warning", CONFIG, message)
+
+
+def dropped_links(earlier: CatalogDocument | None, new: CatalogDocument) -> Iterator[Finding]:
+    """Warn if a new list of footer links lacks some that the site had, such as its imprint."""
+    labels, addresses = ({link[part] for link in new.site_links} for part in (0, 1))
+    for label, address in earlier.site_links if earlier else ():
+        if label not in labels and address not in addresses:
+            message = (
+                f'The footer loses the link "{label}" ({address}), because `links` under [site] '
+                "does not list it. To keep the link, add it there."
+            )
+            yield Finding("metadata.site", "warning", layout.ROOT, message)
 
 
 def lost_catalog_edits(earlier: CatalogDocument | None, new: CatalogDocument) -> Iterator[Finding]:

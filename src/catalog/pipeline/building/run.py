@@ -133,6 +133,8 @@ def _build(
         render.render_datasets(store, workers)  # those that were kept or withheld just now
         findings += accuracy.record(store, plan, assessed, reference)
     findings += catalog_keys.lost_catalog_edits(catalog, store.catalog)
+    findings += catalog_keys.ignored_site_keys(inventory, store.catalog)
+    findings += catalog_keys.dropped_links(catalog, store.catalog)
     findings += catalog_keys.lost_collection_edits(collections, plan.collections)
     built = [item for item in plan.items if _is_described(store, plan.identities[item.key].id)]
     names = {plan.identities[item.key].id for item in built}

@@ -1,6 +1,7 @@
 """`catalog edit`: change the documents of an output folder, and render them."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from catalog.config.limits import Limits
 from catalog.config.settings import COLLECTION_OPTIONS, checked_base_url
@@ -13,6 +14,7 @@ from catalog.model.json_types import JsonObject
 from catalog.output import folder, layout
 from catalog.parallel.pool import WorkerPool
 from catalog.pipeline import loading, render
+from catalog.pipeline.building.catalog_keys import dropped_links
 from catalog.pipeline.config_files import Location
 from catalog.pipeline.editing.apply import Applied, apply_requests
 from catalog.pipeline.editing.cells import changed_cells, settings_of, text_cells
@@ -64,6 +66,9 @@ def edit(
                     f"value, put the value in quotes. {hint(store, name)}"
                 )
             edits.add_cells(name, cells)
+        if "site_links" in edits.settings:
+            links = edits.settings["site_links"]
+            edits.findings += dropped_links(edits.earlier, replace(edits.earlier, site_links=links))
         edits.settings |= site_fields(of_site, edits.earlier, limits)
         if base_url:
             edits.settings["base_url"] = base_url

@@ -49,6 +49,8 @@ def site_fields(
             raise UsageError(f"--set {name}: write the key like {examples}.")
     if not keys.get("basemap", True) or values.get("site.basemap.url") == "":
         keys["basemap"] = None
+    if missing := {"url", "attribution"} - set(keys.get("basemap") or ("url", "attribution")):
+        raise UsageError(f"A base map needs both keys. Add --set site.basemap.{missing.pop()}=….")
     try:
         return read_site(SiteKeys.model_validate(keys), Path(), limits)
     except ValidationError as error:

@@ -84,8 +84,11 @@ def _disjoint(
     members: list[ItemSummary], common: Mapping[str, CommonProperties]
 ) -> Iterator[ItemSummary]:
     """Whole before partial, new before old and large before small, skipping what may overlap."""
+    newest = {_place(each, common): each for each in sorted(members, key=lambda m: m.recency)}
     members = sorted(
-        members, key=lambda m: (not m.place.part, m.place.rank, sum(m.measures)), reverse=True
+        newest.values(),
+        key=lambda m: (not m.place.part, m.place.rank, sum(m.measures), m.recency),
+        reverse=True,
     )
     systems = np.array([hash(common[member.common].crs.wkt) for member in members])
     bounds = np.array([member.bounds for member in members]).T

@@ -134,6 +134,11 @@ class ItemSummary(NamedTuple):
         return self.named_years or (self.start, self.end)
 
     @property
+    def recency(self) -> tuple[tuple[int, ...], str, str, str]:
+        """Return a key that puts the newest of several datasets of one place last."""
+        return self.place.rank, self.moment, max(self.dates.values(), default=""), self.id
+
+    @property
     def files(self) -> list[Download]:
         """List what to fetch for all of the data: a shapefile's zip, or else each file."""
         return [each for each in self.downloads if each.key == "archive"] or list(self.downloads)
@@ -180,6 +185,7 @@ class Mosaic:
     common: CommonProperties  # of the first tile, whose CRS, cell size and bands all have
     legend: Legend | None
     has_overlaps: bool
+    web_name: str  # of a second file for HTTP, if tiles' names must be encoded there; else `name`
 
 
 @dataclass(frozen=True)

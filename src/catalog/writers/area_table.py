@@ -78,6 +78,8 @@ def as_csv(series: Series) -> bytes | None:
     columns: dict[str, _Measures] = {}
     for total in series.totals:
         datasets = say.counted(total.counted, "datasets")
+        if total.left_out:
+            datasets += ", " + say("left_out", n=total.left_out)
         columns[f"{period_name(total.period, say)}, km² ({datasets})"] = total.measures
     for change in filter(None, (total.change for total in series.totals)):
         title = say("change_between", earlier=change.earlier, later=change.later)

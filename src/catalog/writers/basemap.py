@@ -18,6 +18,7 @@ from catalog.io import disk
 from catalog.io.resources import WEB
 from catalog.model.arrays import Floats, Shapes
 from catalog.model.facts import Box, Crs
+from catalog.writers.town_names import LOCAL_NAMES
 
 TILE, MOST_TILES = 15, 40  # degrees; and tiles in one catalogue
 _LAYERS = ("land", "lakes", "rivers", "borders")
@@ -66,6 +67,13 @@ class Town(NamedTuple):
     country: str  # ISO 3166 code
     other_names: list[str]
 
+    def in_language(self, tag: str) -> "Town":
+        """Return the town under its local name, unless the page's language is English."""
+        local = LOCAL_NAMES.get(self.country, {}).get(self.name)
+        if tag == "en" or not local:
+            return self
+        return self._replace(name=local, other_names=[self.name, *self.other_names])
+
 
 def towns(box: Box) -> list[Town]:
     """List the towns of 5,000 people or more in a box, the largest first."""
@@ -96,11 +104,13 @@ def _shapes(name: str) -> dict[str, Shapes]:
                 / found["steps"]
             )
             owners = np.repeat(np.arange(len(lines)), [len(each) // 2 for each in lines])
-            shapes[layer] = (
-                shapely.polygons(shapely.linearrings(xy, indices=owners))
-                if is_area
-                else shapely.linestrings(xy, indices=owners)
-            )
+            if is_area:  # Rounding has made some islands invalid, and clipping fails on those.
+                polygons = np.asarray(shapely.polygons(shapely.linearrings(xy, indices=owners)))
+                invalid = ~shapely.is_valid(polygons)
+                polygons[invalid] = shapely.buffer(polygons[invalid], 0)
+                shapes[layer] = polygons
+            else:
+                shapes[layer] = np.asarray(shapely.linestrings(xy, indices=owners))
     return shapes
 
 

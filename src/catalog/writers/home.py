@@ -74,7 +74,8 @@ def scripts(overview: Overview) -> dict[str, bytes]:
     """Return the scripts of the maps and of the search, with their data, by their names."""
     members = (member for each in overview.collections.values() for member in each.members)
     boxes = [member.box for member in members if member.box]
-    towns = places.near(boxes)
+    tag = wording_of_root(overview).tag
+    towns = [town.in_language(tag) for town in places.near(boxes)]
     search = [*(_OWN / f"search_{part}.js" for part in _SEARCH_PARTS), _OWN / "search.js"]
     lunr = [WEB / f"lunr.{each}.js" for each in ("stemmer.support", *_languages(overview))]
     return {

@@ -34,15 +34,15 @@ def paths(crs: Crs, frame: MapFrame) -> tuple[dict[str, str], int]:
     return basemap.paths(crs, _matrix(frame), WIDTH, HEIGHT), 0
 
 
-def towns(crs: Crs, frame: MapFrame) -> list[tuple[str, float, float]]:
-    """List the largest towns on a map, with their places."""
+def towns(crs: Crs, frame: MapFrame, tag: str) -> list[tuple[str, float, float]]:
+    """List the largest towns on a map, with their places, for a page in a language."""
     x, y = np.meshgrid(np.linspace(0, WIDTH, 17), np.linspace(-BEYOND, HEIGHT + BEYOND, 17))
     lon, lat = _lonlat(crs, frame, x.ravel(), y.ravel())
     lon, lat = wrap(lon[np.isfinite(lon)]), lat[np.isfinite(lon)]
     if not lon.size:
         return []
     west, east = (-180, 180) if np.ptp(lon) > 180 else (lon.min(), lon.max())
-    found = basemap.towns((west, lat.min(), east, lat.max()))
+    found = [each.in_language(tag) for each in basemap.towns((west, lat.min(), east, lat.max()))]
     if not found:
         return []
     x, y = from_lonlat(crs, *np.array([(town.lon, town.lat) for town in found]).T)

@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 from PIL import Image
 
+from catalog.config.wording import wording
 from catalog.describe.totals import period
 from catalog.geo.boxes import enclose
 from catalog.model.facts import Crs
@@ -34,7 +35,10 @@ def draw(series: Series, read: _Read) -> tuple[Map, ...]:
             groups[systems.setdefault(crs.code or crs.wkt, crs)].append(member)
     largest = sorted(groups.items(), key=lambda group: -len(group[1]))[:MOST]
     stretches = _stretches(series)
-    return tuple(_map(f"map-{n}", *group, stretches, read) for n, group in enumerate(largest, 1))
+    tag = wording(series.about.language, series.site.words).tag
+    return tuple(
+        _map(f"map-{n}", *group, stretches, read, tag) for n, group in enumerate(largest, 1)
+    )
 
 
 def first_map(series: Series) -> bytes | None:
@@ -69,7 +73,12 @@ def _stretches(series: Series) -> dict[str, Stretch]:
 
 
 def _map(
-    stem: str, crs: Crs, members: list[ItemSummary], stretches: Mapping[str, Stretch], read: _Read
+    stem: str,
+    crs: Crs,
+    members: list[ItemSummary],
+    stretches: Mapping[str, Stretch],
+    read: _Read,
+    tag: str,
 ) -> Map:
     current = [member for member in members if not member.deprecated]
     frame, periods = _frame(current or members), defaultdict(list)
@@ -93,7 +102,7 @@ def _map(
         graticule=list(map_ground.graticule(crs, frame, box)),
         ground=ground,
         ground_top=ground_top,
-        towns=map_ground.towns(crs, frame),
+        towns=map_ground.towns(crs, frame, tag),
         metres=map_ground.metres(crs, frame),
     )
 
@@ -121,10 +130,10 @@ def _tiles(
 ) -> list[MapTile]:
     """Put large below small, and old below new."""
 
-    def depth(member: ItemSummary) -> tuple[int, str, tuple[int, ...]]:
+    def depth(member: ItemSummary) -> tuple[int, object]:
         assert member.bounds
         _, _, width, height = frame.box(member.bounds)
-        return -round(width * height), member.moment, member.place.rank
+        return -round(width * height), member.recency
 
     ordered = sorted(members, key=depth)
     # Of several dates of one tile only the newest is drawn, so no other shows through its gaps.

@@ -1,10 +1,16 @@
 """One raster for each collection and period, as GDAL reads it."""
 
+import subprocess
+
 import numpy as np
 import rasterio
+from lxml import html
 
 import catalog
 import make
+import servers
+from catalog.publishing.preview_server import Server
+from catalog.writers import usage
 
 
 def at(column, row=0, cell=10):
@@ -67,3 +73,30 @@ def test_rasters_of_the_same_ground_are_not_pasted_over_each_other(delivery, out
         make.raster(delivery / f"{name}.tif")
     build()
     assert not names(out)
+
+
+def test_names_that_a_url_must_encode_get_a_mosaic_for_the_web(delivery, out, build):
+    for number, name in enumerate(("tile a", "50% #b")):
+        make.raster(delivery / f"{name}.tif", np.full((2, 3), number + 1, "uint8"), grid=at(number))
+    build()
+    assert names(out) == ["mosaic-web.vrt", "mosaic.vrt"]
+    (line,) = html.parse(out / "delivery/index.html").xpath("//pre[@id='use-qgis']")
+    with servers.threaded(Server(out, 0)) as url:
+        served = line.get("data-served").replace(usage.HERE, f"{url}/delivery/")
+        sums = [
+            subprocess.check_output([make.program("gdalinfo"), "-checksum", each], text=True)
+            .partition("Checksum=")[2]
+            .split()[0]
+            for each in (served, out / "delivery" / line.text)
+        ]
+    assert sums[0] == sums[1] and int(sums[0]) > 0
+
+
+def test_mosaics_that_differ_only_in_their_bands_can_be_told_apart(delivery, out, build):
+    for number, nodata in enumerate((0, 255)):
+        make.raster(delivery / f"t{number}.tif", grid=at(number), nodata=nodata)
+    build()
+    page = html.parse(out / "delivery/index.html")
+    titles = page.xpath("//ul[@id='mosaics']//a/text()")
+    assert [title[-4:] for title in titles] == [": t0", ": t1"]
+    assert page.xpath("//p[@id='usage-opens']/text()") == [f"{titles[0]} · 1 dataset"]

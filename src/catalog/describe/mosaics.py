@@ -1,7 +1,9 @@
 """Find the sets of a collection's tiles that can be opened as one raster."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
+from urllib.parse import unquote
 
 import numpy as np
 import shapely
@@ -52,6 +54,7 @@ def find_mosaics(series: Series) -> tuple[Mosaic, ...]:
             common=common,
             legend=_joined(legends),
             has_overlaps=overlap > 1e-9,
+            web_name=name.replace(".vrt", "-web.vrt") if any(map(_needs_encoding, tiles)) else name,
         )
     return tuple(found.values())
 
@@ -65,6 +68,12 @@ def _is_tile(member: ItemSummary, common: CommonProperties) -> bool:
     return (
         is_north_up and common.format not in _LAYERED and not member.data_href.startswith("file:")
     )
+
+
+def _needs_encoding(tile: ItemSummary) -> bool:
+    """Tell whether a tile's name is no part of a URL. GDAL appends it to the mosaic's as it is."""
+    href = tile.data_href or ""
+    return "://" not in href and bool(re.search(r'[\s#?%"<>\\^`{|}\[\]]', unquote(href)))
 
 
 def _largest_overlap(tiles: Sequence[ItemSummary]) -> float:

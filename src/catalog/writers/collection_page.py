@@ -7,7 +7,7 @@ from catalog.describe import class_groups
 from catalog.describe.totals import period
 from catalog.io.resources import TEMPLATES
 from catalog.model import dates
-from catalog.model.series import Format, ItemSummary, Overview, Series
+from catalog.model.series import Format, ItemSummary, Mosaic, Overview, Series
 from catalog.output import layout
 from catalog.writers import area_table, map_view, usage
 from catalog.writers.site import upkeep
@@ -23,16 +23,19 @@ def of_series(series: Series) -> bytes:
     maps = [each for each in series.maps if each.layers[0].tiles]
     layers = [layer for each in maps for layer in each.layers]
     current = sum(not member.deprecated for member in series.members)
+    main = _main_mosaic(series)
     return render(
         "site/collection.html",
         series=series,
         site=series.site,
         say=say,
-        usage=usage.of_series(series),
+        usage=usage.of_mosaic(main, series) if main else None,
+        main_mosaic=main,
         upkeep=upkeep(series.about, series.identifier, _revised(series), say),
         period=area_table.period_name(period(*series.span), say),
         only_download=_only_download(series),
-        mosaics=_mosaics(series, say),
+        mosaics=sorted(series.mosaics, key=lambda each: each.period, reverse=True),
+        mosaic_titles=_mosaic_titles(series, say),
         maps=maps,
         periods=sorted({layer.period for layer in layers}),
         unmapped=current - sum(len(layer.tiles) for layer in layers),
@@ -76,11 +79,21 @@ def _only_download(series: Series) -> tuple[str, Format] | None:
     return href, member.formats(series.common[member.common])[0]
 
 
-def _mosaics(series: Series, say: Wording) -> list[tuple[str, str, int]]:
-    """List each VRT's name, title and number of tiles, the latest period first."""
+def _main_mosaic(series: Series) -> Mosaic | None:
+    """Choose the largest mosaic of the period on which the map opens, or else of the latest."""
+    shown = series.maps[0].layers[0].period if series.maps else None
+    return max(
+        series.mosaics,
+        key=lambda each: (each.period == shown, each.period != "undated", each.period),
+        default=None,
+    )
+
+
+def _mosaic_titles(series: Series, say: Wording) -> dict[str, str]:
+    """Give each mosaic a title that tells it from the others, by its name."""
     per_period = Counter(each.period for each in series.mosaics)
-    found = []
-    for each in sorted(series.mosaics, key=lambda each: each.period, reverse=True):
+    titles = {}
+    for each in series.mosaics:
         title = say("one_raster", period=each.period)
         if each.period == "undated":
             title = say("one_raster_undated")
@@ -88,8 +101,12 @@ def _mosaics(series: Series, say: Wording) -> list[tuple[str, str, int]]:
             crs = each.common.crs
             cell = f"{say.figure(each.common.resolution[0])} {say.term('unit', crs.unit)}"
             title += f", {crs.code or say.crs(crs.name)}, {cell}"
-        found.append((each.name, title, len(each.tiles)))
-    return found
+        titles[each.name] = title
+    per_title = Counter(titles.values())
+    for each in series.mosaics:
+        if per_title[titles[each.name]] > 1:  # Their bands differ, in nodata or unit for example.
+            titles[each.name] += f": {each.tiles[0].title}" + ", …" * (len(each.tiles) > 1)
+    return titles
 
 
 def _row(member: ItemSummary, say: Wording) -> list[str]:

@@ -9,7 +9,7 @@ from urllib.parse import unquote, urljoin
 
 from catalog.delivery.formats import FORMATS
 from catalog.model.record import Record
-from catalog.model.series import Series
+from catalog.model.series import Mosaic, Series
 from catalog.output import layout
 from catalog.writers import layer_address
 
@@ -42,6 +42,7 @@ class _Data:
     subdataset: str = "{href}"
     is_parquet: bool = False
     needs_download: bool = False
+    name_on_disk: str | None = None  # if another file must be opened there
 
 
 def of_record(record: Record) -> Usage | None:
@@ -66,16 +67,10 @@ def of_record(record: Record) -> Usage | None:
     return _usage(data, record.base_url, record.identity.collection)
 
 
-def of_series(series: Series) -> Usage | None:
-    """Return the lines for the largest mosaic of the period on which the map opens."""
-    if not series.mosaics:
-        return None
-    shown = series.maps[0].layers[0].period if series.maps else None
-    mosaic = max(
-        series.mosaics,
-        key=lambda each: (each.period == shown, each.period != "undated", each.period),
-    )
-    usage = _usage(_Data(mosaic.name, is_raster=True), series.base_url, series.id)
+def of_mosaic(mosaic: Mosaic, series: Series) -> Usage:
+    """Return the lines for a collection's mosaic."""
+    data = _Data(mosaic.web_name, is_raster=True, name_on_disk=mosaic.name)
+    usage = _usage(data, series.base_url, series.id)
     return replace(usage, is_local=False)  # A mosaic is opened where it lies, beside its tiles.
 
 
@@ -83,7 +78,8 @@ def _usage(data: _Data, base_url: str | None, collection: str) -> Usage:
     is_own = "://" not in data.href
     is_local = data.needs_download or (is_own and not base_url)
     if is_local:
-        texts = _texts(data, f"./{unquote(posixpath.basename(data.href))}")
+        name = data.name_on_disk or unquote(posixpath.basename(data.href))
+        texts = _texts(data, f"./{name}")
     else:
         texts = _texts(data, "/vsicurl/" + urljoin(f"{base_url}{collection}/", data.href))
     served = {}

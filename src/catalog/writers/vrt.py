@@ -42,10 +42,16 @@ def undated(series: Series) -> bytes | None:
 
 def others(series: Series) -> dict[str, bytes]:
     """Render the other mosaics, by their names."""
-    return {each.name: _render(each, series) for each in series.mosaics if each.name != UNDATED}
+    files = {}
+    for mosaic in series.mosaics:
+        if mosaic.name != UNDATED:
+            files[mosaic.name] = _render(mosaic, series)
+        if mosaic.web_name != mosaic.name:
+            files[mosaic.web_name] = _render(mosaic, series, for_web=True)
+    return files
 
 
-def _render(mosaic: Mosaic, series: Series) -> bytes:
+def _render(mosaic: Mosaic, series: Series, for_web: bool = False) -> bytes:
     grids = [tile.transform for tile in mosaic.tiles if tile.transform]
     left, top = min(grid[2] for grid in grids), max(grid[5] for grid in grids)
     across, down = grids[0][0], grids[0][4]
@@ -53,7 +59,9 @@ def _render(mosaic: Mosaic, series: Series) -> bytes:
     for tile, grid in zip(mosaic.tiles, grids, strict=True):
         assert tile.shape
         column, row = round((grid[2] - left) / across, 4), round((grid[5] - top) / down, 4)
-        sources.append(Source(*_path(tile), tile.shape[1], tile.shape[0], abs(column), abs(row)))
+        sources.append(
+            Source(*_path(tile, for_web), tile.shape[1], tile.shape[0], abs(column), abs(row))
+        )
     bands = mosaic.common.bands
     return render(
         "mosaic.vrt",
@@ -70,7 +78,7 @@ def _render(mosaic: Mosaic, series: Series) -> bytes:
     )
 
 
-def _path(tile: ItemSummary) -> tuple[str, bool]:
+def _path(tile: ItemSummary, for_web: bool) -> tuple[str, bool]:
     """Return the name by which GDAL opens a tile, and whether it is relative to the mosaic."""
     href = next(each.href for each in tile.downloads if each.key == "data")
     scheme, _, key = href.partition("://")
@@ -78,7 +86,7 @@ def _path(tile: ItemSummary) -> tuple[str, bool]:
         return _BUCKETS[scheme] + key, False
     if key:
         return f"/vsicurl/{href}", False
-    return posixpath.normpath(f"{tile.id}/{unquote(href)}"), True
+    return posixpath.normpath(f"{tile.id}/{href if for_web else unquote(href)}"), True
 
 
 def _gdal_type(data_type: str) -> str:

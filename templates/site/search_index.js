@@ -8,6 +8,13 @@ const catalogIndex = (() => {
     const count = collections.reduce((sum, collection) => sum + collection.items.length, 0);
     const texts = catalogWords.create(count, languages);
     const items = [];
+
+    // The years in an abstract that several periods share say nothing about one of its datasets.
+    function addAbstract(text, numbers) {
+      const isShared = numbers.some((number) => items[number].from !== items[numbers[0]].from);
+      texts.add(isShared ? text.replace(/\b[12]\d{3}\b/g, " ") : text, WEIGHT.abstract, numbers);
+    }
+
     for (const collection of collections) {
       const files = [];
       const members = collection.groups.map(() => []);
@@ -29,9 +36,10 @@ const catalogIndex = (() => {
       const all = members.flat();
       texts.add(collection.title, WEIGHT.collection, all);
       texts.add(collection.id, WEIGHT.keywords, all);
-      texts.add(collection.abstract, WEIGHT.abstract, all);
+      addAbstract(collection.abstract, all);
       collection.groups.forEach((group, at) => {
-        for (const part of ["keywords", "contents", "abstract"]) texts.add(group[part], WEIGHT[part], members[at]);
+        for (const part of ["keywords", "contents"]) texts.add(group[part], WEIGHT[part], members[at]);
+        addAbstract(group.abstract, members[at]);
       });
     }
     return { items, footprints, texts };

@@ -11,6 +11,15 @@ const catalogPlaces = (() => {
     return [wrap(lon - east), lat - north, wrap(lon + east), lat + north].map((edge) => Number(edge.toFixed(3)));
   }
 
+  // Tell whether two names differ by one wrong, missing, extra or swapped letter.
+  function isTypo(typed, name) {
+    let at = 0;
+    while (at < typed.length && typed[at] === name[at]) at++;
+    const [one, other] = [typed.slice(at), name.slice(at)];
+    const swapped = one[1] + one[0] + one.slice(2);
+    return one.slice(1) === other.slice(1) || one === other.slice(1) || one.slice(1) === other || swapped === other;
+  }
+
   function create({ towns, countries }, languages) {
     const namers = [document.documentElement.lang, ...languages].map((tag) => new Intl.DisplayNames(tag, { type: "region" }));
     const byName = new Map(); // Countries come first, then the larger towns.
@@ -36,11 +45,10 @@ const catalogPlaces = (() => {
     function suggest(text) {
       const [start, country = ""] = text.split(",").map(key);
       if (!start) return [];
-      const found = [];
-      for (const [name, bearers] of byName) {
-        if (!name.startsWith(start)) continue;
-        for (const each of bearers) found.push({ ...each, rank: 2 * (name === start) + each.isOwn });
-      }
+      const allNames = [...byName.keys()];
+      let names = allNames.filter((name) => name.startsWith(start));
+      if (!names.length && start.length > 3) names = allNames.filter((name) => isTypo(start, name));
+      const found = names.flatMap((name) => byName.get(name).map((each) => ({ ...each, rank: 2 * (name === start) + each.isOwn })));
       const size = ({ place }) => Math.min(place.people, 1e9);
       found.sort((a, b) => b.rank - a.rank || size(b) - size(a));
       const chosen = new Map();

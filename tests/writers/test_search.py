@@ -118,6 +118,8 @@ def test_ordinary_words_find_the_right_dataset_first(demo, page):
     }.items():
         page.get_by_label("Words").fill(words)
         assert titles(page)[0].startswith(first), words
+    page.get_by_label("Words").fill("tree cover density 100 m, 2021")  # Their abstract has 3 years.
+    assert [title for title in titles(page) if "2021" not in title] == []
     for words, count in {"Germany": 30, "mixed Poland": 2, "E44N31": 3, "mixed N32": 3}.items():
         page.get_by_label("Words").fill(words)
         found(page, count)
@@ -136,7 +138,7 @@ def test_back_undoes_a_search_and_shared_addresses_never_widen_one(demo, page):
     page.set_viewport_size(DESKTOP)
     home = address(demo / "catalog")
     page.goto(home)
-    for words, count in (("mixed", 6), ("tile", 18)):
+    for words, count in (("mixed", 6), ("tile", 19)):
         page.get_by_label("Words").select_text()
         page.keyboard.type(f"{words}\n")
         found(page, count)
@@ -193,6 +195,8 @@ def test_an_area_is_drawn_or_named(demo, page, size):
     found(page, 6)
     page.get_by_label("Town or country").fill("Atlantis")
     expect(page.locator("#place-note")).to_contain_text("Atlantis")
+    page.get_by_label("Town or country").fill("Lepzig")
+    expect(page.get_by_role("button", name="Leipzig, Germany")).to_be_visible()
     page.get_by_label("Town or country").fill("poland")
     page.keyboard.press("Enter")
     found(page, 4)  # Its box begins at 14° east, which two German tiles pass.

@@ -1,5 +1,6 @@
 """What a release built and published goes on with today's code."""
 
+import re
 import shutil
 import zipfile
 
@@ -133,6 +134,8 @@ def values(folder):
         found |= {(name, *leaf) for leaf in leaves(item, "")}
     for file in (*folder.glob("iso/*.xml"), *folder.glob("*/*/*.aux.xml")):
         nodes = (node for node in etree.parse(file).iter("*") if (node.text or "").strip())
+        if "~series" in file.name:  # Its size now counts a file of several layers once.
+            nodes = (e for e in nodes if etree.QName(e.getparent()).localname != "transferSize")
         found |= {(file.name.partition(".")[0], etree.QName(e).localname, e.text) for e in nodes}
     return found
 
@@ -164,13 +167,15 @@ def test_a_catalogue_whose_delivery_is_gone_is_corrected(
     # A record now repeats its licence as plain text, which gives one of 1.1.0 a new date.
     plain = "//gmd:MD_Constraints[@id = 'catalog-licence']/*"
     licences = {file.stem: make.iso(site, file.stem, plain) for file in site.glob("iso/*.xml")}
-    licensed = {name for name, texts in licences.items() if texts and release.version != "1.0.0"}
+    redated = {name for name, texts in licences.items() if texts and release.version != "1.0.0"}
+    # A vector's record now cites its feature catalogue, which gives it a new date too.
+    redated |= {name for name, e in make.items(site).items() if "feature_catalogue" in e["assets"]}
     added = {each for each in added if each[2] not in licences.get(each[0], ())}
     changed = {(name, value) for name, _, value in added | (said - values(site))}
     assert changed == {
         *(("zipped", text) for text in ("How it was surveyed.", "Measured again.")),
         *(("delivery~series", text) for text in ("How it was surveyed.", LINEAGE_DIFFERS)),
-        *((name, stamp) for name in {"zipped", "delivery~series", *licensed} for stamp in STAMPS),
+        *((name, stamp) for name in {"zipped", "delivery~series", *redated} for stamp in STAMPS),
     }
     assert not make.rules(catalog.validate(site), "error")
     if release.version == "1.1.0":  # But for STAC's new fields, its files even keep their bytes.
@@ -178,15 +183,15 @@ def test_a_catalogue_whose_delivery_is_gone_is_corrected(
         differing = {name.rpartition("/")[2] for name in before if before[name] != after[name]}
         expected = "zipped.json zipped.xml index.html series.xml delivery~series.xml dcat.rdf"
         pictures = "map-0.png map-1.png collection.json contents.json site-index.js"
+        design = {"style.css", "table.js", *(file.name for file in site.glob("site-*"))}
         stac = {"catalog.json", "items.parquet", *(file.name for file in make.item_files(site))}
         copies = {
             file.name for file in site.glob("*/*/*.xml") if b"catalog-licence" in file.read_bytes()
         }
-        dated = {*copies, *(f"{name}.xml" for name in licensed)}
-        assert differing <= {*expected.split(), *pictures.split(), *stac, *dated}
-        assert all(
-            name.endswith((".document.json", ".lyrx")) for name in after.keys() - before.keys()
-        )
+        dated = {*copies, *(f"{name}.xml" for name in redated)}
+        assert differing <= {*expected.split(), *pictures.split(), *design, *stac, *dated}
+        new = r"document.json|lyrx|fc.xml|vrt|areas~km2.csv|map-.*png|site-.*js|sitemap.xml"
+        assert not [e for e in after.keys() - before.keys() if not re.search(f"({new})$", e)]
 
 
 def test_files_that_rendering_would_lose_a_value_from_are_kept(tmp_path, release, delivery, out):

@@ -152,7 +152,7 @@ def of_series(series: Series) -> bytes:
         kinds=dict.fromkeys(each.kind for each in common),
         distances=_distances((each.crs, each.resolution) for each in common),
         formats=dict.fromkeys(each.format for each in common),
-        size=sum(member.size for member in series.members),
+        size=series.size,
         locators=pages if series.base_url else [],
         graphic=next(maps, None),
         notes=series.about.notes,

@@ -228,3 +228,23 @@ def test_only_a_ramp_is_cut_into_ranges():
     assert labels == [f"{n + 1}–{n + 10} m" for n in range(0, 100, 10)]
     zones = [Class(n, f"Zone {n}", f"{n * 97 % 256:02x}0000") for n in range(44)]
     assert len(list(class_groups.with_ranges(zones))) == 44
+
+
+def test_a_fields_figures_are_not_cut_off_on_a_phone(demo, page):
+    page.goto((demo / "catalog/rz-lclu/rpz_DU032A_lclu_v01/index.html").as_uri())
+    edges = "cells => cells.map(each => each.getBoundingClientRect().right)"
+    assert 100 < max(page.locator("#fields td").evaluate_all(edges)) <= 360
+
+
+@pytest.mark.parametrize(("language", "name"), [("en", "Munich"), ("de", "München")])
+def test_a_map_of_the_world_has_land_and_names_in_its_language(
+    delivery, out, build, language, name
+):
+    make.raster(delivery / "world.tif", crs="EPSG:4326", grid=(120, 0, -180, 0, -90, 90))
+    make.raster_over(delivery, "EPSG:3035", 4.4e6, 2.75e6, 4.5e6, 2.85e6, "bavaria.tif")
+    (delivery / "catalog.toml").write_text(f'language = "{language}"')
+    build()
+    page = html.parse(out / "delivery/index.html")
+    assert len(page.xpath("//path[@class='land']")) == 2
+    assert name in page.xpath("//*[@class='names']//text/text()")
+    assert f'["{name}"' in (out / "site-places.js").read_text("utf-8")

@@ -70,10 +70,21 @@ const catalogFootprints = (() => {
       this.redraw();
     },
 
-    createTile({ x, y, z }) {
+    // Each tile is painted in a turn of its own, so that a key need not wait for the whole map.
+    createTile(position, done) {
+      const tile = document.createElement("canvas");
+      setTimeout(() => {
+        if (!tile.isConnected) return;
+        this.paint(tile, position);
+        done(null, tile);
+      });
+      return tile;
+    },
+
+    paint(tile, { x, y, z }) {
       const SIZE = 256;
       const ratio = Math.ceil(devicePixelRatio);
-      const tile = Object.assign(document.createElement("canvas"), { width: SIZE * ratio, height: SIZE * ratio });
+      Object.assign(tile, { width: SIZE * ratio, height: SIZE * ratio });
       const world = SIZE * 2 ** z;
       const toX = (lon) => (lon / 360 + 0.5) * world - x * SIZE;
       const toY = (lat) => (0.5 - Math.atanh(Math.sin((Math.max(-86, Math.min(86, lat)) * Math.PI) / 180)) / (2 * Math.PI)) * world - y * SIZE;
@@ -102,7 +113,6 @@ const catalogFootprints = (() => {
         pen.globalAlpha = 0.9;
         pen.stroke();
       }
-      return tile;
     },
   });
 

@@ -26,12 +26,13 @@ function catalogSearchMap(onArea) {
   function show(items, stay) {
     highlight(null);
     const isSame = items?.length === found.length && found.length > 0 && items.every((item, at) => item === found[at]);
-    if (isSame && String(area) === String(shownArea)) return;
+    if (isSame && String(area) === String(shownArea) && !timer) return;
     found = items ?? [];
     shownArea = area;
     map.closePopup();
     clearTimeout(timer);
     timer = setTimeout(() => { // Not after every key, and later if there is much to draw.
+      timer = null;
       const footprints = items ? [...new Set(items.map((item) => item.footprint))].filter(Boolean) : everything;
       if (items || everything.length) marks.remove();
       else marks.addTo(map);

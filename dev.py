@@ -66,6 +66,8 @@ def test(*arguments: str) -> None:
     run(python, "-m", "ruff", "format", "--check", ".")
     for platform in ("linux", "win32", "darwin"):
         run(python, "-m", "mypy", "--platform", platform, "--cache-dir", f".mypy_cache/{platform}")
+    # The tests start the command hundreds of times. Without this, each would compile the source.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     run(python, "-m", "pytest", "--numprocesses", "auto", *arguments)
 
 

@@ -75,13 +75,7 @@ def add_rows(config: Config, data: bytes, name: str, limits: Limits) -> list[Fin
     columns = _columns(sheet, top)
     groups: dict[tuple[tuple[str, str], ...], tuple[int, FieldTexts]] = {}  # by their selectors
     for number, cells in rows:
-        for at, cell in enumerate(cells):
-            if cell and not "".join(header[at : at + 1]):
-                message = (
-                    "the column has no heading. Add a heading, or put text with a separator in "
-                    "quotes."
-                )
-                sheet.complain(number, at, message)
+        sheet.check_headings(number, cells)
         stated = {at: cell for at, cell in enumerate(cells) if cell and at in columns}
         selectors = {columns[at][0]: e for at, e in stated.items() if columns[at][0] in _SELECTORS}
         if "id" in selectors:  # The others then only tell the reader which dataset it is.

@@ -90,6 +90,16 @@ class Sheet:
                 place += f' ("{self.header[at]}")'
         self.problems.append(f"{place}: {message}")
 
+    def check_headings(self, number: int, cells: list[str]) -> None:
+        """Complain of each filled cell of a row that stands under no heading."""
+        for at, cell in enumerate(cells):
+            if cell and not "".join(self.header[at : at + 1]):
+                message = (
+                    "the column has no heading. Add a heading, or put text with a separator in "
+                    "quotes."
+                )
+                self.complain(number, at, message)
+
     def raise_problems(self) -> None:
         """Raise `UsageError` with the first problems, if there are any."""
         if self.problems:
@@ -138,13 +148,7 @@ def read_sheet(data: bytes, name: str, limits: Limits) -> Sheet:
         sheet.columns[at] = column
     sheet.raise_problems()
     for number, cells in rows:
-        for at, cell in enumerate(cells):
-            if cell and not "".join(header[at : at + 1]):
-                message = (
-                    "the column has no heading. Add a heading, or put text with a separator in "
-                    "quotes."
-                )
-                sheet.complain(number, at, message)
+        sheet.check_headings(number, cells)
         stated = {sheet.columns[at]: e for at, e in enumerate(cells) if e and at in sheet.columns}
         if stated:
             sheet.rows.append((number, stated))

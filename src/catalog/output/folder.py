@@ -70,6 +70,7 @@ def open_for_writing(root: Path, delivery: Path | None = None) -> Iterator[None]
         raise UsageError(
             f"{root} holds files that catalog did not write. Give -o a new or empty folder."
         )
+    had_state = (root / layout.STATE).exists()
     (root / layout.STATE).mkdir(parents=True, exist_ok=True)
     is_unused = False
     try:
@@ -80,12 +81,19 @@ def open_for_writing(root: Path, delivery: Path | None = None) -> Iterator[None]
                 yield
             finally:
                 shutil.rmtree(root / layout.SCRATCH, ignore_errors=True)
-                is_unused = not (holds_catalog(root) or (root / layout.CACHE).exists())
+                is_unused = not (had_state or _has_state(root))
     finally:
-        if is_new and is_unused:  # Only now, since Windows deletes no lock that is held.
+        # A command that failed must not turn a folder, such as a published one, into an output.
+        if is_unused:  # Only now, since Windows deletes no lock that is held.
             shutil.rmtree(root / layout.STATE, ignore_errors=True)
+        if is_unused and is_new:
             with suppress(OSError):
                 root.rmdir()
+
+
+def _has_state(root: Path) -> bool:
+    is_saved = (root / layout.MANIFEST).exists() or (root / layout.CACHE).exists()
+    return is_saved or transaction.is_unfinished(root)
 
 
 def _is_ours(root: Path) -> bool:
@@ -97,6 +105,11 @@ def _is_ours(root: Path) -> bool:
 def open_for_reading(root: Path) -> Iterator[Manifest]:
     """Lock an output folder that holds a whole catalogue, and yield its manifest."""
     if not (root / layout.STATE).is_dir():
+        if holds_catalog(root):
+            raise UsageError(
+                f"{root} is not an output folder, but a published catalogue. The output folder "
+                "comes first in the command; to make one from this catalogue, use `catalog pull`."
+            )
         raise UsageError(
             f"{root} is not an output folder. Give the one that `catalog build` wrote."
         )

@@ -177,10 +177,15 @@ class Folder:
         self.folder = Path(given).expanduser().resolve()
         self.name: tuple[str, ...] = (str(self.folder),)
         self.former_name: tuple[str, ...] = self.name
-        nested = self.folder.is_relative_to(root) or root.is_relative_to(self.folder)
-        if nested or self.folder.is_file() or (self.folder / layout.STATE).exists():
+        if self.folder.is_file():
+            raise UsageError(f"{given} is a file. Give a folder.")
+        if self.folder.is_relative_to(root) or root.is_relative_to(self.folder):
+            raise UsageError(f"{given} overlaps the output folder {root}. Choose another place.")
+        if (self.folder / layout.STATE).exists():
             raise UsageError(
-                f"{given} is a file, or overlaps an output folder. Choose another place."
+                f"{given} is an output folder, since it holds {layout.STATE}/. Give the place of "
+                "the published catalogue instead: `catalog publish OUT PLACE`, or `catalog pull "
+                "PLACE OUT`."
             )
 
     def _target(self, path: str) -> Path:

@@ -150,7 +150,7 @@ def unserved(root: Path, base_url: str, severity: Severity) -> Iterator[Finding]
     try:
         found = published.fetch(Website(base_url, patience=10, retries=0), layout.ROOT, Limits())
     except CatalogError as error:
-        problem = f"{error} The bucket must let the public read."
+        problem = f"{error} Serve the catalogue at the base URL, and let the public read it."
     else:
         if found == (root / layout.ROOT).read_bytes():
             return
@@ -162,6 +162,6 @@ def unserved(root: Path, base_url: str, severity: Severity) -> Iterator[Finding]
         else:
             problem = (
                 "The base URL does not serve catalog.json. Check the base URL, and let the public "
-                "read the bucket."
+                "read the catalogue."
             )
     yield Finding("publish.unserved", severity, base_url, problem)

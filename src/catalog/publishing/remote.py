@@ -20,8 +20,9 @@ BEHIND = Finding(
     "publish.behind",
     "error",
     layout.ROOT,
-    "Someone else has published there since this folder last pulled or published. Run `catalog "
-    "pull` into this folder, which keeps the datasets that you added, then publish again.",
+    "Another output folder has published there since this one last pulled or published. Run "
+    "`catalog pull URL OUT` with this destination and folder, which keeps your changes. Then "
+    "publish again.",
 )
 UNDER_WAY = Finding(
     "publish.behind",

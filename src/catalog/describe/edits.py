@@ -10,6 +10,7 @@ from catalog.model import dates
 from catalog.model.about import About
 from catalog.model.document import STYLE_KEYS, DatasetDocument, KeySource
 from catalog.model.findings import Finding
+from catalog.model.vocabulary import LANGUAGES
 
 STATED = ("config", "edit")  # the sources that are somebody's keys
 
@@ -101,8 +102,24 @@ def restore(
         document = replace(document, same_as=earlier.same_as)
     document = apply(document, earlier.about, [key for key in kept if key in KEYS])
     sources = marked(document, kept)
+    overruled += _lost_translations(earlier, document, overruled)
     findings = replaced_edits(overruled, document.facts.path)
     return replace(document, sources=sources, record=earlier.record), findings
+
+
+def _lost_translations(
+    earlier: DatasetDocument, document: DatasetDocument, keys: list[str]
+) -> list[str]:
+    """Name the translations that go with the earlier texts of these keys, such as `title.de`."""
+    lost = []
+    for key in keys:
+        if key in ("title", "abstract", "lineage"):
+            before, now = (
+                each.about.translations.get(getattr(each.about, key), {})
+                for each in (earlier, document)
+            )
+            lost += [f"{key}.{LANGUAGES.get(code, code)}" for code in before if code not in now]
+    return lost
 
 
 def replaced_edits(keys: list[str], path: str) -> list[Finding]:

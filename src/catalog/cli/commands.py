@@ -221,7 +221,9 @@ def edit(out: Path, ids: tuple[str, ...], strict: bool, as_json: bool, **given: 
     with terminal.progress() as progress:
         report = api.edit(out, ids, progress=progress, **given)
     counts = report.summary
-    changed = [counted(counts["changed"], "dataset")]
+    changed = []
+    if counts["changed"] or not (counts["collections_changed"] or counts["catalog_changed"]):
+        changed.append(counted(counts["changed"], "dataset"))
     if counts["collections_changed"]:
         changed.append(counted(counts["collections_changed"], "collection"))
     if counts["catalog_changed"]:
@@ -313,7 +315,11 @@ def init(delivery: str, table: bool, as_json: bool, **given: Any) -> None:
         then = f"Fill in that file, then run: catalog build {terminal.argument(delivery)}"
         if not Source.of(delivery).folder:
             then += f" --config {file}"
-    summary = f"Wrote datasets.csv, and named that table in {file}." if table else f"Wrote {file}."
+    summary = (
+        f"Wrote datasets.csv, with fields.csv for any vector layers, and named them in {file}."
+        if table
+        else f"Wrote {file}."
+    )
     terminal.finish(report, summary, then, as_json=as_json)
 
 
@@ -459,10 +465,13 @@ def publish(
             progress=progress,
             **given,
         )
-    summary = "{uploaded:,} uploaded, {unchanged:,} unchanged, {deleted:,} deleted.".format(
-        **report.summary
-    )
-    prefix = f"Dry run for {url}: " if dry_run else f"Published to {url}: "
+    if dry_run:
+        prefix = f"Dry run for {url}: "
+        form = "{uploaded:,} to upload, {unchanged:,} unchanged, {deleted:,} to delete."
+    else:
+        prefix = f"Published to {url}: "
+        form = "{uploaded:,} uploaded, {unchanged:,} unchanged, {deleted:,} deleted."
+    summary = form.format(**report.summary)
     terminal.finish(
         report,
         prefix + summary if any(report.counts.values()) else "Nothing was sent.",

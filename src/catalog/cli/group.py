@@ -21,5 +21,16 @@ class Group(click.Group):
             ctx.exit(130)
         except click.UsageError as error:
             if not ctx.parent:  # The groups below pass it on.
+                error = _with_advice(error)
                 terminal.report_failure(UsageError.rule, error.format_message())
+                raise error from None
             raise
+
+
+def _with_advice(error: click.UsageError) -> click.UsageError:
+    """Explain a surplus argument of a command that takes its output folder after -o."""
+    takes_output = error.ctx and any("-o" in each.opts for each in error.ctx.command.params)
+    if not (takes_output and error.message.startswith("Got unexpected extra")):
+        return error
+    advice = "Put -o before the output folder, and quote a name with spaces."
+    return click.UsageError(f"{error.message}. {advice}", error.ctx)

@@ -44,7 +44,10 @@ def folder_url(text: str) -> str:
     if url.username or url.password:
         raise ValueError("the address holds a login, which would be published. Remove the login.")
     if url.scheme not in ("http", "https") or not url.hostname or url.query or url.fragment:
-        raise ValueError(f'"{text}" is not the http(s) address of a folder, with no ? or #.')
+        raise ValueError(
+            f'"{text}" is not the web address of a folder. Begin it with https://, and leave out '
+            "any ? or #."
+        )
     return f"{url.scheme}://{url.netloc.lower()}{quote(url.path.rstrip('/'), safe='/%:@')}/"
 
 

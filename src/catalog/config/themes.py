@@ -4,7 +4,7 @@ import tomllib
 from functools import cache
 
 from catalog.io.resources import SCHEMAS
-from catalog.io.text import suggest
+from catalog.io.text import likeness
 from catalog.model.vocabulary import LANGUAGES, THEMES, spelled
 
 
@@ -46,10 +46,14 @@ def parse(text: str) -> str:
     """The code of a theme. Raises `ValueError`, naming the nearest in any language."""
     if code := code_of(text):
         return code
-    hint = suggest(
-        text, [*THEMES.values(), *(n for e in _translations().values() for n in e.values())]
-    )
-    raise ValueError(
-        f'"{text}" is not in the code list. '
-        f"{hint if hint.startswith('Did') else suggest(text, THEMES.values())}"
-    )
+    known = [
+        *THEMES.values(),
+        *(name for each in _translations().values() for name in each.values()),
+    ]
+    nearest = max(known, key=lambda name: likeness(text.casefold(), name.casefold()))
+    # Among some 800 names one is always a little alike, as "Korkeus" is to "Forest".
+    if likeness(text.casefold(), nearest.casefold()) >= 0.8:
+        hint = f'Did you mean "{nearest}"?'
+    else:
+        hint = f"Choose from: {', '.join(THEMES.values())}."
+    raise ValueError(f'"{text}" is not in the code list. {hint}')

@@ -3,7 +3,7 @@
 import re
 import tomllib
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from typing import Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
@@ -69,15 +69,18 @@ class Document:
         try:
             return model.model_validate(data)
         except ValidationError as error:
-            problems = dict.fromkeys(self._explain(each, within) for each in error.errors())
+            keys = model.model_fields
+            problems = dict.fromkeys(self._explain(each, within, keys) for each in error.errors())
             raise UsageError("\n".join(problems)) from None
 
-    def _explain(self, error: Mapping[str, Any], within: str) -> str:
+    def _explain(self, error: Mapping[str, Any], within: str, top_keys: Container[str]) -> str:
         message = error["msg"].removeprefix("Value error, ")
         if error["type"] == "missing":
             message = "this key is required."
         steps = list(error["loc"])
         unknown = re.match(r'unknown key "(.*?)"', message)
+        if unknown and steps and not within and unknown[1] in top_keys:
+            message = f"{unknown[0]}. Move this key up, to before the first heading in brackets."
         line = self._line([*steps, unknown[1]] if unknown else steps)
         keys = ".".join(step for step in steps if isinstance(step, str))
         place = [self.name + (f", line {line}" if line else ""), within, keys]

@@ -58,7 +58,7 @@ _GEODATA = {
 }
 RASTER_TAB = re.compile(rb'(?i)\bType\s+"?RASTER\b')
 _RECORD_START = re.compile(rb"M[DI]_Metadata|<(Esri|dataIdInfo|idinfo)\b")
-_IGNORED = re.compile(r"(?i)(\.toml|\.bak\d*|\.clr\.txt|-shm)$")
+_IGNORED = re.compile(r"(?i)(\.toml|\.document\.json|\.bak\d*|\.clr\.txt|-shm)$")
 
 
 def group(files: list[File], attached: Container[str] = ()) -> tuple[list[Dataset], list[Finding]]:
@@ -195,6 +195,9 @@ def _account_for(left: list[File]) -> list[Finding]:
         elif suffix_of(file) == "shx":
             message = "The .shp that this file is the index of is missing. Add the .shp."
             findings.append(Finding("data.incomplete", "error", file.path, message))
+        elif file.name.lower() in ("catalog.toml.txt", "catalogue.toml", "catalog.txt"):
+            message = "This file was not read. If it is the configuration, name it catalog.toml."
+            findings.append(Finding("data.skipped", "warning", file.path, message))
         elif not _IGNORED.search(file.name):
             skipped[suffix_of(file)].append(file)
     for suffix, files in sorted(skipped.items()):

@@ -1,10 +1,12 @@
 """Find and read a `catalog.toml`, with the table and the product files that it names."""
 
 import os
+from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from catalog.config import field_table, table
+from catalog.config.keys import WORD
 from catalog.config.limits import Limits
 from catalog.config.settings import CollectionKeys, Config
 from catalog.config.site import SiteKeys
@@ -117,6 +119,7 @@ def read_configuration(path: str, delivered: list[File] | None, limits: Limits) 
     loading.confirm_relations(products)
     findings = [finding for each in (reader.document, *further) for finding in each.findings]
     findings += reader.add_field_rows()
+    findings += _unfilled_gaps(config, path)
     sheet = reader.sheet()
     rows = [cells for _, cells in sheet.rows if not table.is_of_collection(cells)] if sheet else []
     has_ids = any(table.Column("id") in cells for cells in rows)
@@ -142,6 +145,17 @@ def read_configuration(path: str, delivered: list[File] | None, limits: Limits) 
         unread,
         reader.site(),
     )
+
+
+def _unfilled_gaps(config: Config, path: str) -> Iterator[Finding]:
+    """Warn of a title such as "Tile {number}" in a `[[dataset]]` that has no pattern to fill it."""
+    for rule in config.dataset:
+        if not rule.pattern and (gap := WORD.search(rule.title or "")):
+            message = (
+                f'The title "{rule.title}" is published as it is, with {gap[0]}. To fill that in '
+                "from the file's name, use `pattern` in place of `match`."
+            )
+            yield Finding("metadata.unused", "warning", path, message)
 
 
 def delivered_config(files: list[File]) -> str | None:

@@ -43,6 +43,9 @@ def is_known(store: Store, name: str) -> bool:
 def hint(store: Store, name: str) -> str:
     """Suggest the id that was probably meant."""
     known = [*store.collections, *store.datasets]
+    for entry in store.entries():
+        if name in (entry.source, entry.source.rpartition("/")[2]):
+            return f'Did you mean "{entry.identity.id}", the id of that file?'
     nearest = suggest(name, known)
     return (
         nearest

@@ -49,7 +49,7 @@ def test_exit_statuses_and_the_json_report(delivery):
         ("build delivery --data lnk", 'Did you mean "link"'),
         ("build delivery --jobs 0", "1 or more"),
         ("build delivery --config none.toml", "none.toml"),
-        ("build delivery --base-url example.org", "http(s)"),
+        ("build delivery --base-url example.org", "https://"),
         ("build delivery -o s3://a/b", "catalog publish"),
         ("build delivery -o s3:/a/b", "Begin the address with s3://"),
         ("build gs:a/b", "Begin the address with gs://"),

@@ -58,7 +58,9 @@ def test_only_changes_are_sent_and_only_ours_is_deleted(
     (delivery / "big.tif").unlink()
     build()
     assert "publish.stale" in make.rules(catalog.publish(out, url))
-    assert counts(catalog.publish(out, url, delete=True)) == [0, 9]
+    stale = make.snapshot(site).keys() - make.snapshot(out).keys() - {"delivery/big/theirs.txt"}
+    assert "delivery/big/big.tif" in stale
+    assert counts(catalog.publish(out, url, delete=True)) == [0, len(stale)]
     assert make.snapshot(site).keys() - make.snapshot(out).keys() == {"delivery/big/theirs.txt"}
 
 

@@ -90,3 +90,43 @@ def test_a_file_that_cannot_be_read_is_not_called_removed(tmp_path, delivery):
     (tmp_path / "empty").mkdir()
     with pytest.raises(catalog.UsageError, match="no catalogue"):
         catalog.diff(delivery, tmp_path / "empty", jobs=1)
+
+
+@pytest.mark.parametrize("side", ["delivery", "release_1_0", "release_1_1"])
+def test_mirrored_cells_are_more_than_packaging(request, tmp_path, delivery, out, side):
+    random = np.random.default_rng(1)
+    kinds = {
+        "classes": random.integers(1, 5, (700, 900), "uint8"),
+        "heights": random.integers(0, 3000, (700, 900), "int16"),
+        "photo": random.integers(0, 256, (3, 700, 900), "uint8"),
+    }
+    new = tmp_path / "new"
+    for name, cells in kinds.items():
+        make.raster(delivery / f"{name}-packed.tif", cells)
+        make.raster(delivery / f"{name}-mirrored.tif", cells[..., ::-1])
+        make.raster(new / f"{name}-packed.tif", cells, driver="COG", blocksize=256)
+        make.raster(new / f"{name}-mirrored.tif", cells[..., ::-1, ::-1])
+    if side != "delivery":
+        request.getfixturevalue(side).succeed("build", delivery, "-o", out)
+    found = by_name(catalog.diff(delivery if side == "delivery" else out, new, jobs=1))
+    for name in kinds:
+        packed, mirrored = found[f"{name}-packed"], found[f"{name}-mirrored"]
+        assert packed.only_packaging
+        # Earlier releases did not note what the colours of a ramp stand for.
+        if name == "photo" or (name == "heights" and side != "delivery"):
+            assert packed.same_cells is mirrored.same_cells is None
+        else:
+            assert packed.same_cells and mirrored.same_cells is False
+            assert not (mirrored.only_packaging or mirrored.changes or mirrored.classes)
+
+
+@pytest.mark.parametrize("release", ["release_1_0", "release_1_1"])
+def test_a_repacked_tile_has_the_cells_that_a_release_drew(
+    request, tmp_path, delivery, out, release
+):
+    cells = np.random.default_rng(1).choice(np.array([0, 1, 2, 77, 255], "uint8"), (1000, 1000))
+    make.tile(delivery, values=cells)
+    make.tile(tmp_path / "new", values=cells, blocksize=128)
+    request.getfixturevalue(release).succeed("build", delivery, "-o", out)
+    (found,) = catalog.diff(out, tmp_path / "new", jobs=1).datasets
+    assert found.only_packaging and found.same_cells

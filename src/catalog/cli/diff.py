@@ -44,7 +44,14 @@ def diff(old: str, new: str, as_json: bool, **given: Any) -> None:
 def _lines(dataset: DatasetComparison) -> Iterator[str]:
     names = dict.fromkeys(filter(None, (dataset.old, dataset.new)))
     yield f"{dataset.status} {' -> '.join(names)}"
-    if dataset.only_packaging:
+    if dataset.same_cells is False:
+        yield "  Cells have other values than before."
+    elif dataset.only_packaging and dataset.same_cells:
+        yield (
+            "  Only the packaging seems to differ: every measured figure is the same, and so is "
+            "a sample of the cells."
+        )
+    elif dataset.only_packaging:
         yield (
             "  The files' bytes differ, but no measured figure does. Either only the packaging "
             "changed, or values moved: cells and features were not compared one by one."

@@ -14,8 +14,10 @@ _Values = dict[str, object]
 _UNITS: dict[int | None, tuple[str, float]] = {0: ("features", 1), 1: ("km", 1e3)}  # by dimension
 
 
-def compare(old: DatasetDocument, new: DatasetDocument) -> DatasetComparison:
-    """Say what differs in the data and in its description."""
+def compare(
+    old: DatasetDocument, new: DatasetDocument, same_cells: bool | None
+) -> DatasetComparison:
+    """Say what differs in the data and in its description. `same_cells` is passed on."""
     contents = [DatasetEntry.of(each).content for each in (old, new)]
     same_data = contents[0] == contents[1] if all(contents) else None
     measured = [Change("grid", *each) for each in _differing(_grid(old.facts), _grid(new.facts))]
@@ -33,7 +35,8 @@ def compare(old: DatasetDocument, new: DatasetDocument) -> DatasetComparison:
         old=old.identity.id,
         new=new.identity.id,
         same_data=same_data,
-        only_packaging=same_data is False and not (measured or is_resized),
+        same_cells=same_cells,
+        only_packaging=same_data is False and not (measured or is_resized or same_cells is False),
         changes=(*measured, *described),
         classes=classes if is_resized else (),
     )

@@ -40,6 +40,8 @@ class DatasetComparison:
         old: Its id on the old side, unless it was added.
         new: Its id on the new side, unless it was removed.
         same_data: Whether its data has the same bytes. None if either side withholds that.
+        same_cells: Whether the cells that a raster's thumbnails show are the same, though the
+            bytes differ. None if they were not compared.
         only_packaging: Whether the bytes differ, and nothing that is measured of the data does.
     """
 
@@ -47,6 +49,7 @@ class DatasetComparison:
     old: str | None = None
     new: str | None = None
     same_data: bool | None = None
+    same_cells: bool | None = None
     only_packaging: bool = False
     changes: tuple[Change, ...] = ()
     classes: tuple[ClassChange, ...] = ()

@@ -22,6 +22,7 @@ from catalog.parallel.pool import WorkerPool
 from catalog.pipeline import loading, render
 from catalog.pipeline.building import pairing
 from catalog.pipeline.building.run import Options, build
+from catalog.pipeline.cell_samples import have_same_cells
 from catalog.pipeline.config_files import Location
 from catalog.pipeline.pull import pull
 from catalog.pipeline.store import Store
@@ -154,4 +155,14 @@ def _compare(before: Staging, after: Staging, pair: _Pair) -> DatasetComparison:
         path = layout.dataset_document(entry.identity.collection, entry.identity.id)
         return documents.load(DatasetDocument, staging.read(path), path)
 
-    return compare(read(before, pair[0]), read(after, pair[1]))
+    def picture(staging: Staging, entry: DatasetEntry) -> bytes | None:
+        item = layout.item_folder(entry.identity.collection, entry.identity.id)
+        return staging.read(f"{item}/{layout.THUMBNAIL}")
+
+    old, new = read(before, pair[0]), read(after, pair[1])
+    same_cells = None
+    if pair[0].content != pair[1].content:
+        old_picture, new_picture = picture(before, pair[0]), picture(after, pair[1])
+        if old_picture and new_picture:
+            same_cells = have_same_cells(old, old_picture, new, new_picture)
+    return compare(old, new, same_cells)

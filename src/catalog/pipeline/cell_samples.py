@@ -1,0 +1,38 @@
+"""Compare the cells that two editions of a raster show in their thumbnails.
+
+A thumbnail holds cells from fixed places, whatever the file's blocks and overviews. So it reveals
+data that was mirrored or shifted, which leaves every statistic as it was.
+"""
+
+import io
+
+import numpy as np
+from PIL import Image
+
+from catalog.model.arrays import Integers
+from catalog.model.document import DatasetDocument, Thumbnail
+
+
+def have_same_cells(
+    old: DatasetDocument, old_picture: bytes, new: DatasetDocument, new_picture: bytes
+) -> bool | None:
+    """Tell whether the sampled cells are the same. Return None if that cannot be known."""
+    if not (old.facts.raster and new.facts.raster and old.thumbnail and new.thumbnail):
+        return None
+    before, after = _pixels(old_picture), _pixels(new_picture)
+    if old.facts.raster.transform != new.facts.raster.transform or before.shape != after.shape:
+        return None
+    if old.thumbnail.values and new.thumbnail.values:
+        return np.array_equal(_values(old.thumbnail, before), _values(new.thumbnail, after))
+    if old.thumbnail.levels and new.thumbnail.levels:
+        return old.thumbnail.levels == new.thumbnail.levels and np.array_equal(before, after)
+    return None  # A document does not say how a picture of several bands was stretched.
+
+
+def _pixels(picture: bytes) -> Integers:
+    return np.asarray(Image.open(io.BytesIO(picture), formats=["PNG"]))
+
+
+def _values(thumbnail: Thumbnail, places: Integers) -> Integers:
+    """Turn places in the palette into the cells' values, with None for no data."""
+    return np.array([None, *(thumbnail.values or ())], object).take(places, mode="clip")

@@ -17,7 +17,7 @@
   const folder = new URL(usage.dataset.collection, location);
   // The address must stay one word in a shell.
   const path = folder.pathname.replace(/[^\w/.%-]/g, (mark) => `%${mark.charCodeAt(0).toString(16)}`);
-  for (const line of usage.querySelectorAll("[data-served]")) {
+  for (const line of document.querySelectorAll("[data-served]")) {
     line.textContent = line.dataset.served.replace("https://collection.invalid/", () => folder.origin + path);
     document.getElementById("usage-local")?.remove();
   }

@@ -67,3 +67,13 @@ def test_the_line_for_qgis(served, page, tmp_path):
     environment["HOME"] = str(tmp_path)
     found = subprocess.check_output([python, "-c", OPEN_IN_QGIS, *sources], env=environment)
     assert found.decode().split() == [str(size) for _, _, size in CASES]
+
+
+def test_the_lines_open_the_period_that_the_map_shows(demo, page):
+    with servers.threaded(Server(demo / "catalog", 0)) as url:
+        page.goto(f"{url}/hrl-tcd-100m/index.html")
+        for year in ("2021", "2018", "2024", "2021"):
+            page.locator(".atlas label", has_text=year).click()
+            shown = page.locator(".snippet pre:visible").all_inner_texts()
+            assert len(shown) == 3
+            assert all(f"{url}/hrl-tcd-100m/mosaic-{year}.vrt" in line for line in shown)

@@ -23,14 +23,13 @@ def of_series(series: Series) -> bytes:
     maps = [each for each in series.maps if each.layers[0].tiles]
     layers = [layer for each in maps for layer in each.layers]
     current = sum(not member.deprecated for member in series.members)
-    main = _main_mosaic(series)
+    largest = _largest_mosaics(series)
     return render(
         "site/collection.html",
         series=series,
         site=series.site,
         say=say,
-        usage=usage.of_mosaic(main, series) if main else None,
-        main_mosaic=main,
+        usages=[(each, usage.of_mosaic(each, series)) for each in largest],
         upkeep=upkeep(series.about, series.identifier, _revised(series), say),
         period=area_table.period_name(period(*series.span), say),
         only_download=_only_download(series),
@@ -79,13 +78,16 @@ def _only_download(series: Series) -> tuple[str, Format] | None:
     return href, member.formats(series.common[member.common])[0]
 
 
-def _main_mosaic(series: Series) -> Mosaic | None:
-    """Choose the largest mosaic of the period on which the map opens, or else of the latest."""
+def _largest_mosaics(series: Series) -> list[Mosaic]:
+    """List each period's largest mosaic: first that on which the map opens, or else the latest."""
     shown = series.maps[0].layers[0].period if series.maps else None
-    return max(
-        series.mosaics,
+    largest: dict[str, Mosaic] = {}
+    for mosaic in series.mosaics:
+        largest.setdefault(mosaic.period, mosaic)
+    return sorted(
+        largest.values(),
         key=lambda each: (each.period == shown, each.period != "undated", each.period),
-        default=None,
+        reverse=True,
     )
 
 

@@ -9,6 +9,7 @@ import pytest
 
 import catalog
 import make
+import sampled
 
 ODD = "<img src=x onerror=alert(1)> & co"
 
@@ -121,3 +122,24 @@ def test_the_first_printed_page_is_enough_to_decide_on(tmp_path, delivery, page)
         assert page.locator(f"[id='{link.get_attribute('href')[1:]}']").count() == 1
     first.get_by_role("link", name="spec.values").click()
     assert "7 in 2 cells" in page.locator(":target + article").inner_text()
+
+
+@pytest.mark.parametrize("count", [8, 23])
+def test_a_wide_confusion_matrix_fits_the_printed_page(tmp_path, delivery, page, count):
+    values = list(range(1, count + 1))
+    sampled.stripes(delivery / "crops.tif", values)
+    make.configure(delivery, "[[dataset]]\nmatch = 'crops.tif'\nclassified = true")
+    matrix = (np.eye(count, dtype=int) * 5 + np.eye(count, k=-7, dtype=int) * 2).tolist()
+    samples = sampled.table(tmp_path / "samples.csv", sampled.rows_of(matrix, values))
+    make.run("check", delivery, "--reference", samples, "--report", "r.html")
+    page.set_viewport_size({"width": 673, "height": 1000})
+    page.emulate_media(media="print")
+    page.goto((tmp_path / "r.html").as_uri())
+    edges = "cells => cells.map(each => each.getBoundingClientRect().right)"
+    assert max(page.locator("td").evaluate_all(edges)) <= 673
+    parts = page.locator("table", has=page.locator("caption", has_text="Unweighted"))
+    rows = [[] for _ in values]
+    for part in parts.all():
+        for row, printed in zip(rows, part.locator("tbody tr").all(), strict=False):
+            row += printed.locator("td").all_inner_texts()
+    assert [list(map(int, row[:-1])) for row in rows] == [[*row, sum(row)] for row in matrix]

@@ -128,6 +128,22 @@ def _altered(root: Path, manifest: Manifest, paths: list[str]) -> Iterator[Findi
             yield Finding("publish.changed", "error", path, message)
 
 
+def overlaps(destination: Path, deliveries: Iterable[str], manifest: Manifest) -> Iterator[Finding]:
+    """Warn if a destination lies in a delivery, or would serve one that has withheld data."""
+    for delivery in sorted(deliveries):
+        problems = []
+        if destination.is_relative_to(delivery):
+            problems.append("the next build would catalogue the published copies too")
+        if Path(delivery).is_relative_to(destination) and manifest.withheld:
+            problems.append("a web server for the destination would serve any withheld files there")
+        if problems:
+            message = (
+                f"The destination overlaps the delivery {delivery}, so {', and '.join(problems)}. "
+                "Publish to a folder that is apart from the delivery."
+            )
+            yield Finding("publish.overlaps", "warning", str(destination), message)
+
+
 def deletion_blocked(manifest: Manifest) -> list[Finding]:
     """Warn of each unreadable dataset, since nothing may be deleted while there is one."""
     message = (

@@ -1,6 +1,5 @@
 """`catalog publish`: check an output folder, say what will happen, and send what changed."""
 
-import os
 from collections.abc import Callable, Collection
 from pathlib import Path
 
@@ -8,7 +7,7 @@ from catalog.model.findings import Finding, Report, Severity, fold
 from catalog.output import folder, layout
 from catalog.parallel.pool import Progress
 from catalog.publishing import preflight, sending
-from catalog.publishing.destinations import Bucket, open_destination
+from catalog.publishing.destinations import Bucket, Folder, open_destination
 from catalog.publishing.lease import OvertakenError
 from catalog.publishing.plan import make_plan
 from catalog.publishing.remote import BEHIND, RemoteState
@@ -19,9 +18,10 @@ _DECLINED = Finding(
 
 
 def publish(
-    out: str | os.PathLike[str],
+    root: Path,
     url: str,
     *,
+    deliveries: Collection[str],
     profile: str | None,
     dry_run: bool,
     delete: bool,
@@ -30,13 +30,17 @@ def publish(
     confirm: Callable[[Report], bool] | None,
     progress: Progress | None,
 ) -> Report:
-    """Upload what differs at the destination, and with `delete` remove what we no longer have."""
-    root = Path(out).expanduser().resolve()
+    """Upload what differs at the destination, and with `delete` remove what we no longer have.
+
+    `deliveries` are the places from which the output folder was built.
+    """
     with folder.open_for_reading(root) as manifest:
         destination = open_destination(root, url, profile)
         findings = preflight.inspect(root, manifest, manifest.files, progress)
         if preflight.stops(findings, strict=False):
             return _refused(findings)
+        if isinstance(destination, Folder):
+            findings += preflight.overlaps(destination.folder, deliveries, manifest)
         remote = RemoteState(root, manifest, destination)
         findings += remote.findings()
         if preflight.stops(findings, strict=False):

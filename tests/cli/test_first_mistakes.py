@@ -56,7 +56,18 @@ def test_a_replaced_edit_names_the_translation_that_goes_with_it(survey, out, bu
     catalog.edit(out, "a", set={"title": "Roads", "title.de": "Straßen"}, jobs=1)
     make.configure(survey, '[[dataset]]\nmatch = "a.tif"\ntitle = "Ways"')
     assert "(title, title.de)" in make.finding(build(), "metadata.edit-replaced").message
+    assert "metadata.edit-replaced" in make.rules(build())
+    assert "metadata.edit-replaced" not in make.rules(build(force=True))
 
 
 def test_an_output_folder_without_its_flag_is_explained(survey, out):
     assert "Put -o before" in make.run("build", survey, out).stderr
+
+
+def test_a_configuration_in_the_current_folder_is_pointed_out(tmp_path, survey, build, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "catalog.toml").write_text(make.KEYS)
+    assert "metadata.unused" not in make.rules(build())
+    (survey / "catalog.toml").unlink()
+    assert "--config catalog.toml" in make.finding(build(), "metadata.unused").message
+    assert "metadata.unused" not in make.rules(build(config="catalog.toml"))

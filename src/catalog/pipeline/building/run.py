@@ -25,7 +25,7 @@ from catalog.pipeline.building.cache import Cache, ScanSummary
 from catalog.pipeline.building.describing import describe_all
 from catalog.pipeline.building.plan import Plan, make_plan
 from catalog.pipeline.building.sidecars import SidecarWriter
-from catalog.pipeline.config_files import Location
+from catalog.pipeline.config_files import CONFIG, Location
 from catalog.pipeline.field_keys import slips_of_build
 from catalog.pipeline.history import History
 from catalog.pipeline.inventory import Inventory, take_inventory
@@ -255,6 +255,12 @@ def _remarks(
     problems = file_names.problems(inventory.datasets, inventory.matches, inventory.products)
     for (path, _), problem in problems:
         yield replace(problem, severity="warning").finding(path)
+    if not inventory.configuration.path and Path(CONFIG).is_file():
+        message = (
+            f"The {CONFIG} in the current folder was not used. If it is meant for this delivery, "
+            f"build again with `--config {CONFIG}`."
+        )
+        yield Finding("metadata.unused", "info", CONFIG, message)
     base_url = store.catalog and store.catalog.base_url
     if base_url and not LOCATOR.match(base_url):
         message = (

@@ -197,19 +197,20 @@ def test_a_pull_takes_nothing_stale_from_a_cache(
     [
         ("www/data/public", "data", "published copies"),
         ("www/data", "data", "published copies"),
-        ("www", "nothing", "withheld files"),
-        ("www", "metadata", "withheld files"),
-        ("www", "data", None),
+        (".", "nothing", "withheld files"),
+        (".", "metadata", "withheld files"),
+        ("www", "data", "published copies"),
+        (".", "data", None),
         ("www/data-public", "nothing", None),
     ],
 )
 def test_a_destination_that_overlaps_the_delivery_warns(tmp_path, out, place, share, words):
-    delivery = tmp_path / "www/data"
+    delivery = tmp_path / "host/www/data"
     make.raster(delivery / "a.tif")
     make.vector(delivery / "b.shp")
     make.configure(delivery, f'[[dataset]]\nmatch = "b.shp"\nshare = "{share}"')
     catalog.build(delivery, out, base_url="https://example.org/", jobs=1)
-    report = catalog.publish(out, tmp_path / place, strict=True)
+    report = catalog.publish(out, tmp_path / "host" / place, strict=True)
     said = [each.message for each in report.findings if each.rule == "publish.overlaps"]
     assert [words in each for each in said] == ([True] if words else [])
-    assert (tmp_path / place / "catalog.json").exists() == (not words)
+    assert (tmp_path / "host" / place / "catalog.json").exists() == (not words)

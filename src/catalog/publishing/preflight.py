@@ -129,12 +129,16 @@ def _altered(root: Path, manifest: Manifest, paths: list[str]) -> Iterator[Findi
 
 
 def overlaps(destination: Path, deliveries: Iterable[str], manifest: Manifest) -> Iterator[Finding]:
-    """Warn if a destination lies in a delivery, or would serve one that has withheld data."""
+    """Warn if files would be sent into a delivery, or its withheld data would be served."""
     for delivery in sorted(deliveries):
-        problems = []
-        if destination.is_relative_to(delivery):
+        problems, is_written_to = [], destination.is_relative_to(delivery)
+        is_served = Path(delivery).is_relative_to(destination)
+        if is_served and not is_written_to:  # A collection often has its delivery's name.
+            folder = f"{Path(delivery).relative_to(destination).as_posix()}/"
+            is_written_to = any(path.startswith(folder) for path in manifest.files)
+        if is_written_to:
             problems.append("the next build would catalogue the published copies too")
-        if Path(delivery).is_relative_to(destination) and manifest.withheld:
+        if is_served and manifest.withheld:
             problems.append("a web server for the destination would serve any withheld files there")
         if problems:
             message = (

@@ -130,3 +130,11 @@ def test_a_repacked_tile_has_the_cells_that_a_release_drew(
     request.getfixturevalue(release).succeed("build", delivery, "-o", out)
     (found,) = catalog.diff(out, tmp_path / "new", jobs=1).datasets
     assert found.only_packaging and found.same_cells
+
+
+def test_one_band_does_not_vouch_for_another(tmp_path, delivery):
+    cells = np.arange(12, dtype="uint8").reshape(2, 2, 3)
+    make.raster(delivery / "a.tif", cells)
+    make.raster(tmp_path / "new/a.tif", [cells[0], cells[1, ::-1]])
+    (found,) = catalog.diff(delivery, tmp_path / "new", jobs=1).datasets
+    assert found.status == "changed" and found.same_cells is None

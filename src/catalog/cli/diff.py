@@ -48,8 +48,8 @@ def _lines(dataset: DatasetComparison) -> Iterator[str]:
         yield "  Cells have other values than before."
     elif dataset.only_packaging and dataset.same_cells:
         yield (
-            "  Only the packaging seems to differ: every measured figure is the same, and so is "
-            "a sample of the cells."
+            "  The data seems only to be packaged anew: every measured figure is the same, and "
+            "so is a sample of the cells."
         )
     elif dataset.only_packaging:
         yield (

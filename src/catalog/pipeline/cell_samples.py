@@ -23,10 +23,14 @@ def have_same_cells(
     if old.facts.raster.transform != new.facts.raster.transform or before.shape != after.shape:
         return None
     if old.thumbnail.values and new.thumbnail.values:
-        return np.array_equal(_values(old.thumbnail, before), _values(new.thumbnail, after))
-    if old.thumbnail.levels and new.thumbnail.levels:
-        return old.thumbnail.levels == new.thumbnail.levels and np.array_equal(before, after)
-    return None  # A document does not say how a picture of several bands was stretched.
+        is_same = np.array_equal(_values(old.thumbnail, before), _values(new.thumbnail, after))
+    elif old.thumbnail.levels and new.thumbnail.levels:
+        is_same = old.thumbnail.levels == new.thumbnail.levels and np.array_equal(before, after)
+    else:  # They were drawn in different ways, or with a stretch that no document records.
+        return None
+    if is_same and len(new.facts.raster.bands) > 1:  # Only the first band was seen.
+        return None
+    return is_same
 
 
 def _pixels(picture: bytes) -> Integers:

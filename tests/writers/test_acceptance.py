@@ -124,11 +124,12 @@ def test_the_first_printed_page_is_enough_to_decide_on(tmp_path, delivery, page)
     assert "7 in 2 cells" in page.locator(":target + article").inner_text()
 
 
-@pytest.mark.parametrize("count", [8, 23])
+@pytest.mark.parametrize("count", [5, 8, 23])
 def test_a_wide_confusion_matrix_fits_the_printed_page(tmp_path, delivery, page, count):
     values = list(range(1, count + 1))
     sampled.stripes(delivery / "crops.tif", values)
-    make.configure(delivery, "[[dataset]]\nmatch = 'crops.tif'\nclassified = true")
+    names = ", ".join(f'{{ value = {e}, name = "Feuchtgebietsvegetation {e}" }}' for e in values)
+    make.configure(delivery, f"[[dataset]]\nmatch = 'crops.tif'\nclasses = [{names}]")
     matrix = (np.eye(count, dtype=int) * 5 + np.eye(count, k=-7, dtype=int) * 2).tolist()
     samples = sampled.table(tmp_path / "samples.csv", sampled.rows_of(matrix, values))
     make.run("check", delivery, "--reference", samples, "--report", "r.html")

@@ -49,8 +49,8 @@ def find(
             paths = some(dict.fromkeys(path for path, _ in layers))
             message = (
                 "This file is not used in this build, and would withhold data that goes out "
-                f"({paths}). Use that configuration, or state `share` for those datasets in the "
-                "configuration that is used."
+                f"({paths}). Give this file to --config, or state `share` for those datasets in "
+                "the configuration that is used."
             )
             finding = Finding("metadata.passed-over", "warning", name, message)
             yield Doubt(

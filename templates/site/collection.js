@@ -236,9 +236,7 @@
       if (!opened.has(figure)) opened.set(figure, open(figure));
       opened.get(figure)(period);
     }
-    // A period without a mosaic leaves the lines as they are. They name what they open.
-    const lines = document.querySelector(`[data-usage="${period}"]`);
-    if (lines) for (const each of document.querySelectorAll("[data-usage]")) each.hidden = each !== lines;
+    for (const each of document.querySelectorAll("[data-usage]")) each.hidden = each.dataset.usage !== period;
   }
   atlas.addEventListener("change", showPeriod);
   // After Back, the browser restores the chosen period without a change event.

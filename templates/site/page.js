@@ -19,6 +19,6 @@
   const path = folder.pathname.replace(/[^\w/.%-]/g, (mark) => `%${mark.charCodeAt(0).toString(16)}`);
   for (const line of document.querySelectorAll("[data-served]")) {
     line.textContent = line.dataset.served.replace("https://collection.invalid/", () => folder.origin + path);
-    document.getElementById("usage-local")?.remove();
+    line.closest("section").querySelector(".usage-local")?.remove();
   }
 })();

@@ -77,3 +77,15 @@ def test_the_lines_open_the_period_that_the_map_shows(demo, page):
             shown = page.locator(".snippet pre:visible").all_inner_texts()
             assert len(shown) == 3
             assert all(f"{url}/hrl-tcd-100m/mosaic-{year}.vrt" in line for line in shown)
+
+
+def test_a_period_without_a_mosaic_has_no_lines(delivery, out, build, page):
+    for name in ("dem_2019", "dem_2023", "dem_2023_again"):
+        make.raster(delivery / f"{name}.tif")
+    build()
+    page.goto((out / "delivery/index.html").as_uri())
+    page.locator(".atlas label", has_text="2023").click()
+    assert not page.locator(".snippet:visible").count()
+    page.locator(".atlas label", has_text="2019").click()
+    assert page.inner_text("#use-qgis") == "./mosaic-2019.vrt"
+    assert "in the collection’s folder" in page.locator(".usage-local:visible").inner_text()

@@ -3,7 +3,7 @@
 import json
 import posixpath
 import shlex
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 from urllib.parse import unquote, urljoin
 
@@ -70,8 +70,7 @@ def of_record(record: Record) -> Usage | None:
 def of_mosaic(mosaic: Mosaic, series: Series) -> Usage:
     """Return the lines for a collection's mosaic."""
     data = _Data(mosaic.web_name, is_raster=True, name_on_disk=mosaic.name)
-    usage = _usage(data, series.base_url, series.id)
-    return replace(usage, is_local=False)  # A mosaic is opened where it lies, beside its tiles.
+    return _usage(data, series.base_url, series.id)
 
 
 def _usage(data: _Data, base_url: str | None, collection: str) -> Usage:

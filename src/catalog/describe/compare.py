@@ -17,7 +17,10 @@ _UNITS: dict[int | None, tuple[str, float]] = {0: ("features", 1), 1: ("km", 1e3
 def compare(
     old: DatasetDocument, new: DatasetDocument, same_cells: bool | None
 ) -> DatasetComparison:
-    """Say what differs in the data and in its description. `same_cells` is passed on."""
+    """Say what differs in the data and in its description.
+
+    `same_cells` tells whether a sample of the cells is the same, or is None if that is unknown.
+    """
     contents = [DatasetEntry.of(each).content for each in (old, new)]
     same_data = contents[0] == contents[1] if all(contents) else None
     measured = [Change("grid", *each) for each in _differing(_grid(old.facts), _grid(new.facts))]

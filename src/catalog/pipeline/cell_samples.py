@@ -4,13 +4,11 @@ A thumbnail holds cells from fixed places, whatever the file's blocks and overvi
 data that was mirrored or shifted, which leaves every statistic as it was.
 """
 
-import io
-
 import numpy as np
-from PIL import Image
 
 from catalog.model.arrays import Integers
 from catalog.model.document import DatasetDocument, Thumbnail
+from catalog.writers.thumbnail import read_indexed
 
 
 def have_same_cells(
@@ -19,7 +17,7 @@ def have_same_cells(
     """Tell whether the sampled cells are the same. Return None if that cannot be known."""
     if not (old.facts.raster and new.facts.raster and old.thumbnail and new.thumbnail):
         return None
-    before, after = _pixels(old_picture), _pixels(new_picture)
+    before, after = read_indexed(old_picture)[0], read_indexed(new_picture)[0]
     if old.facts.raster.transform != new.facts.raster.transform or before.shape != after.shape:
         return None
     if old.thumbnail.values and new.thumbnail.values:
@@ -31,10 +29,6 @@ def have_same_cells(
     if is_same and len(new.facts.raster.bands) > 1:  # Only the first band was seen.
         return None
     return is_same
-
-
-def _pixels(picture: bytes) -> Integers:
-    return np.asarray(Image.open(io.BytesIO(picture), formats=["PNG"]))
 
 
 def _values(thumbnail: Thumbnail, places: Integers) -> Integers:

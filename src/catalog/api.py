@@ -423,14 +423,11 @@ def publish(
         confirm: Called with the plan before anything is sent. If it returns False, nothing is.
         progress: Called with a stage's name, the number done and the total.
     """
-    from catalog.pipeline.history import History
     from catalog.publishing.publish import publish
 
-    root = Path(out).expanduser().resolve()
     return publish(
-        root,
+        out,
         os.fspath(url),
-        deliveries=set(History.read(root).deliveries.values()),
         profile=profile,
         dry_run=dry_run,
         delete=delete,

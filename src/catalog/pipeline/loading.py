@@ -12,12 +12,12 @@ from catalog.model.document import CatalogDocument, CollectionDocument, DatasetD
 from catalog.model.entry import DatasetEntry
 from catalog.model.findings import CatalogError, DataError, UsageError
 from catalog.output import contents, documents, folder, layout, state
+from catalog.output.history import History
 from catalog.output.staging import Staging
 from catalog.output.state import ELSEWHERE, UNKNOWN, FileEntry, Manifest
 from catalog.parallel.deferred import Deferred
 from catalog.parallel.failure import Failure
 from catalog.parallel.pool import WorkerPool
-from catalog.pipeline.history import History
 from catalog.pipeline.store import CollectionState, DatasetState, Files, Index, Store
 
 

@@ -13,9 +13,9 @@ from catalog.model.entry import DatasetEntry
 from catalog.model.findings import Finding
 from catalog.model.series import CollectionSummary, CommonProperties, ItemSummary
 from catalog.output import layout, transaction
+from catalog.output.history import HISTORY, History
 from catalog.output.staging import Staging
 from catalog.output.state import ELSEWHERE, FileEntry, Manifest
-from catalog.pipeline.history import HISTORY, History
 
 _INDEX = f"{layout.CACHE}/index"
 Files = dict[str, FileEntry]

@@ -16,6 +16,7 @@ from catalog.io import disk, resources, typed_json
 from catalog.io.text import counted, some
 from catalog.model.findings import CatalogError, Finding, Severity, is_blocking
 from catalog.output import layout, outputs, state
+from catalog.output.history import History
 from catalog.output.state import Manifest, overwritten_advice
 from catalog.parallel.pool import Progress, WorkerPool
 from catalog.publishing import published
@@ -128,9 +129,9 @@ def _altered(root: Path, manifest: Manifest, paths: list[str]) -> Iterator[Findi
             yield Finding("publish.changed", "error", path, message)
 
 
-def overlaps(destination: Path, deliveries: Iterable[str], manifest: Manifest) -> Iterator[Finding]:
+def overlaps(root: Path, manifest: Manifest, destination: Path) -> Iterator[Finding]:
     """Warn if files would be sent into a delivery, or its withheld data would be served."""
-    for delivery in sorted(deliveries):
+    for delivery in sorted(set(History.read(root).deliveries.values())):
         problems, is_written_to = [], destination.is_relative_to(delivery)
         is_served = Path(delivery).is_relative_to(destination)
         if is_served and not is_written_to:  # A collection often has its delivery's name.

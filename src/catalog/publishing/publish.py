@@ -1,5 +1,6 @@
 """`catalog publish`: check an output folder, say what will happen, and send what changed."""
 
+import os
 from collections.abc import Callable, Collection
 from pathlib import Path
 
@@ -18,10 +19,9 @@ _DECLINED = Finding(
 
 
 def publish(
-    root: Path,
+    out: str | os.PathLike[str],
     url: str,
     *,
-    deliveries: Collection[str],
     profile: str | None,
     dry_run: bool,
     delete: bool,
@@ -30,17 +30,15 @@ def publish(
     confirm: Callable[[Report], bool] | None,
     progress: Progress | None,
 ) -> Report:
-    """Upload what differs at the destination, and with `delete` remove what we no longer have.
-
-    `deliveries` are the places from which the output folder was built.
-    """
+    """Upload what differs at the destination, and with `delete` remove what we no longer have."""
+    root = Path(out).expanduser().resolve()
     with folder.open_for_reading(root) as manifest:
         destination = open_destination(root, url, profile)
         findings = preflight.inspect(root, manifest, manifest.files, progress)
         if preflight.stops(findings, strict=False):
             return _refused(findings)
         if isinstance(destination, Folder):
-            findings += preflight.overlaps(destination.folder, deliveries, manifest)
+            findings += preflight.overlaps(root, manifest, destination.folder)
         remote = RemoteState(root, manifest, destination)
         findings += remote.findings()
         if preflight.stops(findings, strict=False):

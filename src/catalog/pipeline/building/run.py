@@ -16,6 +16,7 @@ from catalog.model.accuracy import BuildReport
 from catalog.model.findings import Finding, UsageError, fold
 from catalog.model.vocabulary import LOCATOR
 from catalog.output import folder, layout
+from catalog.output.history import History
 from catalog.parallel.failure import Failure
 from catalog.parallel.pool import WorkerPool
 from catalog.pipeline import loading, render
@@ -27,7 +28,6 @@ from catalog.pipeline.building.plan import Plan, make_plan
 from catalog.pipeline.building.sidecars import SidecarWriter
 from catalog.pipeline.config_files import CONFIG, Location
 from catalog.pipeline.field_keys import slips_of_build
-from catalog.pipeline.history import History
 from catalog.pipeline.inventory import Inventory, take_inventory
 from catalog.pipeline.store import CollectionState, Store
 
